@@ -61,6 +61,8 @@ bool is_printable_ascii(char c) { return (c >= ' ' && c <= '~') || c == '\t'; }
 
 bool is_binary(char c) { return static_cast<unsigned char>(c) < ' ' && c != '\t' && c != '\f' && c != '\v'; }
 
+}  // namespace
+
 class Converter {
  public:
   Converter(const char* from, const char* to) : handle_(iconv_open(to, from)) {
@@ -91,8 +93,6 @@ class Converter {
 struct FileCloser {
   void operator()(std::FILE* file) const { std::fclose(file); }
 };
-
-}  // namespace
 
 // The file's bytes, in an encoding in which ASCII characters are single bytes.
 class LineReader::Source {

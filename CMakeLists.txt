@@ -1,0 +1,100 @@
+cmake_minimum_required(VERSION 3.21)
+project(sparsepic VERSION 0.1.0 LANGUAGES CXX)
+
+option(SPARSEPIC_TESTS "Build the tests and the benchmark's baseline" OFF)
+option(SPARSEPIC_UNITY "Compile files in groups: a faster clean build, but slower small rebuilds" ON)
+option(SPARSEPIC_WERROR "Treat compiler warnings as errors" OFF)
+option(SPARSEPIC_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(TBB REQUIRED)
+find_package(xsimd REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(fmt REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PNG REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
+pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3)
+find_library(FFTW_THREADS fftw3_threads HINTS ${fftw_LIBRARY_DIRS} REQUIRED)
+find_path(RANDOM123_INCLUDE Random123/philox.h REQUIRED)
+
+add_library(sparsepic_settings INTERFACE)
+target_include_directories(sparsepic_settings INTERFACE ${PROJECT_SOURCE_DIR})
+target_compile_options(sparsepic_settings INTERFACE
+  -Wall -Wextra -Wshadow -Wpedantic -fno-math-errno $<$<BOOL:${SPARSEPIC_WERROR}>:-Werror>)
+if(SPARSEPIC_SANITIZE)
+  target_compile_options(sparsepic_settings INTERFACE
+    -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
+  target_link_options(sparsepic_settings INTERFACE -fsanitize=address,undefined)
+endif()
+
+# Parsing the libraries' headers takes most of the time, so the files of a large folder are compiled as one,
+# and so are all the small folders. Names in unnamed namespaces must therefore differ.
+function(compile_in_groups target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(group ${folder} NAME)
+    file(GLOB neighbours ${folder}/*.cpp)
+    list(LENGTH neighbours count)
+    if(count LESS 5)
+      set(group small)
+    endif()
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SPARSEPIC_UNITY} UNITY_BUILD_MODE GROUP)
+endfunction()
+
+file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS components/*.cpp engine/*.cpp)
+add_library(sparsepic_engine STATIC ${engine_sources})
+compile_in_groups(sparsepic_engine)
+target_compile_definitions(sparsepic_engine PRIVATE SPARSEPIC_VERSION="${PROJECT_VERSION}")
+# The engine is bookkeeping; more optimisation would only slow the build.
+target_compile_options(sparsepic_engine PRIVATE $<$<CONFIG:Release>:-O2>)
+set_source_files_properties(engine/cli/command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
+target_link_libraries(sparsepic_engine
+  PUBLIC sparsepic_settings TBB::tbb fmt::fmt
+  PRIVATE tomlplusplus::tomlplusplus CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::muparser)
+
+file(GLOB_RECURSE system_sources CONFIGURE_DEPENDS systems/*.cpp)
+file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS systems/kernel.cpp)
+list(REMOVE_ITEM system_sources ${kernel_sources})
+add_library(sparsepic_systems STATIC ${system_sources})
+compile_in_groups(sparsepic_systems)
+target_include_directories(sparsepic_systems SYSTEM PRIVATE ${RANDOM123_INCLUDE})
+target_link_libraries(sparsepic_systems
+  PUBLIC sparsepic_engine
+  PRIVATE Eigen3::Eigen PNG::PNG ${FFTW_THREADS} PkgConfig::fftw)
+
+# Each kernel.cpp is compiled once for each instruction set, and chosen at run time.
+function(add_kernels isa)
+  add_library(sparsepic_kernels_${isa} OBJECT ${kernel_sources})
+  set_target_properties(sparsepic_kernels_${isa} PROPERTIES UNITY_BUILD ${SPARSEPIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  target_compile_definitions(sparsepic_kernels_${isa} PRIVATE SPARSEPIC_KERNEL_ISA=${isa})
+  target_compile_options(sparsepic_kernels_${isa} PRIVATE -ffp-contract=fast ${ARGN})
+  target_link_libraries(sparsepic_kernels_${isa} PRIVATE sparsepic_settings xsimd)
+  target_sources(sparsepic_systems PRIVATE $<TARGET_OBJECTS:sparsepic_kernels_${isa}>)
+endfunction()
+add_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_kernels(avx2 -mavx2 -mfma)
+  add_kernels(avx512 -mavx512f -mavx512dq -mavx512cd -mavx512bw -mavx512vl -mfma)
+endif()
+
+add_executable(sparsepic main.cpp)
+target_link_libraries(sparsepic PRIVATE sparsepic_systems)
+
+if(SPARSEPIC_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

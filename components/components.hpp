@@ -1,0 +1,82 @@
+// The components that systems read and write. A component is a column of one of the tables.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "components/mesh.hpp"
+
+namespace sparsepic {
+
+enum class Table {
+  particles,  // lasts from step to step, so it needs no producer; a part is an axis
+  scratch,    // per particle, but made afresh in each pass; a part is an axis
+  layers,     // a part is an index into Mesh::layers
+  grids,      // a part is an index into Mesh::grids
+  run,        // one part
+};
+
+struct Component {
+  std::string_view name;
+  Table table = Table::run;
+  std::size_t (*bytes)(const Mesh&, int part) = nullptr;  // for layers, grids and the run
+  int slot = -1;                                          // for per-particle columns: the first of `axes`
+  int axes = 1;
+};
+
+// One double a particle and axis.
+struct Column : Component {
+  constexpr Column(std::string_view label, Table home, int first_slot, int axis_count)
+      : Component{label, home, nullptr, first_slot, axis_count} {}
+};
+
+// An array of T for each part.
+template <class T>
+struct Array : Component {
+  constexpr Array(std::string_view label, Table home, std::size_t (*size_in_bytes)(const Mesh&, int))
+      : Component{label, home, size_in_bytes} {}
+};
+
+namespace components {
+
+// In units of the finest cell.
+inline constexpr Column position{"position", Table::particles, 0, 3};
+// Half a step behind the position.
+inline constexpr Column velocity{"velocity", Table::particles, 3, 3};
+// To be multiplied by Species::weight_scale. Read-only.
+inline constexpr Column weight{"weight", Table::particles, 6, 1};
+inline constexpr Column electric{"electric", Table::scratch, 7, 3};
+// Exists only where the external magnetic field varies.
+inline constexpr Column magnetic{"magnetic", Table::scratch, 10, 3};
+inline constexpr int slot_count = 13;
+
+// Which row holds which particle. A task that touches a particle column reads this implicitly.
+inline constexpr Component order{"order", Table::particles};
+
+// Non-zero for each tile of boxes that holds a particle. Other tiles' moments and locals are undefined.
+// Without a writer, every tile counts as occupied.
+inline constexpr Array<std::uint8_t> occupancy{
+    "occupancy", Table::layers, [](const Mesh& mesh, int layer) { return mesh.layers[layer].tiles(); }};
+
+// Per box: the sums of q w xi^a eta^b zeta^c in box-local coordinates, with a running fastest.
+inline constexpr Array<double> moments{"moments", Table::layers, [](const Mesh& mesh, int layer) {
+                                         return mesh.layers[layer].boxes() * mesh.moment_stride() * 8;
+                                       }};
+
+// Per box and axis: the coefficients of E in the same monomials.
+inline constexpr Array<double> locals{"locals", Table::layers, [](const Mesh& mesh, int layer) {
+                                        return mesh.layers[layer].boxes() * mesh.local_stride() * 8;
+                                      }};
+
+inline std::size_t nodal_bytes(const Mesh& mesh, int grid) { return mesh.grids[grid].nodes() * 8; }
+
+// The charge (not its density) at each node.
+inline constexpr Array<double> charge{"charge", Table::grids, nodal_bytes};
+inline constexpr Array<double> potential{"potential", Table::grids, nodal_bytes};
+// All of Ex, then Ey, then Ez. hsg has none: its field is the potential's own slope.
+inline constexpr Array<double> field{
+    "field", Table::grids, [](const Mesh& mesh, int g) { return nodal_bytes(mesh, g) * mesh.dimension; }};
+
+}  // namespace components
+}  // namespace sparsepic

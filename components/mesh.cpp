@@ -1,0 +1,132 @@
+#include "components/mesh.hpp"
+
+#include <numeric>
+#include <stdexcept>
+
+namespace sparsepic {
+namespace {
+
+// The mesh as a downward-closed set of levels; the grids and their coefficients follow from it alone.
+bool in_level_set(const MeshShape& shape, const Levels& levels) {
+  const int floor = shape.method == Method::full ? shape.level : shape.min_level;
+  int excess = 0;
+  for (int axis = 0; axis < shape.dimension; ++axis) excess += std::max(levels[axis] - floor, 0);
+  return excess <= shape.level - floor;
+}
+
+// Inclusion and exclusion over the corners one level finer.
+int combination_coefficient(const MeshShape& shape, const Levels& levels) {
+  int sum = 0;
+  for (int corner = 0; corner < 1 << shape.dimension; ++corner) {
+    const Levels step{corner & 1, corner >> 1 & 1, corner >> 2};
+    if (in_level_set(shape, {levels[0] + step[0], levels[1] + step[1], levels[2] + step[2]}))
+      sum += level_sum(step) % 2 == 0 ? 1 : -1;
+  }
+  return sum;
+}
+
+bool is_finest(const MeshShape& shape, const Levels& levels) {
+  for (int axis = 0; axis < shape.dimension; ++axis) {
+    Levels finer = levels;
+    ++finer[axis];
+    if (in_level_set(shape, finer)) return false;
+  }
+  return true;
+}
+
+// Axes from the fastest in memory to the slowest.
+using AxisOrder = std::array<int, 3>;
+
+// The finest axis runs fastest, so that a tile is short in space.
+AxisOrder axis_order(const Levels& leaf) {
+  AxisOrder order{2, 1, 0};
+  std::stable_sort(order.begin(), order.end(), [&](int a, int b) { return leaf[a] > leaf[b]; });
+  return order;
+}
+
+// Adds a layer and the sweeps from it to the `served` grids. Each grid follows the axis on which it is
+// farthest, so the first merges shed most of the boxes and the rest of the tree is small.
+int add_layers(Mesh& mesh, const Levels& levels, const AxisOrder& order, const std::vector<int>& served) {
+  const int index = mesh.layer_count();
+  Layer layer;
+  layer.levels = levels;
+  int shift = 0;
+  for (const int axis : order) {
+    layer.shift[axis] = shift;
+    shift += levels[axis];
+  }
+  std::array<std::vector<int>, 3> by_axis;
+  for (const int g : served) {
+    Grid& grid = mesh.grids[g];
+    const Levels gap{levels[0] - grid.levels[0], levels[1] - grid.levels[1], levels[2] - grid.levels[2]};
+    if (level_sum(gap) > 0) {
+      by_axis[std::max_element(gap.begin(), gap.end()) - gap.begin()].push_back(g);
+    } else {
+      layer.grid = g;
+      grid.layer = index;
+    }
+  }
+  mesh.layers.push_back(layer);
+
+  for (int axis = 0; axis < 3; ++axis) {
+    if (by_axis[axis].empty()) continue;
+    Levels merged = levels;
+    merged[axis] = 0;
+    for (const int g : by_axis[axis]) merged = join(merged, mesh.grids[g].levels);
+    const int coarser = add_layers(mesh, merged, order, by_axis[axis]);
+    mesh.layers[coarser].finer = index;
+    mesh.layers[coarser].axis = axis;
+    mesh.layers[index].coarser.push_back(coarser);
+  }
+  return index;
+}
+
+}  // namespace
+
+std::string MeshShape::label(const Levels& levels) const {
+  std::string text = "(";
+  for (int axis = 0; axis < dimension; ++axis)
+    text += std::to_string(levels[axis]) + (axis + 1 < dimension ? "," : ")");
+  return text;
+}
+
+std::vector<Grid> component_grids(const MeshShape& shape) {
+  std::vector<Grid> grids;
+  for (int x = shape.level; x >= 0; --x)
+    for (int y = shape.level; y >= 0; --y)
+      for (int z = shape.dimension == 3 ? shape.level : 0; z >= 0; --z) {
+        const Levels levels{x, y, z};
+        const int coefficient = combination_coefficient(shape, levels);
+        if (coefficient != 0 && (shape.method != Method::hsg || is_finest(shape, levels)))
+          grids.push_back({levels, static_cast<double>(coefficient)});
+      }
+  return grids;
+}
+
+std::size_t sparse_nodes(const MeshShape& shape) {
+  MeshShape combined = shape;
+  if (shape.method == Method::hsg) {
+    combined.method = Method::sgct;
+    combined.min_level = std::max(shape.min_level, 1);
+  }
+  std::size_t nodes = 0;
+  for (const Grid& grid : component_grids(combined)) nodes += grid.nodes();
+  return nodes;
+}
+
+Mesh::Mesh(const MeshShape& shape, const std::vector<Levels>& leaf_levels)
+    : MeshShape(shape), grids(component_grids(shape)) {
+  std::vector<int> unserved(grids.size());
+  std::iota(unserved.begin(), unserved.end(), 0);
+  for (const Levels& leaf : leaf_levels) {
+    const auto rest = std::stable_partition(unserved.begin(), unserved.end(),
+                                            [&](int g) { return refines(leaf, grids[g].levels); });
+    if (rest == unserved.begin()) continue;
+    leaves.push_back(add_layers(*this, leaf, axis_order(leaf), {unserved.begin(), rest}));
+    unserved.erase(unserved.begin(), rest);
+  }
+  if (!unserved.empty())
+    throw std::invalid_argument("no leaf layer refines the grid " + label(grids[unserved[0]].levels));
+}
+
+}  // namespace sparsepic

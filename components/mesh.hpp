@@ -1,0 +1,91 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace sparsepic {
+
+enum class Method { sgct, hsg, full };
+
+// A level per axis: 2^level cells. The third is 0 in 2D.
+using Levels = std::array<int, 3>;
+
+constexpr int level_sum(const Levels& levels) { return levels[0] + levels[1] + levels[2]; }
+constexpr std::size_t cell_count(const Levels& levels) { return std::size_t{1} << level_sum(levels); }
+constexpr bool refines(const Levels& fine, const Levels& coarse) {
+  return fine[0] >= coarse[0] && fine[1] >= coarse[1] && fine[2] >= coarse[2];
+}
+// The coarsest levels that refine both.
+constexpr Levels join(const Levels& a, const Levels& b) {
+  return {std::max(a[0], b[0]), std::max(a[1], b[1]), std::max(a[2], b[2])};
+}
+
+struct MeshShape {
+  int dimension = 2;
+  std::array<double, 3> length{1, 1, 1};
+  Method method = Method::sgct;
+  int level = 1;
+  int min_level = 1;
+  int degree = 1;
+
+  double volume() const { return length[0] * length[1] * length[2]; }
+  // Positions are stored in units of the finest cell, so they lie in [0, finest_cells()).
+  double finest_cells() const { return static_cast<double>(1 << level); }
+  double finest_width(int axis) const { return length[axis] / finest_cells(); }
+  int monomials() const { return (degree + 1) * (degree + 1) * (dimension == 3 ? degree + 1 : 1); }
+  // Doubles a box in the moments and in the locals.
+  int moment_stride() const { return (monomials() + 3) / 4 * 4; }
+  int local_stride() const { return (monomials() * dimension + 1) / 2 * 2; }
+  std::string label(const Levels& levels) const;
+};
+
+// One component grid. Its nodes are stored with x slowest.
+struct Grid {
+  Levels levels{};
+  double coefficient = 1;
+  int layer = -1;  // the layer of the same levels
+
+  std::size_t nodes() const { return cell_count(levels); }
+  int shift(int axis) const { return (axis < 1 ? levels[1] : 0) + (axis < 2 ? levels[2] : 0); }
+};
+
+// A tile is a run of 2^tile_bits consecutive boxes: the unit in which empty regions are skipped.
+constexpr int tile_bits = 4;
+
+// All the boxes of one level. A box's index is the sum of cell[axis] << shift[axis].
+struct Layer {
+  Levels levels{};
+  std::array<int, 3> shift{};
+  int grid = -1;             // the grid of the same levels, if this layer serves one
+  int finer = -1;            // the layer that merges into this one; none for a leaf
+  int axis = 0;              // the axis of that merge
+  std::vector<int> coarser;  // the layers that this one merges into
+
+  std::size_t boxes() const { return cell_count(levels); }
+  std::size_t tile_size() const { return std::min(boxes(), std::size_t{1} << tile_bits); }
+  std::size_t tiles() const { return boxes() / tile_size(); }
+};
+
+struct Mesh : MeshShape {
+  std::vector<Grid> grids;
+  std::vector<Layer> layers;  // each after its finer one
+  std::vector<int> leaves;    // the layers that particles meet
+
+  // Every grid must be refined by one of `leaf_levels`.
+  Mesh(const MeshShape& shape, const std::vector<Levels>& leaf_levels);
+
+  int grid_count() const { return static_cast<int>(grids.size()); }
+  int layer_count() const { return static_cast<int>(layers.size()); }
+  double cell_volume(const Grid& grid) const { return volume() / static_cast<double>(grid.nodes()); }
+};
+
+// The grids that carry the field. For hsg these are the finest spaces, each with coefficient 1.
+std::vector<Grid> component_grids(const MeshShape& shape);
+
+// The base of `particles_per_cell`.
+std::size_t sparse_nodes(const MeshShape& shape);
+
+}  // namespace sparsepic

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "components/components.hpp"
+
+namespace sparsepic {
+
+constexpr int all_parts = -1;
+
+enum class Mode { read_previous, read, read_if_present, write, update };
+
+struct Use {
+  Component component;
+  int part = all_parts;
+  Mode mode = Mode::read;
+
+  bool changes() const { return mode == Mode::write || mode == Mode::update; }
+  bool covers(const Component& other, int other_part) const {
+    return component.name == other.name && (part == all_parts || part == other_part);
+  }
+};
+
+// What a task touches. The schedule derives every edge of the graph from this.
+struct Access {
+  std::vector<Use> uses;
+  std::vector<std::string> earlier_phases, later_phases;
+
+  // The value that the step began with: the task runs before every writer.
+  Access& reads_previous(const Component& c, int part = all_parts) {
+    return add({c, part, Mode::read_previous});
+  }
+  // The value that the step ends with: the task runs after every writer.
+  Access& reads(const Component& c, int part = all_parts) { return add({c, part, Mode::read}); }
+  // The same, but it is no error if nothing produces it.
+  Access& reads_if_present(const Component& c, int part = all_parts) {
+    return add({c, part, Mode::read_if_present});
+  }
+  // Produces it from scratch.
+  Access& writes(const Component& c, int part = all_parts) { return add({c, part, Mode::write}); }
+  // Changes it in place, after its producer. Two updaters need after() or before() to order them.
+  Access& updates(const Component& c, int part = all_parts) { return add({c, part, Mode::update}); }
+
+  Access& after(std::string_view phase) {
+    earlier_phases.emplace_back(phase);
+    return *this;
+  }
+  Access& before(std::string_view phase) {
+    later_phases.emplace_back(phase);
+    return *this;
+  }
+
+ private:
+  Access& add(const Use& use) {
+    uses.push_back(use);
+    return *this;
+  }
+};
+
+}  // namespace sparsepic

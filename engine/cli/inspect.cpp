@@ -1,0 +1,54 @@
+// The commands that look at a scene without running it.
+#include <fmt/format.h>
+
+#include "engine/cli/commands.hpp"
+#include "engine/machine.hpp"
+
+namespace sparsepic {
+
+std::string with_commas(std::uint64_t number) {
+  return number < 1000 ? std::to_string(number)
+                       : fmt::format("{},{:03}", with_commas(number / 1000), number % 1000);
+}
+
+std::string describe_mesh(const MeshShape& mesh) {
+  return fmt::format("{}D {}, level {}, degree {}", mesh.dimension, name_of(mesh.method), mesh.level,
+                     mesh.degree);
+}
+
+// The findings are comments, so that the whole output is a scene file.
+void check_command(Simulation& simulation) {
+  const Scene& scene = simulation.scene();
+  const Mesh& mesh = simulation.world().mesh;
+  const double memory = simulation.memory_estimate();
+  require_memory(memory);
+  fmt::print("{}\n# {}\n# grids: {}, by levels with their coefficients", simulation.resolved_scene(),
+             describe_mesh(mesh), mesh.grid_count());
+  for (int g = 0; g < mesh.grid_count(); ++g)
+    fmt::print("{}  {} {:+}", g % 6 == 0 ? "\n# " : "", mesh.label(mesh.grids[g].levels),
+               mesh.grids[g].coefficient);
+
+  std::vector<std::string> leaves;
+  std::uint64_t boxes = 0;
+  for (const int leaf : mesh.leaves) {
+    leaves.push_back(mesh.label(mesh.layers[leaf].levels));
+    boxes += mesh.layers[leaf].boxes();
+  }
+  fmt::print("\n# sparse nodes: {}\n", with_commas(sparse_nodes(mesh)));
+  fmt::print("# leaf layers: {}, with {} boxes\n", fmt::join(leaves, " "), with_commas(boxes));
+  fmt::print("# particles: {}\n", with_commas(scene.particles()));
+  for (const SpeciesSpec& spec : scene.species)
+    fmt::print("#   {}: {}\n", toml_key(spec.name), with_commas(spec.count));
+  fmt::print("# steps: {}\n# memory: about {}\n", with_commas(scene.steps), format_bytes(memory));
+}
+
+void field_command(Simulation& simulation) {
+  simulation.load();
+  const std::vector<std::vector<double>> field = simulation.particle_field();
+  fmt::print("ex,ey{}\n", field.size() == 3 ? ",ez" : "");
+  for (std::size_t row = 0; row < field[0].size(); ++row)
+    for (std::size_t axis = 0; axis < field.size(); ++axis)
+      fmt::print("{:.16e}{}", field[axis][row], axis + 1 < field.size() ? ',' : '\n');
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <memory>
+#include <string>
+
+namespace sparsepic {
+
+// x, y, z and t.
+using Point = std::array<double, 4>;
+using Variables = std::array<bool, 4>;
+using Constants = std::map<std::string, double>;
+
+// A formula from the scene, or a plain number.
+class Expression {
+ public:
+  Expression() = default;
+  explicit Expression(double number) : value_(number) {}
+  // Throws an InputError that says what is wrong with the text.
+  Expression(std::string text, Constants constants, const Variables& allowed);
+
+  std::string source;  // file, line and key, for messages
+
+  bool uses(int variable) const { return used_[variable]; }
+  bool is_constant() const { return used_ == Variables{}; }
+  bool is_zero() const { return is_constant() && value_ == 0; }
+  // Of a constant expression.
+  double value() const { return value_; }
+
+ private:
+  friend class Evaluator;
+  std::string text_;
+  Constants constants_;
+  Variables used_{};
+  double value_ = 0;
+};
+
+// Evaluates one expression, on one thread at a time.
+class Evaluator {
+ public:
+  explicit Evaluator(const Expression& expression);
+  Evaluator(Evaluator&&) noexcept;
+  ~Evaluator();
+
+  double operator()(const Point& point) { return parser_ ? evaluate(point) : value_; }
+
+ private:
+  friend class Expression;
+  struct Parser;
+  double evaluate(const Point& point);
+
+  std::unique_ptr<Parser> parser_;
+  double value_;
+};
+
+// Whether `name` can be a constant: an identifier that is not a variable, a function or pi.
+bool is_free_name(const std::string& name);
+
+// As "(x, y) = (1, 2)".
+std::string describe_position(const Point& point, int dimension);
+
+}  // namespace sparsepic

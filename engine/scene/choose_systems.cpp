@@ -1,0 +1,118 @@
+#include "engine/scene/choose_systems.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "engine/errors.hpp"
+#include "engine/scene/nearest_name.hpp"
+
+namespace sparsepic {
+namespace {
+
+template <class T>
+bool contains(const std::vector<T>& values, const T& value) {
+  return std::find(values.begin(), values.end(), value) != values.end();
+}
+
+struct Chooser {
+  const Registry& registry;
+  const Scene& scene;
+  const Mesh& mesh;
+  Isa isa;
+  Findings& findings;
+  Plan plan{};
+
+  const SystemInfo* find_system(const std::string& phase, const Value& use) const {
+    const std::vector<const SystemInfo*> systems = registry.systems_of(phase);
+    std::vector<std::string> names, fitting;
+    for (const SystemInfo* system : systems) {
+      names.push_back(system->name);
+      if (contains(system->methods, mesh.method)) fitting.push_back(system->name);
+    }
+    const std::string name = use.choice(names);
+    if (!contains(fitting, name))
+      use.reject(fmt::format("'{}' does not work with the method '{}', which takes: {}", name,
+                             name_of(mesh.method), fmt::join(fitting, ", ")));
+    return use.is_faulty() ? nullptr : systems[std::find(names.begin(), names.end(), name) - names.begin()];
+  }
+
+  void install(const SystemInfo* system, const Options& options, const Task& identity) {
+    if (system == nullptr) {
+      for (const std::string& key : options.keys()) options.find(key);  // they cannot be judged
+    } else if (system->install) {
+      try {
+        Setup setup(scene, mesh, options, isa, identity, plan, findings);
+        system->install(setup);
+      } catch (const InputError& error) {
+        findings.errors.emplace_back(error.what());
+      }
+    }
+  }
+
+  void fill_phases(const Options& table) {
+    std::map<std::string, std::string> whole_of, replaced;
+    for (const PhaseInfo& phase : registry.phases()) {
+      if (replaced.contains(phase.name)) {
+        table.ignore(phase.name, replaced[phase.name]);
+        continue;
+      }
+      Setting unlisted;
+      const Options home = phase.fixed ? Options(Value(unlisted, "", findings)) : table;
+      const Options options = Options::of_system(home.get(phase.name, "{}"));
+      const SystemInfo* system =
+          find_system(phase.name, options.get("use", "'" + phase.default_system(scene) + "'"));
+
+      Task identity;
+      identity.system = phase.name;
+      identity.phases = phase.parts;
+      identity.phases.push_back(phase.name);
+      if (whole_of.contains(phase.name)) identity.phases.push_back(whole_of[phase.name]);
+      install(system, options, identity);
+      for (const std::string& part : phase.parts) {
+        whole_of[part] = phase.name;
+        if (system != nullptr && system->install)
+          replaced[part] = fmt::format("{} = \"{}\" stands for it", phase.name, system->name);
+      }
+    }
+  }
+
+  void add_extras(const Value& list) {
+    int rank = 0;
+    for (const Value& entry : list.list()) {
+      const Options options = Options::of_system(entry);
+      const SystemInfo* system = find_system(extra_phase, options.required("use"));
+      Task identity;
+      if (system != nullptr) identity.system = system->name;
+      identity.phases = {identity.system};
+      identity.extra_rank = rank++;
+      install(system, options, identity);
+    }
+  }
+
+  void check_named_phases() const {
+    std::vector<std::string> known = registry.phase_names();
+    for (const SystemInfo* system : registry.systems_of(extra_phase)) known.push_back(system->name);
+    for (const Task& task : plan.tasks)
+      for (const auto* names : {&task.access.earlier_phases, &task.access.later_phases})
+        for (const std::string& name : *names)
+          if (!contains(known, name))
+            findings.errors.push_back(
+                fmt::format("the system '{}' is ordered against the unknown phase '{}'{}", task.name(), name,
+                            suggest(name, known)));
+  }
+};
+
+}  // namespace
+
+Plan choose_systems(const Registry& registry, const Options& table, const Scene& scene, const Mesh& mesh,
+                    Isa isa, Findings& findings) {
+  Chooser chooser{registry, scene, mesh, isa, findings};
+  chooser.fill_phases(table);
+  chooser.add_extras(table.get(extra_phase, "[]"));
+  chooser.check_named_phases();
+  return std::move(chooser.plan);
+}
+
+}  // namespace sparsepic

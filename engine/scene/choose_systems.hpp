@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/registry.hpp"
+#include "engine/scene/setting.hpp"
+
+namespace sparsepic {
+
+// Reads [systems], and installs a system for each phase and then the extra ones.
+Plan choose_systems(const Registry& registry, const Options& table, const Scene& scene, const Mesh& mesh,
+                    Isa isa, Findings& findings);
+
+}  // namespace sparsepic

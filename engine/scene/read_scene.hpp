@@ -1,0 +1,21 @@
+#pragma once
+
+#include <filesystem>
+
+#include "engine/options.hpp"
+#include "engine/scene.hpp"
+#include "engine/scene/setting.hpp"
+
+namespace sparsepic {
+
+// Reads everything but [systems]. Faults go to `findings`, and the scene is usable all the same, so that
+// the systems can still be checked.
+Scene read_scene(const Options& root, Findings& findings, const std::filesystem::path& folder);
+
+// Reads a vector of three numbers or expressions, zero by default.
+VectorExpression read_vector(const Options& table, const std::string& key, const Variables& allowed);
+
+SpeciesSpec read_species(const std::string& name, const Options& table, const MeshShape& mesh,
+                         const std::filesystem::path& folder);
+
+}  // namespace sparsepic

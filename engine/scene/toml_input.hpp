@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "engine/scene/setting.hpp"
+
+namespace sparsepic {
+
+// Keys keep the order that they have in the text.
+Setting parse_settings(const std::string& text, const std::string& file_name);
+
+// Applies one KEY=VALUE from the command line.
+void apply_override(Setting& root, const std::string& assignment);
+
+}  // namespace sparsepic

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "engine/schedule/dag.hpp"
+#include "engine/task.hpp"
+
+namespace sparsepic {
+
+// By task index: whether it takes part.
+using Selection = std::vector<bool>;
+
+// The order that the tasks' declared access implies.
+class Dependencies {
+ public:
+  // A missing producer, a cycle, or two writers in no defined order is an InputError naming the systems.
+  explicit Dependencies(const std::vector<Task>& tasks);
+
+  const Dag& dag() const { return dag_; }
+  // Whether `to` needs something that `from` has finished only once it has seen every particle.
+  bool needs_whole(int from, int to) const { return whole_.contains({from, to}); }
+
+  // The wanted tasks, and whatever produces the values that they read.
+  Selection needed_for(const std::function<bool(const Task&)>& wanted) const;
+  // The tasks that follow from the particles as they stand: no earlier value read, no particle changed.
+  Selection without_advancing() const;
+
+ private:
+  // One part of one component, with the tasks that use it.
+  struct Resource {
+    Component component;
+    std::vector<int> previous_readers, readers, optional_readers, producers, updaters;
+
+    std::vector<int>& users(Mode mode);
+    std::vector<int> writers() const;
+    bool persists() const { return component.table == Table::particles; }
+  };
+
+  void collect_resources();
+  void require_producer(const Resource& resource) const;
+  void link(const std::vector<int>& from, const std::vector<int>& to, bool whole);
+  void link_phases();
+  void require_no_cycle() const;
+  void order_writers(const Resource& resource);
+
+  const std::vector<Task>& tasks_;
+  std::vector<Resource> resources_;
+  Dag dag_;
+  std::set<std::pair<int, int>> whole_;
+};
+
+}  // namespace sparsepic

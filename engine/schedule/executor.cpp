@@ -1,0 +1,77 @@
+#include "engine/schedule/executor.hpp"
+
+#include <oneapi/tbb/flow_graph.h>
+
+#include <deque>
+
+#include "engine/schedule/pass.hpp"
+#include "engine/stopwatch.hpp"
+
+namespace sparsepic {
+
+namespace flow = tbb::flow;
+
+struct Executor::Graph {
+  flow::graph graph;
+  std::deque<flow::continue_node<flow::continue_msg>> nodes;
+  std::vector<int> roots;
+};
+
+std::uint64_t spilled_slots(const Schedule& schedule, const std::vector<Task>& tasks) {
+  std::uint64_t seen = 0, shared = 0, produced = 0;
+  for (const std::vector<int>& node : schedule.nodes) {
+    std::uint64_t used = 0;
+    for (const int task : node) {
+      used |= column_slots(tasks[task], false);
+      produced |= column_slots(tasks[task], true);
+    }
+    shared |= seen & used;
+    seen |= used;
+  }
+  return (shared & produced) >> components::electric.slot << components::electric.slot;
+}
+
+Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, World& world)
+    : seconds_(tasks.size()), graph_(std::make_unique<Graph>()) {
+  const std::uint64_t spilled = spilled_slots(schedule, tasks);
+  for (Species& species : world.species)
+    for (int slot = 0; slot < components::slot_count; ++slot)
+      if ((spilled >> slot & 1) != 0 && !species.columns[slot])
+        species.columns[slot] = Buffer<double>(padded_rows(species.count));
+
+  for (const std::vector<int>& node : schedule.nodes) {
+    std::vector<const Task*> chain(node.size());
+    for (std::size_t i = 0; i < node.size(); ++i) chain[i] = &tasks[node[i]];
+    const auto pass = chain.front()->particle_work ? std::make_shared<Pass>(world, chain) : nullptr;
+    graph_->nodes.emplace_back(graph_->graph,
+                               [this, node, pass, task = chain.front(), &world](flow::continue_msg) {
+                                 if (pass) {
+                                   const std::vector<double> spent = pass->run();
+                                   for (std::size_t i = 0; i < node.size(); ++i)
+                                     seconds_[node[i]] += spent[i];
+                                 } else {
+                                   const Stopwatch stopwatch;
+                                   task->run(Context(world, *task));
+                                   seconds_[node.front()] += stopwatch.seconds();
+                                 }
+                               });
+  }
+
+  std::vector<bool> waits(schedule.nodes.size());
+  for (int from = 0; from < schedule.edges.size(); ++from)
+    for (const int to : schedule.edges.successors(from)) {
+      flow::make_edge(graph_->nodes[from], graph_->nodes[to]);
+      waits[to] = true;
+    }
+  for (int node = 0; node < schedule.edges.size(); ++node)
+    if (!waits[node]) graph_->roots.push_back(node);
+}
+
+Executor::~Executor() = default;
+
+void Executor::run() {
+  for (const int root : graph_->roots) graph_->nodes[root].try_put({});
+  graph_->graph.wait_for_all();
+}
+
+}  // namespace sparsepic

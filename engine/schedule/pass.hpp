@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "engine/world.hpp"
+
+namespace sparsepic {
+
+// A bit for each slot of the columns that the task uses, or only for those that it changes.
+std::uint64_t column_slots(const Task& task, bool changed_only);
+
+// One trip over the particles, in which each chunk goes through a chain of tasks while it is in cache.
+class Pass {
+ public:
+  Pass(World& world, const std::vector<const Task*>& chain);
+
+  // Returns the seconds spent, shared among the tasks as a sample of the chunks shows.
+  std::vector<double> run();
+
+ private:
+  struct Link {
+    const Task* task;
+    std::uint64_t readable, writable;
+  };
+  struct Worker {
+    Buffer<double> scratch;
+    std::vector<double> sampled_seconds;
+  };
+
+  void pad_columns();
+  void run_block(std::size_t index);
+
+  World& world_;
+  std::vector<Link> links_;
+  std::vector<Worker> workers_;
+  std::uint64_t used_slots_ = 0;
+  std::uint64_t produced_slots_ = 0;
+  Buffer<double> unit_weights_;  // a chunk of ones, then zeros
+};
+
+}  // namespace sparsepic

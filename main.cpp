@@ -1,0 +1,8 @@
+#include "engine/cli/commands.hpp"
+#include "systems/builtin.hpp"
+
+int main(int argc, char** argv) {
+  sparsepic::Registry registry;
+  sparsepic::register_builtin_systems(registry);
+  return sparsepic::run_command_line(argc, argv, registry);
+}

@@ -1,0 +1,110 @@
+#include <algorithm>
+
+#include "systems/builtin.hpp"
+#include "systems/direct/kernel.hpp"
+#include "systems/shared/dispatch.hpp"
+#include "systems/shared/parallel.hpp"
+
+namespace sparsepic {
+namespace {
+
+constexpr int max_run_bits = 4;
+
+// The charge of one grid, while it is summed.
+class GridSum {
+ public:
+  GridSum(const Mesh& mesh, const Grid& grid)
+      : locator_(mesh, grid),
+        line_bits_(grid.levels[mesh.dimension - 1]),
+        runs_{std::min(line_bits_, max_run_bits), (1U << std::min(line_bits_, max_run_bits)) + mesh.degree},
+        tiles_(grid.nodes() >> runs_.bits),
+        sum_(tiles_, runs_.length, power(mesh.degree + 1, mesh.dimension - 1)) {}
+
+  double memory(int workers) const {
+    return sum_.memory(workers) + static_cast<double>(tiles_ * (8 * runs_.length + 1));
+  }
+
+  void begin(const Context& context) {
+    if (!values_) {
+      values_ = Buffer<double>(tiles_ * runs_.length);
+      occupied_ = Buffer<std::uint8_t>(tiles_);
+    }
+    sum_.begin(context, values_.span(), occupied_.span());
+  }
+
+  void add(const Chunk& chunk, DepositKernel kernel, const ReadAxes& position, const double* weight) {
+    sum_.add(chunk, [&](TileSum::Draft draft) {
+      kernel(locator_, runs_, position, weight, padded_rows(chunk.count), draft);
+    });
+  }
+
+  // Folds the tiles, with their overhangs, into each periodic line of nodes.
+  void end(std::span<double> charge) {
+    sum_.end();
+    const std::size_t length = std::size_t{1} << line_bits_;
+    const std::size_t per_line = length >> runs_.bits;
+    parallel_each(charge.size() / length, static_cast<double>(length), [&](std::size_t line) {
+      double* nodes = charge.data() + line * length;
+      std::fill_n(nodes, length, 0.0);
+      for (std::size_t run = 0; run < per_line; ++run) {
+        const std::size_t tile = line * per_line + run;
+        if (occupied_[tile] == 0) continue;
+        for (std::size_t i = 0; i < runs_.length; ++i)
+          nodes[((run << runs_.bits) + i) & (length - 1)] += values_[tile * runs_.length + i];
+      }
+    });
+  }
+
+ private:
+  Locator locator_;
+  int line_bits_;
+  NodeRuns runs_;
+  std::size_t tiles_;
+  TileSum sum_;
+  Buffer<double> values_;
+  Buffer<std::uint8_t> occupied_;
+};
+
+class DirectDeposit : public ParticleWork {
+ public:
+  explicit DirectDeposit(Setup& setup)
+      : dimension_(setup.mesh.dimension), kernel_(with_isa(setup.isa, [&]<Isa Set>() {
+          return deposit_kernel<Set>(dimension_, setup.mesh.degree);
+        })) {
+    for (const Grid& grid : setup.mesh.grids)
+      setup.reserve(grids_.emplace_back(setup.mesh, grid).memory(setup.workers()));
+  }
+
+  void begin(const Context& context) override {
+    for (GridSum& grid : grids_) grid.begin(context);
+  }
+
+  void process(const Chunk& chunk) override {
+    const ReadAxes position = read_axes(chunk, components::position, dimension_);
+    for (GridSum& grid : grids_) grid.add(chunk, kernel_, position, chunk.read(components::weight).data());
+  }
+
+  void end(const Context& context) override {
+    parallel_each(grids_.size(), large_cost,
+                  [&](std::size_t g) { grids_[g].end(context.write(components::charge, g)); });
+  }
+
+ private:
+  int dimension_;
+  DepositKernel kernel_;
+  std::vector<GridSum> grids_;
+};
+
+void install_direct_deposit(Setup& setup) {
+  using namespace components;
+  setup.add_particle_task("", Access().reads(position).reads(weight).writes(charge),
+                          std::make_shared<DirectDeposit>(setup));
+}
+
+}  // namespace
+
+void register_direct_deposit(Registry& registry) {
+  registry.add({"deposit", "direct", "takes every particle to every grid", install_direct_deposit});
+}
+
+}  // namespace sparsepic

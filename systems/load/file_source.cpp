@@ -1,0 +1,68 @@
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+#include "engine/input/particle_file.hpp"
+#include "systems/load/source.hpp"
+
+namespace sparsepic {
+namespace {
+
+// Dividing first keeps a position on a cell edge exactly there, at every level.
+double unit_position(const ParticleRows& rows, const MeshShape& mesh, int axis, std::size_t row) {
+  return wrap_position(rows.position[axis][row] / mesh.length[axis], 1);
+}
+
+// From a histogram with a few dozen particles a bin.
+double peak_density(const ParticleRows& rows, const MeshShape& mesh, double mean_density) {
+  const int level =
+      std::clamp(static_cast<int>(std::bit_width(rows.count / 64)) / mesh.dimension, 0, mesh.level);
+  std::vector<double> bins(std::size_t{1} << (level * mesh.dimension));
+  for (std::size_t row = 0; row < rows.count; ++row) {
+    std::size_t bin = 0;
+    for (int axis = 0; axis < mesh.dimension; ++axis)
+      bin = bin << level | static_cast<std::size_t>(unit_position(rows, mesh, axis, row) * (1 << level));
+    bins[bin] += rows.weight.empty() ? mean_density / static_cast<double>(rows.count)
+                                     : rows.weight[row] / mesh.volume();
+  }
+  return *std::max_element(bins.begin(), bins.end()) * static_cast<double>(bins.size());
+}
+
+double velocity_spread(const ParticleRows& rows, int dimension) {
+  double variance = 0;
+  for (int axis = 0; axis < dimension; ++axis) {
+    const std::vector<double>& velocity = rows.velocity[axis];
+    const auto count = static_cast<double>(velocity.size());
+    double mean = 0;  // measured from the first, so that a cold beam has no spread at all
+    for (const double v : velocity) mean += (v - velocity[0]) / count;
+    for (const double v : velocity) variance += std::pow(v - velocity[0] - mean, 2) / count;
+  }
+  return std::sqrt(variance / dimension);
+}
+
+void fill(ParticleRows& rows, const MeshShape& mesh, Species& species) {
+  for (int axis = 0; axis < 3; ++axis) {
+    for (std::size_t row = 0; row < rows.position[axis].size(); ++row)
+      species.column(components::position, axis)[row] =
+          unit_position(rows, mesh, axis, row) * mesh.finest_cells();
+    std::copy(rows.velocity[axis].begin(), rows.velocity[axis].end(),
+              species.column(components::velocity, axis).data());
+    rows.position[axis] = rows.velocity[axis] = std::vector<double>();
+  }
+  if (rows.weight.empty()) return;
+  Buffer<double>& weight = species.column(components::weight) = Buffer<double>(padded_rows(rows.count));
+  species.weight_scale = 1;
+  species.total_weight = 0;
+  for (std::size_t row = 0; row < rows.count; ++row) species.total_weight += weight[row] = rows.weight[row];
+  rows.weight = std::vector<double>();
+}
+
+}  // namespace
+
+ParticleSource file_source(const Scene& scene, const SpeciesSpec& spec) {
+  return {peak_density(*spec.rows, scene.mesh, spec.mean_density),
+          velocity_spread(*spec.rows, scene.mesh.dimension),
+          [&scene, &spec](Species& species) { fill(*spec.rows, scene.mesh, species); }};
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "components/mesh.hpp"
+#include "engine/errors.hpp"
+#include "engine/expression.hpp"
+
+namespace sparsepic {
+
+// A place as fractions of the box.
+using UnitPoint = std::array<double, 3>;
+
+// A function of position from the scene, which must be finite wherever it is used. For one thread.
+class Profile {
+ public:
+  Profile(const Expression& expression, const MeshShape& mesh, bool may_be_negative)
+      : expression_(expression), mesh_(mesh), may_be_negative_(may_be_negative), evaluate_(expression) {}
+
+  double operator()(const UnitPoint& at) {
+    const Point point{at[0] * mesh_.length[0], at[1] * mesh_.length[1], at[2] * mesh_.length[2], 0};
+    const double value = evaluate_(point);
+    if (!std::isfinite(value) || (value < 0 && !may_be_negative_)) [[unlikely]]
+      refuse(fmt::format("is {} at {}",
+                         std::isfinite(value) ? fmt::format("negative ({:.6g})", value) : "not finite",
+                         describe_position(point, mesh_.dimension)));
+    return value;
+  }
+
+  [[noreturn]] void refuse(const std::string& reason) const {
+    throw InputError(expression_.source + ": " + reason);
+  }
+
+ private:
+  const Expression& expression_;
+  const MeshShape& mesh_;
+  bool may_be_negative_;
+  Evaluator evaluate_;
+};
+
+}  // namespace sparsepic

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <functional>
+
+#include "components/particles.hpp"
+#include "engine/scene.hpp"
+
+namespace sparsepic {
+
+// Where one species' particles come from, and what the warnings need to know of them beforehand.
+struct ParticleSource {
+  double peak_density = 0;
+  double thermal_speed = 0;            // a typical one, along the mesh's axes
+  std::function<void(Species&)> fill;  // positions, velocities and any weights, into allocated columns
+};
+
+ParticleSource drawn_source(const Scene& scene, const SpeciesSpec& spec);
+ParticleSource file_source(const Scene& scene, const SpeciesSpec& spec);
+
+}  // namespace sparsepic

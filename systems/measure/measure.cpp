@@ -1,0 +1,79 @@
+#include <numeric>
+
+#include "systems/builtin.hpp"
+#include "systems/measure/particle_totals.hpp"
+#include "systems/shared/density.hpp"
+#include "systems/shared/parallel.hpp"
+#include "systems/shared/totals.hpp"
+
+namespace sparsepic {
+namespace {
+
+void sum_field(const Context& context) {
+  const Mesh& mesh = context.mesh();
+  constexpr std::size_t longest_piece = 4096;  // sums of short pieces lose fewer digits, and run in parallel
+  struct Piece {
+    std::span<const double> charge;
+    const double* potential;
+    double coefficient;
+    FieldTotals totals{};
+  };
+  std::vector<Piece> pieces;
+  double coefficients = 0;
+  for (int g = 0; g < mesh.grid_count(); ++g) {
+    const std::span<const double> charge = context.read(components::charge, g);
+    const double* potential = context.read(components::potential, g).data();
+    const std::size_t length = std::min(charge.size(), longest_piece);
+    for (std::size_t first = 0; first < charge.size(); first += length)
+      pieces.push_back({charge.subspan(first, length), potential + first, mesh.grids[g].coefficient});
+    coefficients += mesh.grids[g].coefficient;
+  }
+  parallel_each(pieces.size(), static_cast<double>(pieces[0].charge.size()), [&](std::size_t i) {
+    Piece& piece = pieces[i];
+    piece.totals = {std::transform_reduce(piece.charge.begin(), piece.charge.end(), piece.potential, 0.0),
+                    std::reduce(piece.charge.begin(), piece.charge.end())};
+  });
+
+  FieldTotals totals;
+  for (const Piece& piece : pieces) {
+    totals.energy += piece.coefficient * piece.totals.energy / 2;
+    totals.charge += piece.coefficient * piece.totals.charge;
+  }
+  totals.charge /= coefficients;  // each of hsg's grids receives it all
+  context.write(components::field_totals)[0] = totals;
+}
+
+void install_measure(Setup& setup) {
+  using namespace components;
+  const Scene& scene = setup.scene;
+  if (scene.output.history_every == 0) return;
+  const auto is_due = [&scene](const Context& context) {
+    return scene.is_due(scene.output.history_every, context.clock().mesh_step());
+  };
+
+  install_particle_totals(setup);
+  setup.add_task("field", Access().reads(charge).reads(potential).writes(field_totals),
+                 [is_due](const Context& context) {
+                   if (is_due(context)) sum_field(context);
+                 });
+  if (scene.output.modes.empty()) return;
+  for (const Grid& grid : setup.mesh.grids) setup.reserve(8 * static_cast<double>(grid.nodes()));
+  setup.add_task(
+      "modes", Access().reads(charge).writes(mode_amplitudes),
+      [is_due, &modes = scene.output.modes, density = std::make_shared<Density>()](const Context& context) {
+        if (!is_due(context)) return;
+        density->update(context);
+        const std::span<double> amplitudes = context.write(mode_amplitudes);
+        parallel_each(modes.size(), large_cost,
+                      [&](std::size_t i) { amplitudes[i] = density->mode_amplitude(modes[i]); });
+      });
+}
+
+}  // namespace
+
+void register_measure(Registry& registry) {
+  registry.add({"measure", "totals", "sums the energies, momentum, charge and modes for the history",
+                install_measure});
+}
+
+}  // namespace sparsepic

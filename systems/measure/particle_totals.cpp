@@ -1,0 +1,87 @@
+#include "systems/measure/particle_totals.hpp"
+
+#include <utility>
+
+#include "systems/measure/kernel.hpp"
+#include "systems/shared/dispatch.hpp"
+#include "systems/shared/totals.hpp"
+
+namespace sparsepic {
+namespace {
+
+class VelocitySums : public ParticleWork {
+ public:
+  VelocitySums(const Setup& setup, bool before_push)
+      : scene_(setup.scene),
+        before_push_(before_push),
+        kernel_(with_isa(setup.isa, []<Isa Set>() { return sum_kernel<Set>(); })) {}
+
+  void begin(const Context& context) override {
+    const Clock& clock = context.clock();
+    active_ = clock.stage != Stage::fields && scene_.is_due(scene_.output.history_every, clock.step);
+    if (!active_) return;
+    // A column that nothing changes, as vz in most 2D runs, is read again only after a sort.
+    std::uint64_t reorderings = 0;
+    for (const Species& species : context.species()) reorderings += species.reorderings;
+    const bool stale = std::exchange(reorderings_, reorderings) != reorderings || blocks_.empty();
+    axes_ = stale || context.changes(components::velocity, 2) ? 3 : 2;
+    blocks_.resize(context.blocks());
+    for (BlockSums& block : blocks_) std::fill_n(block.axes.begin(), axes_, AxisSums{});
+  }
+
+  void process(const Chunk& chunk) override {
+    if (!active_) return;
+    static constexpr std::array<double, chunk_size> no_field{};
+    const Species& species = *chunk.species;
+    const double half_kick = species.charge / species.mass * chunk.clock->dt / 2;
+    const double mass = species.mass * species.weight_scale;
+    for (int axis = 0; axis < axes_; ++axis) {
+      const double* field = before_push_ ? chunk.read(components::electric, axis).data() : nullptr;
+      if (before_push_ && field == nullptr) field = no_field.data();
+      const AxisSums sums =
+          kernel_(chunk.read(components::velocity, axis).data(), field, chunk.read(components::weight).data(),
+                  half_kick, padded_rows(chunk.count));
+      AxisSums& block = blocks_[chunk.block].axes[axis];
+      block.velocity += mass * sums.velocity;
+      block.square += mass * sums.square;
+    }
+  }
+
+  void end(const Context& context) override {
+    if (!active_) return;
+    ParticleTotals totals;
+    for (const BlockSums& block : blocks_)
+      for (int axis = 0; axis < 3; ++axis) {
+        totals.momentum[axis] += block.axes[axis].velocity;
+        totals.kinetic_energy += block.axes[axis].square / 2;
+      }
+    context.write(before_push_ ? components::totals_before_push : components::totals_after_push)[0] = totals;
+  }
+
+ private:
+  struct alignas(64) BlockSums {
+    std::array<AxisSums, 3> axes;
+  };
+
+  const Scene& scene_;
+  bool before_push_;
+  SumKernel kernel_;
+  bool active_ = false;
+  int axes_ = 3;
+  std::uint64_t reorderings_ = 0;
+  std::vector<BlockSums> blocks_;
+};
+
+}  // namespace
+
+void install_particle_totals(Setup& setup) {
+  using namespace components;
+  setup.add_particle_task(
+      "before push",
+      Access().reads_previous(velocity).reads_if_present(electric).reads(weight).writes(totals_before_push),
+      std::make_shared<VelocitySums>(setup, true));
+  setup.add_particle_task("after push", Access().reads(velocity).reads(weight).writes(totals_after_push),
+                          std::make_shared<VelocitySums>(setup, false));
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "engine/registry.hpp"
+
+namespace sparsepic {
+
+void install_history(Setup& setup);
+void install_pictures(Setup& setup);
+
+}  // namespace sparsepic

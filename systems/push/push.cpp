@@ -1,0 +1,96 @@
+#include <fmt/core.h>
+
+#include "engine/errors.hpp"
+#include "systems/builtin.hpp"
+#include "systems/push/kernel.hpp"
+#include "systems/shared/dispatch.hpp"
+
+namespace sparsepic {
+namespace {
+
+Rotation rotation_in(const Scene& scene) {
+  if (!is_constant(scene.magnetic)) return Rotation::varying;
+  return std::all_of(scene.magnetic.begin(), scene.magnetic.end(),
+                     [](const Expression& b) { return b.is_zero(); })
+             ? Rotation::none
+             : Rotation::uniform;
+}
+
+// In 2D, vz cannot change unless a field couples to it.
+int moving_axes(const Scene& scene) {
+  const bool planar =
+      scene.magnetic[0].is_zero() && scene.magnetic[1].is_zero() && scene.electric[2].is_zero();
+  return scene.mesh.dimension == 2 && planar ? 2 : 3;
+}
+
+class Boris : public ParticleWork {
+ public:
+  Boris(const Scene& scene, Isa isa)
+      : scene_(scene),
+        axes_(moving_axes(scene)),
+        rotation_(rotation_in(scene)),
+        kernel_(with_isa(
+            isa, [&]<Isa Set>() { return push_kernel<Set>(scene.mesh.dimension, axes_, rotation_); })) {}
+
+  Access access() const {
+    Access access;
+    for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
+      access.updates(components::position, axis).reads(components::electric, axis);
+    for (int axis = 0; axis < axes_; ++axis) access.updates(components::velocity, axis);
+    if (axes_ > scene_.mesh.dimension) access.reads_if_present(components::electric, 2);
+    if (rotation_ == Rotation::varying) access.reads(components::magnetic);
+    return access;
+  }
+
+  void begin(const Context& context) override {
+    first_species_ = context.species().data();
+    constants_.clear();
+    for (const Species& species : context.species()) {
+      PushConstants& constants = constants_.emplace_back();
+      constants.half_kick = species.charge / species.mass * context.clock().kick() / 2;
+      constants.cells = scene_.mesh.finest_cells();
+      Vector3 t;
+      for (int axis = 0; axis < 3; ++axis) {
+        constants.cells_per_speed[axis] = context.clock().drift() / scene_.mesh.finest_width(axis);
+        t[axis] = constants.half_kick * scene_.magnetic[axis].value();
+      }
+      constants.turned = {boris_rotation({1, 0, 0}, t), boris_rotation({0, 1, 0}, t),
+                          boris_rotation({0, 0, 1}, t)};
+    }
+  }
+
+  void process(const Chunk& chunk) override {
+    static constexpr std::array<double, chunk_size> zeros{};
+    PushColumns columns{write_axes(chunk, components::position, scene_.mesh.dimension),
+                        write_axes(chunk, components::velocity, axes_),
+                        read_axes(chunk, components::electric, axes_),
+                        read_axes(chunk, components::magnetic, rotation_ == Rotation::varying ? 3 : 0),
+                        padded_rows(chunk.count)};
+    if (columns.electric[2] == nullptr) columns.electric[2] = zeros.data();
+    if (!kernel_(constants_[chunk.species - first_species_], columns))
+      throw RunError(
+          fmt::format("at step {}, a position, velocity or field of the species '{}' is no longer finite",
+                      chunk.clock->step, chunk.species->name));
+  }
+
+ private:
+  const Scene& scene_;
+  int axes_;
+  Rotation rotation_;
+  PushKernel kernel_;
+  const Species* first_species_ = nullptr;
+  std::vector<PushConstants> constants_;
+};
+
+void install_push(Setup& setup) {
+  const auto boris = std::make_shared<Boris>(setup.scene, setup.isa);
+  setup.add_particle_task("", boris->access(), boris);
+}
+
+}  // namespace
+
+void register_push(Registry& registry) {
+  registry.add({"push", "boris", "leapfrog with the Boris rotation", install_push});
+}
+
+}  // namespace sparsepic

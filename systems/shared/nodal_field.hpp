@@ -1,0 +1,23 @@
+#pragma once
+
+#include "components/components.hpp"
+
+namespace sparsepic {
+
+// hsg takes the exact slope of its potential; the other methods interpolate a field on the nodes.
+inline bool uses_slope(const MeshShape& mesh) { return mesh.method == Method::hsg; }
+
+inline const Array<double>& field_source(const MeshShape& mesh) {
+  return uses_slope(mesh) ? components::potential : components::field;
+}
+
+inline double cell_width(const MeshShape& mesh, const Grid& grid, int axis) {
+  return mesh.length[axis] / (1 << grid.levels[axis]);
+}
+
+// What turns one axis of the interpolated source into the grid's share of E.
+inline double field_factor(const MeshShape& mesh, const Grid& grid, int axis) {
+  return uses_slope(mesh) ? -grid.coefficient / cell_width(mesh, grid, axis) : grid.coefficient;
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,65 @@
+#include <cmath>
+
+#include "systems/builtin.hpp"
+#include "systems/solve/galerkin.hpp"
+#include "systems/solve/grid_solvers.hpp"
+
+namespace sparsepic {
+namespace {
+
+void install_per_grid(Setup& setup, GridSolver (*make_solver)(const Mesh&, const Grid&),
+                      const std::function<double(const Grid&)>& bytes_per_node) {
+  using namespace components;
+  for (int g = 0; g < setup.mesh.grid_count(); ++g) {
+    const Grid& grid = setup.mesh.grids[g];
+    setup.reserve(bytes_per_node(grid) * static_cast<double>(grid.nodes()));
+    setup.add_task(setup.mesh.label(grid.levels),
+                   Access().reads(charge, g).writes(potential, g).writes(field, g),
+                   [g, make_solver, solve = GridSolver()](const Context& context) mutable {
+                     if (!solve) solve = make_solver(context.mesh(), context.mesh().grids[g]);
+                     solve(context.read(charge, g), context.write(potential, g), context.write(field, g));
+                   });
+  }
+}
+
+void install_fd(Setup& setup) {
+  install_per_grid(setup, make_fd_solver, [](const Grid&) { return 12.0; });
+}
+
+void install_spectral(Setup& setup) {
+  install_per_grid(setup, make_spectral_solver, [](const Grid&) { return 20.0; });
+}
+
+void install_cholesky(Setup& setup) {
+  if (setup.mesh.method == Method::hsg) return install_galerkin(setup, make_cholesky);
+  // A rough law for the fill-in: it follows the two shortest sides.
+  install_per_grid(setup, make_cholesky_solver, [](const Grid& grid) {
+    Levels sides = grid.levels;
+    std::sort(sides.begin(), sides.end());
+    return 300 + 100.0 * sides[1] * std::exp2(sides[0]) / (1 + sides[0] / 2.0);
+  });
+}
+
+void install_cg(Setup& setup) {
+  const Value given_tolerance = setup.options.get("tolerance", "1e-12");
+  const double tolerance = given_tolerance.real(Range::positive);
+  if (tolerance >= 1) given_tolerance.reject("must be below 1");
+  const int max_iterations =
+      static_cast<int>(setup.options.get("max_iterations", "500").integer(1, 1'000'000));
+  install_galerkin(setup, [=](const SparseMatrix& matrix) {
+    return make_conjugate_gradients(matrix, tolerance, max_iterations);
+  });
+}
+
+}  // namespace
+
+void register_solve(Registry& registry) {
+  const std::vector<Method> per_grid{Method::sgct, Method::full};
+  registry.add({"solve", "fd", "finite differences on each grid, by FFT", install_fd, per_grid});
+  registry.add({"solve", "spectral", "exact derivatives on each grid, with the shapes divided out",
+                install_spectral, per_grid});
+  registry.add({"solve", "cg", "the Galerkin system, by conjugate gradients", install_cg, {Method::hsg}});
+  registry.add({"solve", "cholesky", "the equations of fd or cg, factorised once", install_cholesky});
+}
+
+}  // namespace sparsepic

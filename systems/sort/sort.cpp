@@ -1,0 +1,60 @@
+#include "systems/builtin.hpp"
+#include "systems/sort/tile_order.hpp"
+
+namespace sparsepic {
+namespace {
+
+// The largest tiles whose boxes stay in the first-level cache, so long as each has a few dozen particles.
+int tile_level_for(const Mesh& mesh, std::uint64_t particles) {
+  constexpr std::size_t cache_bytes = 32'768;
+  constexpr int max_tile_bits = 16;
+  for (int level = 0;; ++level) {
+    std::size_t boxes = 0;
+    for (const int leaf : mesh.leaves) {
+      Levels inside = mesh.layers[leaf].levels;
+      for (int& bits : inside) bits = std::max(bits - level, 0);
+      boxes += cell_count(inside);
+    }
+    const int finer_bits = mesh.dimension * (level + 1);
+    if (boxes * 8 * (mesh.moment_stride() + mesh.local_stride()) <= cache_bytes || level == mesh.level ||
+        finer_bits > max_tile_bits || particles >> finer_bits < 32)
+      return level;
+  }
+}
+
+// A function of the positions alone, so runs repeat.
+bool is_mixed(const TileOrder& order, const Species& species, std::int64_t step) {
+  constexpr std::int64_t steps_between_looks = 8;
+  return step % steps_between_looks == 0 && order.strayed_fraction(species, 1.5) > 0.25;
+}
+
+void install_tiles(Setup& setup) {
+  const Value interval = setup.options.get("every", "'auto'");
+  const bool adaptive = interval.is_text();
+  if (adaptive) interval.choice({"auto"});
+  const std::int64_t every = adaptive ? 0 : interval.integer(0);
+
+  const auto orders = std::make_shared<std::vector<TileOrder>>();
+  for (const SpeciesSpec& spec : setup.scene.species) {
+    orders->emplace_back(setup.mesh, tile_level_for(setup.mesh, spec.count));
+    setup.reserve(TileOrder::memory(spec.count));
+  }
+  setup.add_task("", Access().updates(components::order), [=](const Context& context) {
+    const Clock& clock = context.clock();
+    for (std::size_t s = 0; s < orders->size(); ++s) {
+      Species& species = context.species_to_reorder()[s];
+      const bool due = clock.step > 0 && (adaptive ? is_mixed((*orders)[s], species, clock.step)
+                                                   : every > 0 && clock.step % every == 0);
+      if (due || clock.stage == Stage::arrange) (*orders)[s].sort(species, context.workers());
+    }
+  });
+}
+
+}  // namespace
+
+void register_sort(Registry& registry) {
+  registry.add(
+      {"sort", "tiles", "orders particles by tile, so that neighbours in memory share boxes", install_tiles});
+}
+
+}  // namespace sparsepic
