@@ -40,7 +40,7 @@ struct Array : Component {
 
 namespace components {
 
-// In units of the finest cell.
+// In units of the finest cell. Whoever moves a particle wraps it: see wrap_position.
 inline constexpr Column position{"position", Table::particles, 0, 3};
 // Half a step behind the position.
 inline constexpr Column velocity{"velocity", Table::particles, 3, 3};
@@ -59,14 +59,15 @@ inline constexpr Component order{"order", Table::particles};
 inline constexpr Array<std::uint8_t> occupancy{
     "occupancy", Table::layers, [](const Mesh& mesh, int layer) { return mesh.layers[layer].tiles(); }};
 
-// Per box: the sums of q w xi^a eta^b zeta^c in box-local coordinates, with a running fastest.
+// Per box: the sums of q w xi^a eta^b zeta^c in box-local coordinates, with a running fastest. See
+// moment_slot.
 inline constexpr Array<double> moments{"moments", Table::layers, [](const Mesh& mesh, int layer) {
                                          return mesh.layers[layer].boxes() * mesh.moment_stride() * 8;
                                        }};
 
-// Per box and axis: the coefficients of E in the same monomials.
+// Per box and monomial, in the same order: the coefficients of Ex, Ey and Ez. A spare double follows.
 inline constexpr Array<double> locals{"locals", Table::layers, [](const Mesh& mesh, int layer) {
-                                        return mesh.layers[layer].boxes() * mesh.local_stride() * 8;
+                                        return (mesh.layers[layer].boxes() * mesh.local_stride() + 1) * 8;
                                       }};
 
 inline std::size_t nodal_bytes(const Mesh& mesh, int grid) { return mesh.grids[grid].nodes() * 8; }

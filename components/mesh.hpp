@@ -23,6 +23,11 @@ constexpr Levels join(const Levels& a, const Levels& b) {
   return {std::max(a[0], b[0]), std::max(a[1], b[1]), std::max(a[2], b[2])};
 }
 
+// Where a box keeps the moment of a monomial. At degree 2 each row of three is padded to a vector of four.
+constexpr int moment_slot(int degree, int monomial) {
+  return degree == 2 ? monomial + monomial / 3 : monomial;
+}
+
 struct MeshShape {
   int dimension = 2;
   std::array<double, 3> length{1, 1, 1};
@@ -37,8 +42,8 @@ struct MeshShape {
   double finest_width(int axis) const { return length[axis] / finest_cells(); }
   int monomials() const { return (degree + 1) * (degree + 1) * (dimension == 3 ? degree + 1 : 1); }
   // Doubles a box in the moments and in the locals.
-  int moment_stride() const { return (monomials() + 3) / 4 * 4; }
-  int local_stride() const { return (monomials() * dimension + 1) / 2 * 2; }
+  int moment_stride() const { return moment_slot(degree, monomials()); }
+  int local_stride() const { return monomials() * dimension; }
   std::string label(const Levels& levels) const;
 };
 

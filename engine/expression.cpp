@@ -35,6 +35,17 @@ void check_text(const std::string& text) {
   }
 }
 
+// muparser calls pow() to square a bracket, which can cost more than all the rest of a formula. So each
+// "^2" that ends a power becomes a postfix operator, spelt with a character that no valid text holds.
+std::string with_fast_squares(std::string text) {
+  for (std::size_t at = 0; (at = text.find(")^2", at)) != std::string::npos; ++at) {
+    const std::size_t next = text.find_first_not_of(' ', at + 3);
+    if (next == std::string::npos || std::string_view("+-*/)<>=,").find(text[next]) != std::string_view::npos)
+      text.replace(at, 3, ")# ");
+  }
+  return text;
+}
+
 }  // namespace
 
 struct Evaluator::Parser {
@@ -78,8 +89,11 @@ Expression::Expression(std::string text, Constants constants, const Variables& a
 }
 
 Evaluator::Evaluator(const Expression& expression) : value_(expression.value()) {
-  if (!expression.is_constant())
-    parser_ = std::make_unique<Parser>(expression.text_, expression.constants_, expression.used_);
+  if (expression.is_constant()) return;
+  parser_ =
+      std::make_unique<Parser>(with_fast_squares(expression.text_), expression.constants_, expression.used_);
+  parser_->parser.DefinePostfixOprt(
+      "#", +[](double value) { return value * value; });
 }
 
 Evaluator::Evaluator(Evaluator&&) noexcept = default;

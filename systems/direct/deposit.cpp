@@ -16,17 +16,18 @@ class GridSum {
   GridSum(const Mesh& mesh, const Grid& grid)
       : locator_(mesh, grid),
         line_bits_(grid.levels[mesh.dimension - 1]),
-        runs_{std::min(line_bits_, max_run_bits), (1U << std::min(line_bits_, max_run_bits)) + mesh.degree},
-        tiles_(grid.nodes() >> runs_.bits),
-        sum_(tiles_, runs_.length, power(mesh.degree + 1, mesh.dimension - 1)) {}
+        run_bits_(std::min(line_bits_, max_run_bits)),
+        tile_length_((1 << run_bits_) + mesh.degree),
+        tiles_(grid.nodes() >> run_bits_),
+        sum_(tiles_, tile_length_, power(mesh.degree + 1, mesh.dimension - 1)) {}
 
   double memory(int workers) const {
-    return sum_.memory(workers) + static_cast<double>(tiles_ * (8 * runs_.length + 1));
+    return sum_.memory(workers) + static_cast<double>(tiles_ * (8 * tile_length_ + 1));
   }
 
   void begin(const Context& context) {
     if (!values_) {
-      values_ = Buffer<double>(tiles_ * runs_.length);
+      values_ = Buffer<double>(tiles_ * tile_length_);
       occupied_ = Buffer<std::uint8_t>(tiles_);
     }
     sum_.begin(context, values_.span(), occupied_.span());
@@ -34,7 +35,7 @@ class GridSum {
 
   void add(const Chunk& chunk, DepositKernel kernel, const ReadAxes& position, const double* weight) {
     sum_.add(chunk, [&](TileSum::Draft draft) {
-      kernel(locator_, runs_, position, weight, padded_rows(chunk.count), draft);
+      kernel(locator_, run_bits_, position, weight, padded_rows(chunk.count), draft);
     });
   }
 
@@ -42,15 +43,15 @@ class GridSum {
   void end(std::span<double> charge) {
     sum_.end();
     const std::size_t length = std::size_t{1} << line_bits_;
-    const std::size_t per_line = length >> runs_.bits;
+    const std::size_t per_line = length >> run_bits_;
     parallel_each(charge.size() / length, static_cast<double>(length), [&](std::size_t line) {
       double* nodes = charge.data() + line * length;
       std::fill_n(nodes, length, 0.0);
       for (std::size_t run = 0; run < per_line; ++run) {
         const std::size_t tile = line * per_line + run;
         if (occupied_[tile] == 0) continue;
-        for (std::size_t i = 0; i < runs_.length; ++i)
-          nodes[((run << runs_.bits) + i) & (length - 1)] += values_[tile * runs_.length + i];
+        for (std::size_t i = 0; i < tile_length_; ++i)
+          nodes[((run << run_bits_) + i) & (length - 1)] += values_[tile * tile_length_ + i];
       }
     });
   }
@@ -58,7 +59,8 @@ class GridSum {
  private:
   Locator locator_;
   int line_bits_;
-  NodeRuns runs_;
+  int run_bits_;
+  std::size_t tile_length_;
   std::size_t tiles_;
   TileSum sum_;
   Buffer<double> values_;

@@ -19,7 +19,7 @@ std::array<std::size_t, 3> padded_extent(const Mesh& mesh, const Grid& grid) {
   return extent;
 }
 
-// One more double, since the kernel loads pairs.
+// One more double, for the idle lane of the kernel's last load.
 constexpr Array<double> padded{"padded field", Table::grids, [](const Mesh& mesh, int g) {
                                  const auto [x, y, z] = padded_extent(mesh, mesh.grids[g]);
                                  return (x * y * z * values_per_node(mesh) + 1) * 8;
@@ -35,7 +35,7 @@ void pad(const Context& context, int g) {
   const std::size_t width = values_per_node(mesh);
   const std::size_t plane = extent[1] * extent[2] * width;
   const auto node = [&](int axis, std::size_t entry) {
-    return ((entry - nodes_behind(mesh.degree)) & locator.mask[axis]) << locator.shift[axis];
+    return (entry - nodes_behind(mesh.degree)) << locator.shift[axis] & locator.mask[axis];
   };
   parallel_each(extent[0], static_cast<double>(plane), [&](std::size_t x) {
     double* next = target + x * plane;
@@ -53,7 +53,7 @@ class DirectGather : public ParticleWork {
           return gather_kernel<Set>(mesh.dimension, mesh.degree, uses_slope(mesh));
         })) {
     for (const Grid& grid : mesh.grids) {
-      PaddedGrid& view = grids_.emplace_back(PaddedGrid{Locator(mesh, grid)});
+      PaddedGrid& view = grids_.emplace_back(PaddedGrid{Locator(mesh, grid.levels, {})});
       std::size_t stride = values_per_node(mesh);
       for (int axis = mesh.dimension - 1; axis >= 0; --axis) {
         view.stride[axis] = stride;

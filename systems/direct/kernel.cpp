@@ -1,133 +1,141 @@
 #include "systems/direct/kernel.hpp"
 
-#include "systems/shared/simd.hpp"
+#include "systems/shared/locate_simd.hpp"
 #include "systems/shared/splines.hpp"
 
 namespace sparsepic {
 namespace {
 
 using simd::Batch;
-using simd::Indices;
-using simd::lanes;
+using simd::Bits;
 
 template <int Degree>
-using Weights = std::array<Batch, Degree + 1>;
-
-template <int Degree, bool Slope>
-Weights<Degree> weights_at(Batch offset) {
-  constexpr AxisMatrix matrix = Slope ? slope_matrix(Degree) : spline_matrix(Degree);
-  constexpr int top = Slope ? Degree - 1 : Degree;
-  Weights<Degree> weights;
+std::array<Batch, Degree + 1> spline_weights(Batch offset) {
+  constexpr AxisMatrix matrix = spline_matrix(Degree);
+  std::array<Batch, Degree + 1> weights;
   for (int i = 0; i <= Degree; ++i) {
-    weights[i] = Batch(matrix[i][top]);
-    for (int a = top - 1; a >= 0; --a) weights[i] = xsimd::fma(weights[i], offset, Batch(matrix[i][a]));
+    weights[i] = Batch(matrix[i][Degree]);
+    for (int a = Degree - 1; a >= 0; --a) weights[i] = xsimd::fma(weights[i], offset, Batch(matrix[i][a]));
   }
   return weights;
 }
 
-// A stencil is a stack of lines along the fastest axis; this is a line's place on a slower one.
-template <int Degree>
-constexpr int place_of(int line, int axis) {
-  return (axis == 0 ? line : line / (Degree + 1)) % (Degree + 1);
+// Of numbers below 2^32, for which there is a fast instruction.
+inline Bits times(Bits values, std::uint32_t factor) {
+  using Words = std::uint32_t __attribute__((vector_size(sizeof(Bits))));
+  return reinterpret_cast<Bits>(reinterpret_cast<Words>(values) * factor);
 }
 
+// A stencil is a stack of lines along the fastest axis.
 template <int Dim, int Degree>
-[[gnu::flatten]] void deposit(const Locator& given_grid, const NodeRuns runs, const ReadAxes& given_position,
+[[gnu::flatten]] void deposit(const Locator& given_grid, const int run_bits, const ReadAxes& given_position,
                               const double* weight, std::size_t rows, const TileSum::Draft draft) {
   constexpr int lines = power(Degree + 1, Dim - 1);
   constexpr std::size_t group = 64;
   const Locator grid = given_grid;
   const ReadAxes position = given_position;
-  alignas(64) double shares[lines][Degree + 1][group];
-  alignas(64) std::uint32_t tiles[lines][group], starts[group];
+  alignas(64) double along[Degree + 1][group], across[lines][group];
+  alignas(64) std::uint64_t starts[lines][group], tiles[lines][group];
 
   for (std::size_t first = 0; first < rows; first += group) {
     const std::size_t count = rows - first < group ? rows - first : group;
-    for (std::size_t row = 0; row < count; row += lanes) {
-      Weights<Degree> weights[Dim];
-      Indices node[Dim];
+    for (std::size_t row = 0; row < count; row += simd::lanes) {
+      std::array<Batch, Degree + 1> weights[Dim];
+      Bits cell[Dim];
       for (int axis = 0; axis < Dim; ++axis) {
-        const Batch scaled = simd::load(position[axis] + first + row) * grid.scale[axis];
-        const Batch cell = simd::floor(scaled);
-        weights[axis] = weights_at<Degree, false>(scaled - cell);
-        node[axis] = (simd::to_indices(cell) - nodes_behind(Degree)) & grid.mask[axis];
+        const simd::AxisPlace place = simd::locate(grid, axis, position[axis] + first + row);
+        weights[axis] = spline_weights<Degree>(place.offset);
+        cell[axis] = place.index;
       }
-      simd::store(starts + row, node[Dim - 1] & ((1U << runs.bits) - 1));
+      const auto node = [&](int axis, int i) {
+        return (cell[axis] + (static_cast<std::uint64_t>(i - nodes_behind(Degree)) << grid.shift[axis])) &
+               grid.mask[axis];
+      };
+      for (int i = 0; i <= Degree; ++i) simd::store(along[i] + row, weights[Dim - 1][i]);
       for (int line = 0; line < lines; ++line) {
         Batch share = simd::load(weight + first + row);
-        Indices index = node[Dim - 1];
-        for (int axis = 0; axis < Dim - 1; ++axis) {
-          const std::uint32_t place = place_of<Degree>(line, axis);
-          share *= weights[axis][place];
-          index |= ((node[axis] + place) & grid.mask[axis]) << grid.shift[axis];
+        Bits index = node(Dim - 1, 0);
+        for (int axis = 0, rest = line; axis < Dim - 1; ++axis, rest /= Degree + 1) {
+          share *= weights[axis][rest % (Degree + 1)];
+          index |= node(axis, rest % (Degree + 1));
         }
-        simd::store(tiles[line] + row, index >> runs.bits);
-        for (int i = 0; i <= Degree; ++i) simd::store(shares[line][i] + row, share * weights[Dim - 1][i]);
+        simd::store(across[line] + row, share);
+        simd::store(tiles[line] + row, index >> run_bits);
+        simd::store(starts[line] + row, index + (index >> run_bits) * Degree);
       }
     }
-    for (std::size_t row = 0; row < count; ++row)
+    for (std::size_t row = 0; row < count; ++row) {
+      double shares[Degree + 1];
+      for (int i = 0; i <= Degree; ++i) shares[i] = along[i][row];
       for (int line = 0; line < lines; ++line) {
-        double* nodes = draft.pool + (draft.slot(tiles[line][row]) * runs.length + starts[row]);
-        for (int i = 0; i <= Degree; ++i) nodes[i] += shares[line][i][row];
+        double* nodes = draft.origin(tiles[line][row]) + starts[line][row];
+        const double share = across[line][row];
+        for (int i = 0; i <= Degree; ++i) nodes[i] += share * shares[i];
       }
+    }
   }
 }
 
-template <int Dim, int Degree, bool Slope>
-[[gnu::flatten]] void gather(const PaddedGrid& given_grid, const ReadAxes& position, const WriteAxes& field,
-                             std::size_t rows, std::span<const double* const> upcoming) {
-  constexpr int lines = power(Degree + 1, Dim - 1);
-  constexpr int width = Slope ? 1 : Dim;
-  constexpr int pairs = ((Degree + 1) * width + 1) / 2;
-  const PaddedGrid grid = given_grid;
-  alignas(64) double offsets[Dim][chunk_size];
-  alignas(64) std::uint32_t corners[chunk_size];
+// Sums the stencil along `Axis` and every faster axis, on all components at once.
+template <int Dim, int Degree, bool Slope, int Axis, class Vector>
+Vector contract(const double* values, const PaddedGrid& grid, const Vector (&weights)[Dim][Degree + 1]) {
+  const auto entry = [&](int i) {
+    if constexpr (Axis + 1 < Dim)
+      return contract<Dim, Degree, Slope, Axis + 1>(values + i * std::size_t{grid.stride[Axis]}, grid,
+                                                    weights);
+    else if constexpr (Slope)
+      return values[i];
+    else
+      return simd::load_short<Vector>(values + i * Dim);
+  };
+  Vector sum = weights[Axis][0] * entry(0);
+#pragma GCC unroll 4
+  for (int i = 1; i <= Degree; ++i) sum += weights[Axis][i] * entry(i);
+  return sum;
+}
 
-  for (std::size_t row = 0; row < rows; row += lanes) {
-    Indices corner{};
+template <int Dim, int Degree, bool Slope>
+[[gnu::flatten]] void gather(const PaddedGrid& given_grid, const ReadAxes& position,
+                             const WriteAxes& given_field, std::size_t rows,
+                             std::span<const double* const> upcoming) {
+  using Vector = simd::FieldVector<Dim>;
+  constexpr AxisMatrix slopes = slope_matrix(Degree);
+  const PaddedGrid grid = given_grid;
+  const WriteAxes field = given_field;
+  alignas(64) double tables[Slope ? 2 : 1][Dim][Degree + 1][chunk_size];  // the weights, and their slopes
+  alignas(64) std::uint64_t corners[chunk_size];
+
+  for (std::size_t row = 0; row < rows; row += simd::lanes) {
+    Bits corner{};
     for (int axis = 0; axis < Dim; ++axis) {
-      const Batch scaled = simd::load(position[axis] + row) * grid.locator.scale[axis];
-      const Batch cell = simd::floor(scaled);
-      simd::store(offsets[axis] + row, scaled - cell);
-      corner += (simd::to_indices(cell) & grid.locator.mask[axis]) * grid.stride[axis];
+      const simd::AxisPlace place = simd::locate(grid.locator, axis, position[axis] + row);
+      corner += times(place.index, grid.stride[axis]);
+      const std::array<Batch, Degree + 1> weights = spline_weights<Degree>(place.offset);
+      for (int i = 0; i <= Degree; ++i) {
+        simd::store(tables[0][axis][i] + row, weights[i]);
+        if constexpr (Slope) {
+          Batch slope(slopes[i][Degree - 1]);
+          for (int a = Degree - 2; a >= 0; --a) slope = xsimd::fma(slope, place.offset, Batch(slopes[i][a]));
+          simd::store(tables[1][axis][i] + row, slope);
+        }
+      }
     }
     simd::store(corners + row, corner);
   }
 
-  for (std::size_t row = 0; row < rows; row += lanes) {
-    simd::prefetch(upcoming, row);
-    const double* stencils[lanes];
-    for (std::size_t lane = 0; lane < lanes; ++lane) stencils[lane] = grid.values + corners[row + lane];
-    Weights<Degree> weights[Dim], slopes[Dim];
-    Batch sum[Dim];
-    for (int axis = 0; axis < Dim; ++axis) {
-      weights[axis] = weights_at<Degree, false>(simd::load(offsets[axis] + row));
-      slopes[axis] = weights_at<Degree, Slope>(simd::load(offsets[axis] + row));
-      sum[axis] = Batch(0.0);
-    }
-    for (int line = 0; line < lines; ++line) {
-      std::size_t start = 0;
-      for (int axis = 0; axis < Dim - 1; ++axis) start += place_of<Degree>(line, axis) * grid.stride[axis];
-      std::array<Batch, 2> values[pairs];
-      for (int pair = 0; pair < pairs; ++pair) values[pair] = simd::gather_pair(stencils, start + 2 * pair);
-      for (int component = 0; component < Dim; ++component) {
-        const auto along = [&](int axis, int i) {
-          return axis == component ? slopes[axis][i] : weights[axis][i];
-        };
-        const auto value = [&](int i) {
-          const int entry = Slope ? i : i * Dim + component;
-          return values[entry / 2][entry % 2];
-        };
-        Batch part = along(Dim - 1, 0) * value(0);
-        for (int i = 1; i <= Degree; ++i) part = xsimd::fma(along(Dim - 1, i), value(i), part);
-        Batch across = along(0, place_of<Degree>(line, 0));
-        if (Dim == 3) across *= along(1, place_of<Degree>(line, 1));
-        sum[component] = xsimd::fma(across, part, sum[component]);
-      }
-    }
+  const auto factor = simd::load_short<Vector>(grid.factor.data());
+  const auto field_at = [&](std::size_t row) {
+    Vector weights[Dim][Degree + 1];
     for (int axis = 0; axis < Dim; ++axis)
-      simd::store(field[axis] + row,
-                  xsimd::fma(sum[axis], Batch(grid.factor[axis]), simd::load(field[axis] + row)));
+      for (int i = 0; i <= Degree; ++i) {
+        weights[axis][i] = tables[0][axis][i][row] - Vector{};
+        if constexpr (Slope) weights[axis][i][axis] = tables[1][axis][i][row];
+      }
+    return factor * contract<Dim, Degree, Slope, 0>(grid.values + corners[row], grid, weights);
+  };
+  for (std::size_t row = 0; row < rows; row += 2) {
+    if (row % row_padding == 0) simd::prefetch(upcoming, row);
+    simd::store_fields<Dim, true>(field, row, field_at(row), field_at(row + 1));
   }
 }
 

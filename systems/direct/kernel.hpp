@@ -6,22 +6,17 @@
 
 namespace sparsepic {
 
-// The deposit sums into tiles that are runs of nodes along the fastest axis. A tile overhangs its run by
-// `degree` nodes, so that a row of a particle's stencil always lies in one.
-struct NodeRuns {
-  int bits;
-  std::uint32_t length;
-};
-
-using DepositKernel = void (*)(const Locator& grid, NodeRuns runs, const ReadAxes& position,
+// The deposit sums into tiles that are runs of 2^run_bits nodes along the fastest axis. A tile overhangs its
+// run by `degree` nodes, so that a row of a particle's stencil always lies in one.
+using DepositKernel = void (*)(const Locator& grid, int run_bits, const ReadAxes& position,
                                const double* weight, std::size_t rows, TileSum::Draft draft);
 
 // A grid's field with its components side by side, or its potential. Periodic copies pad each axis, so
 // that the stencil of cell c starts at entry c and never wraps.
 struct PaddedGrid {
-  Locator locator;
+  Locator locator;                        // of each axis alone, with no shifts
   std::array<std::uint32_t, 3> stride{};  // in doubles
-  std::array<double, 3> factor{};
+  std::array<double, 4> factor{};
   const double* values = nullptr;
 };
 

@@ -40,8 +40,8 @@ void nodes_to_polynomials(const Context& context, int g) {
         for (std::size_t k = 0; k < nodes.size(); ++k)
           values[k] = source[component * source_stride + nodes[k]];
         const Tensor<Dim, Degree> polynomial = apply_on_all_axes<Dim, Degree>(matrices[component], values);
-        std::copy(polynomial.begin(), polynomial.end(),
-                  locals + box * stride + component * polynomial.size());
+        for (std::size_t k = 0; k < polynomial.size(); ++k)
+          locals[box * stride + k * Dim + component] = polynomial[k];
       }
     }
   });

@@ -10,18 +10,25 @@ namespace {
 using components::locals;
 using components::occupancy;
 
-// Adds the parents' polynomials, seen from each child, to the boxes first..last.
+// Adds a parent's polynomial, as its child sees it, to the child's: the transpose of a lower triangle.
 template <int Dim, int Degree, int Axis>
-void add_parents(const Merge& merge, const double* from, double* to, std::size_t first, std::size_t last) {
-  constexpr std::size_t size = Dim * power(Degree + 1, Dim);
-  constexpr std::size_t stride = (size + 1) / 2 * 2;
-  for (std::size_t box = first; box < last; ++box) {
-    std::array<double, size> parent;
-    std::copy_n(from + merge.parent(box) * stride, size, parent.begin());
-    const std::array<double, size> shifted =
-        apply_along<Degree, Axis>(merge.shifts[merge.child(box)], parent);
-    for (std::size_t k = 0; k < size; ++k) to[box * stride + k] += shifted[k];
-  }
+void add_restricted(const AxisMatrix& shift, const double* __restrict parent, double* __restrict child) {
+  constexpr int stride = Dim * power(Degree + 1, Axis);
+  for (int outer = 0; outer < Dim * power(Degree + 1, Dim); outer += stride * (Degree + 1))
+    for (int b = 0; b <= Degree; ++b)
+      for (int inner = outer; inner < outer + stride; ++inner) {
+        double sum = b == 0 ? parent[inner] : shift[b][b] * parent[inner + b * stride];
+        for (int a = b + 1; a <= Degree; ++a) sum += shift[a][b] * parent[inner + a * stride];
+        child[inner + b * stride] += sum;
+      }
+}
+
+template <int Dim, int Degree, int Axis>
+void add_parents(const Merge& merge, const double* from, double* to, std::size_t first, std::size_t count) {
+  constexpr std::size_t stride = Dim * power(Degree + 1, Dim);
+  merge.for_each_box(first, count, [&](std::size_t box, std::size_t parent, const AxisMatrix& shift) {
+    add_restricted<Dim, Degree, Axis>(shift, from + parent * stride, to + box * stride);
+  });
 }
 
 // The transpose of an M2M merge.
@@ -35,9 +42,7 @@ struct Descent {
         merge(mesh, mesh.layers[coarse]),
         add(with_shape_and_axis(
             mesh.dimension, mesh.degree, mesh.layers[coarse].axis,
-            []<int Dim, int Degree, int Axis>() { return add_parents<Dim, Degree, Axis>; })) {
-    for (AxisMatrix& shift : merge.shifts) shift = transposed(shift);
-  }
+            []<int Dim, int Degree, int Axis>() { return add_parents<Dim, Degree, Axis>; })) {}
 };
 
 void carry_down(const Context& context, int index, const std::vector<Descent>& descents) {
@@ -53,7 +58,7 @@ void carry_down(const Context& context, int index, const std::vector<Descent>& d
     if (!is_occupied(occupied, tile)) return;
     if (layer.grid < 0) std::fill_n(to + tile * length, length, 0.0);
     for (std::size_t i = 0; i < descents.size(); ++i)
-      descents[i].add(descents[i].merge, from[i], to, tile * size, (tile + 1) * size);
+      descents[i].add(descents[i].merge, from[i], to, tile * size, size);
   });
 }
 

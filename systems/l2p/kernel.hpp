@@ -11,14 +11,15 @@ struct L2pArguments {
   ReadAxes position;
   WriteAxes field;
   std::size_t rows;
-  bool accumulate;  // adds to the field, in place of setting it
+
   std::span<const double* const> upcoming;
 };
 
 // Evaluates each particle's box polynomial.
 using L2pKernel = void (*)(const L2pArguments&);
 
+// With `add`, it adds to the field in place of setting it.
 template <Isa>
-L2pKernel l2p_kernel(int dimension, int degree);
+L2pKernel l2p_kernel(int dimension, int degree, bool add);
 
 }  // namespace sparsepic

@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "systems/builtin.hpp"
 #include "systems/l2p/kernel.hpp"
 #include "systems/shared/dispatch.hpp"
@@ -7,10 +9,11 @@ namespace {
 
 class LeafField : public ParticleWork {
  public:
-  LeafField(const Mesh& mesh, Isa isa)
-      : dimension_(mesh.dimension),
-        kernel_(with_isa(isa, [&]<Isa Set>() { return l2p_kernel<Set>(mesh.dimension, mesh.degree); })) {
-    for (const int leaf : mesh.leaves) leaves_.push_back({leaf, Locator(mesh, mesh.layers[leaf])});
+  LeafField(const Mesh& mesh, Isa isa) : dimension_(mesh.dimension) {
+    for (const int leaf : mesh.leaves)
+      leaves_.push_back({leaf, Locator(mesh, mesh.layers[leaf]), with_isa(isa, [&]<Isa Set>() {
+                           return l2p_kernel<Set>(mesh.dimension, mesh.degree, !leaves_.empty());
+                         })});
   }
 
   void begin(const Context& context) override {
@@ -20,22 +23,21 @@ class LeafField : public ParticleWork {
   void process(const Chunk& chunk) override {
     const ReadAxes position = read_axes(chunk, components::position, dimension_);
     const WriteAxes field = write_axes(chunk, components::electric, dimension_);
-    for (const Leaf& leaf : leaves_) {
-      const bool first = &leaf == leaves_.data();
-      kernel_({leaf.locator, leaf.locals, position, field, padded_rows(chunk.count), !first,
-               chunk.upcoming.first(first ? chunk.upcoming.size() : 0)});
-    }
+    std::span<const double* const> upcoming = chunk.upcoming;
+    for (const Leaf& leaf : leaves_)
+      leaf.kernel({leaf.locator, leaf.locals, position, field, padded_rows(chunk.count),
+                   std::exchange(upcoming, {})});
   }
 
  private:
   struct Leaf {
     int layer;
     Locator locator;
+    L2pKernel kernel;
     const double* locals = nullptr;
   };
 
   int dimension_;
-  L2pKernel kernel_;
   std::vector<Leaf> leaves_;
 };
 

@@ -12,7 +12,8 @@ DensityMap::DensityMap(const std::vector<SurveyCell>& survey, double tolerance)
 void DensityMap::add(const std::vector<SurveyCell>& survey, const SurveyCell& cell, std::size_t node,
                      double tolerance) {
   const double spread = cell.high - cell.low;
-  if (cell.child == 0 || cell.mass == 0 || spread <= tolerance * cell.high) {
+  const double rejected = cell.high * cell.volume() - cell.mass;
+  if (cell.child == 0 || cell.mass == 0 || rejected <= tolerance * (cell.mass + survey[0].mass / 4096)) {
     nodes_[node].child = node;
     nodes_[node].leaf = leaves_.size();
     // The margin is for a peak between the samples.

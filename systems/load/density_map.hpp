@@ -14,7 +14,7 @@ namespace sparsepic {
 // so no particle lies where the density is zero.
 class DensityMap {
  public:
-  // Cells in which the density varies by less than `tolerance` of its largest value are not divided.
+  // The tree stops where about `tolerance` of the points would be rejected.
   DensityMap(const std::vector<SurveyCell>& survey, double tolerance);
 
   // The largest density over the mean.

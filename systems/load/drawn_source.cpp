@@ -79,7 +79,7 @@ void fill(const Scene& scene, const SpeciesSpec& spec, const DensityMap& map, Sp
 ParticleSource drawn_source(const Scene& scene, const SpeciesSpec& spec) {
   // Rejection is exact but random, so a quiet start leaves it almost nothing to do.
   const auto map = std::make_shared<DensityMap>(survey_density(spec.density, scene.mesh, spec.count),
-                                                spec.quiet ? 1e-3 : 0.2);
+                                                spec.quiet ? 1e-3 : 0.1);
   return {spec.mean_density * map->contrast(),
           Sampler(scene, spec, *map).typical_thermal_speed(scene.mesh.dimension),
           [&scene, &spec, map](Species& species) { fill(scene, spec, *map, species); }};

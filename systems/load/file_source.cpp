@@ -8,9 +8,10 @@
 namespace sparsepic {
 namespace {
 
-// Dividing first keeps a position on a cell edge exactly there, at every level.
+// Dividing first keeps a position on a cell edge exactly there, at every level. Kernels round to 52 bits
+// of the box; rounding down now keeps a position just below an edge in its cell.
 double unit_position(const ParticleRows& rows, const MeshShape& mesh, int axis, std::size_t row) {
-  return wrap_position(rows.position[axis][row] / mesh.length[axis], 1);
+  return std::floor(wrap_position(rows.position[axis][row] / mesh.length[axis], 1) * 0x1p52) * 0x1p-52;
 }
 
 // From a histogram with a few dozen particles a bin.

@@ -32,7 +32,7 @@ void moments_to_nodes(const Context& context, int g) {
   const auto add_tile = [&](std::size_t tile) {
     for (std::size_t box = tile * layer.tile_size(); box < (tile + 1) * layer.tile_size(); ++box) {
       Tensor<Dim, Degree> own;
-      std::copy_n(moments + box * stride, own.size(), own.begin());
+      for (int k = 0; k < std::ssize(own); ++k) own[k] = moments[box * stride + moment_slot(Degree, k)];
       const Tensor<Dim, Degree> shares = apply_on_all_axes<Dim, Degree>(on_each_axis, own);
       const auto nodes = stencil<Dim, Degree>(layer, grid, box);
       for (std::size_t k = 0; k < nodes.size(); ++k) charge[nodes[k]] += shares[k];

@@ -11,8 +11,31 @@ namespace {
 using components::moments;
 using components::occupancy;
 
+// Adds a child's moments, as its parent sees them, to the parent's. A shift is lower triangular.
 template <int Dim, int Degree, int Axis>
-void merge_moments(const Context& context, int index, const Merge& merge) {
+void add_shifted(const AxisMatrix& shift, const double* __restrict child, double* __restrict parent) {
+  constexpr int size = moment_slot(Degree, power(Degree + 1, Dim));
+  constexpr int stride = moment_slot(Degree, power(Degree + 1, Axis));
+  for (int outer = 0; outer < size; outer += moment_slot(Degree, power(Degree + 1, Axis + 1)))
+    for (int a = 0; a <= Degree; ++a)
+      for (int inner = outer; inner < outer + stride; ++inner) {
+        double sum = a == 0 ? child[inner] : shift[a][0] * child[inner];
+        for (int b = 1; b <= a; ++b) sum += shift[a][b] * child[inner + b * stride];
+        parent[inner + a * stride] += sum;
+      }
+}
+
+template <int Dim, int Degree, int Axis>
+void merge_tile(const Merge& merge, const double* from, double* to, std::size_t first, std::size_t count) {
+  constexpr std::size_t stride = moment_slot(Degree, power(Degree + 1, Dim));
+  merge.for_each_box(first, count, [&](std::size_t box, std::size_t parent, const AxisMatrix& shift) {
+    add_shifted<Dim, Degree, Axis>(shift, from + box * stride, to + parent * stride);
+  });
+}
+
+using MergeTile = decltype(&merge_tile<2, 1, 0>);
+
+void merge_moments(const Context& context, int index, const Merge& merge, MergeTile add_tile) {
   const Mesh& mesh = context.mesh();
   const Layer& coarse = mesh.layers[index];
   const Layer& fine = mesh.layers[coarse.finer];
@@ -31,13 +54,7 @@ void merge_moments(const Context& context, int index, const Merge& merge) {
       if (!is_occupied(fine_occupied, source)) continue;
       if (std::exchange(occupied[tile], 1) == 0)
         std::fill_n(to + tile * coarse.tile_size() * stride, coarse.tile_size() * stride, 0.0);
-      for (std::size_t box = source * size; box < (source + 1) * size; ++box) {
-        Tensor<Dim, Degree> child;
-        std::copy_n(from + box * stride, child.size(), child.begin());
-        const Tensor<Dim, Degree> shifted = apply_along<Degree, Axis>(merge.shifts[merge.child(box)], child);
-        double* parent = to + merge.parent(box) * stride;
-        for (std::size_t m = 0; m < shifted.size(); ++m) parent[m] += shifted[m];
-      }
+      add_tile(merge, from, to, source * size, size);
     }
   });
 }
@@ -49,15 +66,16 @@ void install_m2m(Setup& setup) {
     if (layer.finer < 0) continue;
     const auto sweep =
         with_shape_and_axis(mesh.dimension, mesh.degree, layer.axis,
-                            []<int Dim, int Degree, int Axis>() { return merge_moments<Dim, Degree, Axis>; });
-    setup.add_task(
-        mesh.label(layer.levels),
-        Access()
-            .reads(moments, layer.finer)
-            .reads_if_present(occupancy, layer.finer)
-            .writes(moments, index)
-            .writes(occupancy, index),
-        [sweep, index, merge = Merge(mesh, layer)](const Context& context) { sweep(context, index, merge); });
+                            []<int Dim, int Degree, int Axis>() { return merge_tile<Dim, Degree, Axis>; });
+    setup.add_task(mesh.label(layer.levels),
+                   Access()
+                       .reads(moments, layer.finer)
+                       .reads_if_present(occupancy, layer.finer)
+                       .writes(moments, index)
+                       .writes(occupancy, index),
+                   [sweep, index, merge = Merge(mesh, layer)](const Context& context) {
+                     merge_moments(context, index, merge, sweep);
+                   });
   }
 }
 

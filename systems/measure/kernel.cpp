@@ -7,43 +7,45 @@ namespace sparsepic {
 namespace {
 
 using simd::Batch;
-using simd::lanes;
 
-template <bool Squares>
-AxisSums sum_rows(const double* velocity, const double* field, const double* weight, double half_kick,
-                  std::size_t rows) {
-  constexpr std::size_t chains = 4;  // independent sums hide the adder's latency
-  Batch sums[chains], squares[chains];
-  for (std::size_t chain = 0; chain < chains; ++chain) sums[chain] = squares[chain] = Batch(0.0);
-  const auto add = [&](std::size_t chain, std::size_t row) {
-    const Batch v = simd::load(velocity + row), w = simd::load(weight + row);
-    sums[chain] = xsimd::fma(w, v, sums[chain]);
-    if constexpr (Squares) {
-      const Batch centred = xsimd::fma(Batch(half_kick), simd::load(field + row), v);
-      squares[chain] = xsimd::fma(w * centred, centred, squares[chain]);
+template <bool Squares, bool Weighted>
+[[gnu::flatten]] void sum_rows(const double* velocity, const double* field, const double* weight,
+                               double half_kick, std::size_t rows, AxisSums& sums) {
+  constexpr std::size_t chains = AxisSums::width / simd::lanes;
+  Batch plain[chains], squares[chains];
+  for (std::size_t chain = 0; chain < chains; ++chain) {
+    plain[chain] = simd::load(sums.velocity + chain * simd::lanes);
+    squares[chain] = simd::load(sums.square + chain * simd::lanes);
+  }
+  const auto add_rows = [&](std::size_t first, std::size_t count) {
+    for (std::size_t chain = 0; chain < count / simd::lanes; ++chain) {
+      const std::size_t row = first + chain * simd::lanes;
+      const auto weighted = [&](Batch value) { return Weighted ? value * simd::load(weight + row) : value; };
+      const Batch v = simd::load(velocity + row);
+      plain[chain] += weighted(v);
+      if constexpr (Squares) {
+        const Batch centred = xsimd::fma(Batch(half_kick), simd::load(field + row), v);
+        squares[chain] = xsimd::fma(weighted(centred), centred, squares[chain]);
+      }
     }
   };
   std::size_t row = 0;
-  for (; row + chains * lanes <= rows; row += chains * lanes)
-    for (std::size_t chain = 0; chain < chains; ++chain) add(chain, row + chain * lanes);
-  for (; row < rows; row += lanes) add(0, row);
-  return {xsimd::hadd(sums[0] + sums[1] + (sums[2] + sums[3])),
-          Squares ? xsimd::hadd(squares[0] + squares[1] + (squares[2] + squares[3])) : 0};
-}
-
-[[gnu::flatten]] AxisSums sum_axis(const double* velocity, const double* field, const double* weight,
-                                   double half_kick, std::size_t rows) {
-  return field != nullptr ? sum_rows<true>(velocity, field, weight, half_kick, rows)
-                          : sum_rows<false>(velocity, field, weight, half_kick, rows);
+  for (; row + AxisSums::width <= rows; row += AxisSums::width) add_rows(row, AxisSums::width);
+  if (row < rows) add_rows(row, row_padding);
+  for (std::size_t chain = 0; chain < chains; ++chain) {
+    simd::store(sums.velocity + chain * simd::lanes, plain[chain]);
+    if constexpr (Squares) simd::store(sums.square + chain * simd::lanes, squares[chain]);
+  }
 }
 
 }  // namespace
 
 template <Isa>
-SumKernel sum_kernel() {
-  return sum_axis;
+SumKernel sum_kernel(bool squares, bool weighted) {
+  if (squares) return weighted ? sum_rows<true, true> : sum_rows<true, false>;
+  return weighted ? sum_rows<false, true> : sum_rows<false, false>;
 }
 
-template SumKernel sum_kernel<simd::isa>();
+template SumKernel sum_kernel<simd::isa>(bool, bool);
 
 }  // namespace sparsepic

@@ -2,20 +2,23 @@
 
 #include <cstddef>
 
+#include "components/particles.hpp"
 #include "engine/isa.hpp"
 
 namespace sparsepic {
 
-struct AxisSums {
-  double velocity = 0;  // of w v
-  double square = 0;    // of w (v + half_kick E)^2
+// Partial sums, enough of them to hide the adder's latency.
+struct alignas(64) AxisSums {
+  static constexpr std::size_t width = 2 * row_padding;
+  double velocity[width]{};  // of w v
+  double square[width]{};    // of w (v + half_kick E)^2
 };
 
-// Without a `field`, it leaves out the squares.
-using SumKernel = AxisSums (*)(const double* velocity, const double* field, const double* weight,
-                               double half_kick, std::size_t rows);
+using SumKernel = void (*)(const double* velocity, const double* field, const double* weight,
+                           double half_kick, std::size_t rows, AxisSums& sums);
 
+// Without `squares` it needs no field, and without `weighted` every w is 1.
 template <Isa>
-SumKernel sum_kernel();
+SumKernel sum_kernel(bool squares, bool weighted);
 
 }  // namespace sparsepic

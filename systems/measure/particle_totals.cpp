@@ -1,5 +1,6 @@
 #include "systems/measure/particle_totals.hpp"
 
+#include <numeric>
 #include <utility>
 
 #include "systems/measure/kernel.hpp"
@@ -12,9 +13,9 @@ namespace {
 class VelocitySums : public ParticleWork {
  public:
   VelocitySums(const Setup& setup, bool before_push)
-      : scene_(setup.scene),
-        before_push_(before_push),
-        kernel_(with_isa(setup.isa, []<Isa Set>() { return sum_kernel<Set>(); })) {}
+      : scene_(setup.scene), before_push_(before_push), kernels_(with_isa(setup.isa, [=]<Isa Set>() {
+          return std::array{sum_kernel<Set>(before_push, false), sum_kernel<Set>(before_push, true)};
+        })) {}
 
   void begin(const Context& context) override {
     const Clock& clock = context.clock();
@@ -34,16 +35,15 @@ class VelocitySums : public ParticleWork {
     static constexpr std::array<double, chunk_size> no_field{};
     const Species& species = *chunk.species;
     const double half_kick = species.charge / species.mass * chunk.clock->dt / 2;
-    const double mass = species.mass * species.weight_scale;
+    const bool weighted = species.column(components::weight) || chunk.count % row_padding != 0;
+    BlockSums& block = blocks_[chunk.block];
+    block.mass = species.mass * species.weight_scale;
     for (int axis = 0; axis < axes_; ++axis) {
       const double* field = before_push_ ? chunk.read(components::electric, axis).data() : nullptr;
       if (before_push_ && field == nullptr) field = no_field.data();
-      const AxisSums sums =
-          kernel_(chunk.read(components::velocity, axis).data(), field, chunk.read(components::weight).data(),
-                  half_kick, padded_rows(chunk.count));
-      AxisSums& block = blocks_[chunk.block].axes[axis];
-      block.velocity += mass * sums.velocity;
-      block.square += mass * sums.square;
+      kernels_[weighted ? 1 : 0](chunk.read(components::velocity, axis).data(), field,
+                                 chunk.read(components::weight).data(), half_kick, padded_rows(chunk.count),
+                                 block.axes[axis]);
     }
   }
 
@@ -52,20 +52,22 @@ class VelocitySums : public ParticleWork {
     ParticleTotals totals;
     for (const BlockSums& block : blocks_)
       for (int axis = 0; axis < 3; ++axis) {
-        totals.momentum[axis] += block.axes[axis].velocity;
-        totals.kinetic_energy += block.axes[axis].square / 2;
+        const AxisSums& sums = block.axes[axis];
+        totals.momentum[axis] += block.mass * std::reduce(sums.velocity, sums.velocity + AxisSums::width);
+        totals.kinetic_energy += block.mass * std::reduce(sums.square, sums.square + AxisSums::width) / 2;
       }
     context.write(before_push_ ? components::totals_before_push : components::totals_after_push)[0] = totals;
   }
 
  private:
-  struct alignas(64) BlockSums {
+  struct BlockSums {
     std::array<AxisSums, 3> axes;
+    double mass = 0;
   };
 
   const Scene& scene_;
   bool before_push_;
-  SumKernel kernel_;
+  std::array<SumKernel, 2> kernels_;  // plain and weighted
   bool active_ = false;
   int axes_ = 3;
   std::uint64_t reorderings_ = 0;

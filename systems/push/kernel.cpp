@@ -7,12 +7,40 @@ namespace {
 
 using simd::Batch;
 
+using Words = xsimd::batch<std::uint32_t>;
+
+// As unsigned integers, the upper words of doubles rise with the number, and are largest for what is not
+// finite or is negative. So one running maximum tells whether any value left a range.
+inline Words words_of(Batch values) { return reinterpret_cast<Words::register_type>(values.data); }
+
+inline bool all_below(Words largest, double power_of_two) {
+  const Batch values = reinterpret_cast<Batch::register_type>(largest.data);
+  const simd::Bits limit = simd::to_bits(Batch(power_of_two));
+  bool below = true;
+  for (std::size_t lane = 0; lane < simd::lanes; ++lane) below &= simd::to_bits(values)[lane] < limit[lane];
+  return below;
+}
+
+// The box is a power of two wide, so this is exact however often a particle crosses it. Returns whether
+// all the positions are finite.
+bool wrap(double* position, std::size_t rows, double cells) {
+  Batch poison(0.0);
+  for (std::size_t row = 0; row < rows; row += simd::lanes) {
+    const Batch moved = simd::load(position + row);
+    const Batch wrapped = moved - cells * xsimd::floor(moved * (1 / cells));
+    simd::store(position + row, xsimd::select(wrapped < cells, xsimd::max(wrapped, Batch(0.0)), Batch(0.0)));
+    poison += wrapped;
+  }
+  return xsimd::all(poison == poison);  // NOLINT(misc-redundant-expression): false for NaN
+}
+
 template <int Dim, int Axes, Rotation Turn>
 [[gnu::flatten]] bool push(const PushConstants& given_constants, const PushColumns& given_columns) {
   const PushConstants constants = given_constants;  // copies, which no store can alias
   const PushColumns columns = given_columns;
-  const Batch half_kick(constants.half_kick), cells(constants.cells), per_cells(1 / constants.cells);
-  Batch poison(0.0);
+  const Batch half_kick(constants.half_kick);
+  Words largest[Axes];
+  for (Words& words : largest) words = Words(0);
 
   for (std::size_t row = 0; row < columns.rows; row += simd::lanes) {
     std::array<Batch, 3> v{Batch(0.0), Batch(0.0), Batch(0.0)}, field = v;
@@ -33,23 +61,24 @@ template <int Dim, int Axes, Rotation Turn>
       v = boris_rotation(v, t);
     }
 
-    Batch checked(0.0);
     for (int axis = 0; axis < Axes; ++axis) {
       v[axis] = xsimd::fma(half_kick, field[axis], v[axis]);
       simd::store(columns.velocity[axis] + row, v[axis]);
-      Batch last = v[axis];
+      Batch watched = xsimd::abs(v[axis]);
       if (axis < Dim) {
-        // The box is a power of two wide, so this wraps exactly, however often a particle crosses it.
         double* position = columns.position[axis] + row;
-        const Batch moved = xsimd::fma(v[axis], Batch(constants.cells_per_speed[axis]), simd::load(position));
-        last = moved - cells * simd::floor(moved * per_cells);
-        simd::store(position, xsimd::select(last < cells, last, Batch(0.0)));
+        watched = xsimd::fma(v[axis], Batch(constants.cells_per_speed[axis]), simd::load(position));
+        simd::store(position, watched);
       }
-      checked = axis == 0 ? last : checked + last;
+      largest[axis] = xsimd::max(largest[axis], words_of(watched));
     }
-    poison = xsimd::fma(checked, Batch(0.0), poison);  // stays zero unless something is not finite
   }
-  return xsimd::hadd(poison) == 0;
+
+  bool finite = Axes == Dim || all_below(largest[Axes - 1], INFINITY);
+  for (int axis = 0; axis < Dim; ++axis)
+    if (!all_below(largest[axis], constants.cells))
+      finite &= wrap(columns.position[axis], columns.rows, constants.cells);
+  return finite;
 }
 
 template <Rotation Turn>

@@ -28,6 +28,13 @@ std::vector<Complex> spline_coefficients(int degree, int level, int waves) {
   return coefficients;
 }
 
+// The weight of the i-th node of a stencil.
+double spline_weight(const AxisMatrix& splines, int i, double offset) {
+  double weight = 0;
+  for (int a = max_degree; a >= 0; --a) weight = weight * offset + splines[i][a];
+  return weight;
+}
+
 // Adds the spline sum along the slower axis, at each of `points`, to out[point][inner].
 void add_samples(int degree, const std::vector<double>& in, std::size_t nodes, std::size_t points,
                  double* out) {
@@ -37,8 +44,7 @@ void add_samples(int degree, const std::vector<double>& in, std::size_t nodes, s
     const std::size_t cell = point * nodes / points;
     const double offset = static_cast<double>(point * nodes % points) / static_cast<double>(points);
     for (int i = 0; i <= degree; ++i) {
-      double weight = 0;
-      for (int a = degree; a >= 0; --a) weight = weight * offset + splines[i][a];
+      const double weight = spline_weight(splines, i, offset);
       const double* row = in.data() + ((cell + i - nodes_behind(degree)) & (nodes - 1)) * inner;
       for (std::size_t k = 0; k < inner; ++k) out[point * inner + k] += weight * row[k];
     }
@@ -90,6 +96,26 @@ double Density::mode_amplitude(const std::array<int, 3>& waves) const {
       }
   }
   return (waves == std::array<int, 3>{} ? 1 : 2) * std::abs(sum);
+}
+
+double Density::value_at(const std::array<double, 3>& place) const {
+  const int degree = mesh_->degree;
+  const AxisMatrix splines = spline_matrix(degree);
+  double sum = 0;
+  for (int g = 0; g < mesh_->grid_count(); ++g)
+    for (int corner = 0; corner < mesh_->monomials(); ++corner) {
+      const Grid& grid = mesh_->grids[g];
+      double weight = 1;
+      std::size_t node = 0;
+      for (int axis = 0, rest = corner; axis < mesh_->dimension; ++axis, rest /= degree + 1) {
+        const int size = 1 << grid.levels[axis], i = rest % (degree + 1);
+        const int cell = static_cast<int>(place[axis] * size);
+        weight *= spline_weight(splines, i, place[axis] * size - cell);
+        node |= static_cast<std::size_t>((cell + i - nodes_behind(degree)) & (size - 1)) << grid.shift(axis);
+      }
+      sum += weight * values_[g][node];
+    }
+  return sum;
 }
 
 std::vector<double> Density::sample_plane(int level) const {

@@ -18,6 +18,8 @@ class Density {
 
   // The amplitude a of a cos(k.x + theta), for a whole number of waves along each axis.
   double mode_amplitude(const std::array<int, 3>& waves) const;
+  // At a place given as fractions of the box.
+  double value_at(const std::array<double, 3>& place) const;
   // At the 2^level by 2^level points j h, x slowest; in 3D, the mean over z.
   std::vector<double> sample_plane(int level) const;
 

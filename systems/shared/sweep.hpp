@@ -24,10 +24,23 @@ struct Merge {
       shifts.push_back(shift_matrix(mesh.degree, child * width, width));
   }
 
-  std::size_t parent(std::size_t box) const {
-    return box >> (position + bits) << position | low_bits(box, position);
+  // Calls visit(box, parent, shift) for the boxes of one fine tile.
+  template <class Visit>
+  void for_each_box(std::size_t first, std::size_t count, const Visit& visit) const {
+    const auto parent = [&](std::size_t box) {
+      return box >> (position + bits) << position | low_bits(box, position);
+    };
+    const auto shift = [&](std::size_t box) { return shifts.data() + low_bits(box >> position, bits); };
+    if (position >= tile_bits) {  // the parents form a tile, and share one shift
+      const AxisMatrix shared = *shift(first);
+      for (std::size_t i = 0, start = parent(first); i < count; ++i) visit(first + i, start + i, shared);
+    } else if (position == 0) {
+      for (std::size_t box = first; box < first + count; ++box)
+        visit(box, box >> bits, shifts[low_bits(box, bits)]);
+    } else {
+      for (std::size_t box = first; box < first + count; ++box) visit(box, parent(box), *shift(box));
+    }
   }
-  std::size_t child(std::size_t box) const { return low_bits(box >> position, bits); }
 
   // The k-th of the `count` fine tiles that merge into a coarse one.
   std::size_t fine_tile(std::size_t tile, std::size_t k, std::size_t count) const {

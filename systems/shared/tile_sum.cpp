@@ -24,17 +24,25 @@ TileSum::TileSum(std::size_t tiles, std::size_t tile_length, std::size_t reach)
       chunk_reach_(reach * chunk_size),
       capacity_(std::min(tiles, std::max(draft_bytes / 8 / tile_length, 2 * chunk_reach_))) {}
 
+// The 1 keeps a stored origin from ever being 0.
+std::uintptr_t TileSum::Pool::make_room(std::size_t tile) {
+  tiles[used] = tile;
+  return origins[tile] = reinterpret_cast<std::uintptr_t>(values.data() + used++ * tile_length) -
+                         8 * tile * tile_length + 1;
+}
+
 double TileSum::memory(int workers) const {
-  return static_cast<double>(tiles_ + workers * (4 * tiles_ + (8 * tile_length_ + 4) * capacity_));
+  return static_cast<double>(tiles_ + workers * (8 * tiles_ + (8 * tile_length_ + 4) * capacity_));
 }
 
 void TileSum::begin(const Context& context, std::span<double> values, std::span<std::uint8_t> occupied) {
-  if (workers_.empty()) {
-    workers_.resize(context.workers());
-    for (Worker& worker : workers_) {
-      worker.slots = Buffer<std::uint32_t>(tiles_);
-      worker.tiles = Buffer<std::uint32_t>(capacity_ + 1);
-      worker.pool = Buffer<double>((capacity_ + 1) * tile_length_);
+  if (pools_.empty()) {
+    pools_.resize(context.workers());
+    for (Pool& pool : pools_) {
+      pool.origins = Buffer<std::uintptr_t>(tiles_);
+      pool.tiles = Buffer<std::uint32_t>(capacity_);
+      pool.values = Buffer<double>(capacity_ * tile_length_);
+      pool.tile_length = tile_length_;
     }
     locks_ = std::vector<std::atomic_flag>(tiles_);
   }
@@ -48,12 +56,12 @@ void TileSum::begin(const Context& context, std::span<double> values, std::span<
   quantum_ = std::ldexp(1.0, std::ilogb(bound) - 61);
 }
 
-void TileSum::commit(Worker& worker, double charge) {
+void TileSum::commit(Pool& pool, double charge) {
   const double to_fixed = charge / quantum_;
   const std::size_t length = tile_length_;
-  for (std::uint32_t slot = 1; slot <= worker.used; ++slot) {
-    const std::uint32_t tile = worker.tiles[slot];
-    double* draft = worker.pool.data() + slot * length;
+  for (std::size_t place = 0; place < pool.used; ++place) {
+    const std::uint32_t tile = pool.tiles[place];
+    double* draft = pool.values.data() + place * length;
     auto* sum = reinterpret_cast<Fixed*>(values_.data() + tile * length);
     while (locks_[tile].test_and_set(std::memory_order_acquire)) std::this_thread::yield();
     if (std::exchange(occupied_[tile], 1) == 0) std::memset(sum, 0, 8 * length);
@@ -61,9 +69,9 @@ void TileSum::commit(Worker& worker, double charge) {
       sum[i] += static_cast<std::uint64_t>(std::llrint(draft[i] * to_fixed));
     locks_[tile].clear(std::memory_order_release);
     std::memset(draft, 0, 8 * length);
-    worker.slots[tile] = 0;
+    pool.origins[tile] = 0;
   }
-  worker.used = 0;
+  pool.used = 0;
 }
 
 void TileSum::end() {

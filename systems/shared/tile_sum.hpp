@@ -17,19 +17,27 @@ namespace sparsepic {
 // has a fixed capacity, so memory does not grow as threads times tiles.
 class TileSum {
  public:
-  // What a kernel sees of a draft.
-  struct Draft {
-    std::uint32_t* slots;  // by tile: its place in the pool, or 0 if it has none
-    double* pool;
-    std::uint32_t* tiles;  // by place
-    std::uint32_t* used;
+  // One thread's private tiles.
+  struct alignas(64) Pool {
+    Buffer<std::uintptr_t> origins;  // by tile; 0 if it has no place here
+    Buffer<std::uint32_t> tiles;     // by place
+    Buffer<double> values;
+    std::size_t used = 0, tile_length = 0;
 
-    [[gnu::always_inline]] std::uint32_t slot(std::uint32_t tile) const {
-      if (slots[tile] == 0) [[unlikely]] {
-        slots[tile] = ++*used;
-        tiles[*used] = tile;
-      }
-      return slots[tile];
+    [[gnu::cold]] std::uintptr_t make_room(std::size_t tile);
+  };
+
+  // What a kernel sees of a pool.
+  struct Draft {
+    const std::uintptr_t* origins;
+    Pool* pool;
+
+    // Where the whole table would start, for this tile to lie in the pool. Only that tile may be touched.
+    [[gnu::always_inline]] double* origin(std::size_t tile) const {
+      std::uintptr_t address = origins[tile];
+      if (address == 0) [[unlikely]]
+        address = pool->make_room(tile);
+      return reinterpret_cast<double*>(address - 1);  // NOLINT(performance-no-int-to-ptr)
     }
   };
 
@@ -42,25 +50,19 @@ class TileSum {
   // Runs deposit(draft), which adds the chunk's entries of the weight column times factors within [-1, 1].
   template <class Deposit>
   void add(const Chunk& chunk, const Deposit& deposit) {
-    Worker& worker = workers_[chunk.worker];
-    deposit(Draft{worker.slots.data(), worker.pool.data(), worker.tiles.data(), &worker.used});
-    if (chunk.ends_block || (capacity_ < tiles_ && worker.used + chunk_reach_ > capacity_))
-      commit(worker, chunk.species->charge * chunk.species->weight_scale);
+    Pool& pool = pools_[chunk.worker];
+    deposit(Draft{pool.origins.data(), &pool});
+    if (chunk.ends_block || (capacity_ < tiles_ && pool.used + chunk_reach_ > capacity_))
+      commit(pool, chunk.species->charge * chunk.species->weight_scale);
   }
   // Leaves the sums, as doubles, in the occupied tiles.
   void end();
 
  private:
-  struct alignas(64) Worker {
-    Buffer<std::uint32_t> slots, tiles;
-    Buffer<double> pool;
-    std::uint32_t used = 0;
-  };
-
-  void commit(Worker& worker, double charge);
+  void commit(Pool& pool, double charge);
 
   std::size_t tiles_, tile_length_, chunk_reach_, capacity_;
-  std::vector<Worker> workers_;
+  std::vector<Pool> pools_;
   std::vector<std::atomic_flag> locks_;
   std::span<double> values_;
   std::span<std::uint8_t> occupied_;

@@ -1,0 +1,20 @@
+add_executable(streaming_floor EXCLUDE_FROM_ALL benchmarks/streaming_floor.cpp)
+target_link_libraries(streaming_floor PRIVATE sparsepic_engine)
+add_executable(accuracy_probe EXCLUDE_FROM_ALL benchmarks/accuracy_probe.cpp)
+target_link_libraries(accuracy_probe PRIVATE sparsepic_systems)
+
+if(NOT SPARSEPIC_TESTS)
+  return()
+endif()
+
+find_package(doctest REQUIRED)
+find_package(rapidcheck REQUIRED)
+
+file(GLOB test_sources CONFIGURE_DEPENDS main.cpp support/*.cpp components/*.cpp engine/*.cpp systems/*.cpp)
+add_executable(unit_tests ${test_sources})
+compile_in_groups(unit_tests)
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_compile_options(unit_tests PRIVATE -O0)
+target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+target_link_libraries(unit_tests PRIVATE sparsepic_systems doctest::doctest rapidcheck)
+add_test(NAME unit COMMAND unit_tests)

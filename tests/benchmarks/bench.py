@@ -1,0 +1,35 @@
+"""The benchmarks. Run them on an otherwise idle machine; each prints Markdown tables."""
+import argparse
+from pathlib import Path
+
+import accuracy
+import paper
+import speed
+from runner import RESULTS
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser.add_argument(
+        "study", nargs="?", default="quick", choices=["quick", "speed", "paper", "accuracy"],
+        help="quick (default): the paper's set-up beside its baselines; speed: all the cases; "
+             "paper: the paper's two tables, phase by phase; accuracy: errors against time and memory",
+    )
+    parser.add_argument("--rounds", type=int, default=3, help="how often cases and baselines alternate")
+    parser.add_argument("--only", default="", metavar="TEXT", help="the speed cases whose name holds this")
+    parser.add_argument("--yardstick", type=Path, metavar="PROGRAM",
+                        help="one more baseline: PROGRAM PARTICLES LEVEL must end its output with the "
+                             "nanoseconds a particle of a bare fused pass")
+    arguments = parser.parse_args()
+
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    if arguments.study == "accuracy":
+        accuracy.main()
+    elif arguments.study == "paper":
+        paper.main(arguments.rounds)
+    else:
+        speed.main(arguments.study == "quick", arguments.only, arguments.rounds, arguments.yardstick)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,155 @@
+"""Whole steps against baselines that alternate with them. Each figure is the best of the rounds."""
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from matplotlib.figure import Figure
+from runner import (BUILD, DIRECT, HSG, RESULTS, Job, Result, diocotron, output_of, print_head, print_row, run,
+                    thermal)
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    job: Job
+    yardstick_level: int
+    variants: dict[str, Job]
+
+
+@dataclass(frozen=True)
+class Measured:
+    case: Case
+    own: Result
+    variants: dict[str, Result]
+    floor: float
+    fused: float | None
+
+
+def baselines(job: Job, full: bool = True) -> dict[str, Job]:
+    """The direct coupling is slow and steady, so a few steps do. The full grid gets the same particles."""
+    particles = checked(job, "particles").replace(",", "")
+    grid = {"full": job.but("mesh.method=full", f"species.electrons.particles={particles}")} if full else {}
+    return {"direct": job.but(*DIRECT, "time.steps=2"), **grid}
+
+
+def checked(job: Job, finding: str) -> str:
+    return str(re.findall(f"# {finding}: (.*)", output_of(BUILD / "sparsepic", "check", *job.arguments()))[0])
+
+
+def diocotron_case(level: int, per_cell: int, steps: int, **more: Job) -> Case:
+    job = diocotron(level, per_cell, steps)
+    return Case(f"diocotron, n = {level}, {per_cell:,} per cell", job, level,
+                {**baselines(job), "hsg": job.but(*HSG), **more})
+
+
+def all_cases() -> list[Case]:
+    large, few_steps = diocotron(8, 2500, 20), "time.steps=8"
+    plane, cube = thermal(2, 8, "particles=14720000", 100), thermal(3, 6, "particles=14720000", 50)
+    sparse_cube = thermal(3, 9, "particles_per_cell=100", 10)
+    return [
+        diocotron_case(8, 50, 400),
+        diocotron_case(8, 500, 60, tenfold=diocotron(8, 5000, 10), sse2=replace(diocotron(8, 500, 60), isa="sse2"),
+                       avx2=replace(diocotron(8, 500, 60), isa="avx2")),
+        diocotron_case(8, 2500, 20, quadratic=large.but("mesh.degree=2", few_steps),
+                       cubic=large.but("mesh.degree=3", few_steps), threads=replace(large, threads=2)),
+        diocotron_case(10, 500, 20),
+        Case("diocotron, n = 8, 50 per cell, to t = 60", diocotron(8, 50, 3000), 8, {}),
+        Case("thermal 2D, n = 8", plane, 8, baselines(plane)),
+        Case("thermal 3D, n = 6", cube, 8, baselines(cube)),
+        Case("thermal 3D, n = 9", sparse_cube, 8,
+             {**baselines(sparse_cube, full=False), "threads": replace(sparse_cube, threads=2)}),
+    ]
+
+
+def fastest(results: list[Result]) -> Result:
+    return min(results, key=lambda result: result.nanoseconds)
+
+
+def measure(case: Case, rounds: int, yardstick: Path | None) -> Measured:
+    own, floors, fused = [], [], []
+    variants: dict[str, list[Result]] = {name: [] for name in case.variants}
+    for _ in range(rounds):
+        own.append(run(case.job))
+        floors.append(float(output_of(BUILD / "tests" / "streaming_floor", own[0].particles)))
+        if yardstick:
+            fused.append(float(output_of(yardstick, own[0].particles, case.yardstick_level).split()[-1]))
+        for name, job in case.variants.items():
+            variants[name].append(run(job))
+    return Measured(case, fastest(own), {name: fastest(results) for name, results in variants.items()},
+                    min(floors), min(fused, default=None))
+
+
+def print_steps(row: Measured) -> None:
+    own = row.own.nanoseconds
+    others = [row.variants.get(name) for name in ["direct", "full", "hsg"]]
+    print_row([row.case.name, f"{row.own.particles:,}", f"{own:.1f}", f"{own / row.floor:.1f}",
+               f"{own / row.fused:.2f}" if row.fused else "",
+               *(f"{other.nanoseconds / own:.2f}" if other else "" for other in others)])
+
+
+def print_variants(rows: list[Measured]) -> None:
+    labels = {"quadratic": "degree 2", "cubic": "degree 3", "threads": "two threads",
+              "tenfold": "ten times the particles", "sse2": "SSE2", "avx2": "AVX2"}
+    print_head("Changes to a case", ["case", "change", "time of a step, over the case's"])
+    for row in rows:
+        for name, result in row.variants.items():
+            if name in labels and name != row.own.isa:
+                ratio = result.nanoseconds * result.particles / (row.own.nanoseconds * row.own.particles)
+                print_row([row.case.name, labels[name], f"{ratio:.2f}"])
+
+
+def print_resources(rows: list[Measured]) -> None:
+    print_head("Memory, start-up and parallelism",
+               ["case", "peak bytes a particle", "`check`'s estimate over the peak", "start-up, in steps",
+                "work over longest chain"])
+    for row in rows:
+        number, unit = checked(row.case.job, "memory").split()[1:]
+        estimate = float(number) * {"MB": 1e6, "GB": 1e9}[unit]
+        print_row([row.case.name, f"{row.own.peak_bytes / row.own.particles:.1f}",
+                   f"{estimate / row.own.peak_bytes:.2f}", f"{row.own.start_up_steps:.0f}",
+                   f"{row.own.parallelism:.0f}"])
+
+
+def print_sweeps_of_a_cloud(rounds: int) -> None:
+    uniform = thermal(2, 10, "particles=3e6", 10).but("mesh.leaves=1")
+    cloud = uniform.but("species.electrons.density=(x - 400)^2 + (y - 600)^2 < 1024^2 / (100*pi)",
+                        "species.electrons.mean_density=1e-6")
+    times = [[sweep_time(run(job)) for job in (cloud, uniform)] for _ in range(rounds)]
+    ratio = min(time[0] for time in times) / min(time[1] for time in times)
+    print(f"\nM2M and L2L for a cloud that fills 1% of the box, over a uniform plasma's (n = 10): {ratio:.2f}")
+
+
+def sweep_time(result: Result) -> float:
+    return result.by_system["m2m"] + result.by_system["l2l"]
+
+
+def plot(rows: list[Measured]) -> None:
+    groups = {"L2P": ["l2p"], "push": ["push"], "P2M": ["p2m"], "history": ["measure", "output"],
+              "sweeps and solve": ["m2m", "m2g", "solve", "g2l", "l2l"], "sort": ["sort"]}
+    figure = Figure(figsize=(9, 4), layout="constrained")
+    axes = figure.subplots()
+    names, left = [row.case.name for row in rows], [0.0] * len(rows)
+    for label, systems in groups.items():
+        widths = [sum(row.own.by_system[system] for system in systems) / row.floor for row in rows]
+        axes.barh(names, widths, left=left, label=label)
+        left = [start + width for start, width in zip(left, widths)]
+    axes.invert_yaxis()
+    axes.set_xlabel("time of a step, in streaming floors")
+    axes.legend(frameon=False)
+    figure.savefig(RESULTS / "speed.png", dpi=90)
+
+
+def main(quick: bool, only: str, rounds: int, yardstick: Path | None) -> None:
+    cases = [diocotron_case(8, 500, 60)] if quick else [case for case in all_cases() if only in case.name]
+    print_head("A whole step on one thread", ["case", "particles", "ns a particle", "over floor", "over fused",
+                                              "direct over it", "full grid over it", "hsg over it"])
+    rows = []
+    for case in cases:
+        rows.append(measure(case, rounds, yardstick))
+        print_steps(rows[-1])
+    print_resources(rows)
+    if not quick:
+        print_variants(rows)
+    if not quick and not only:
+        print_sweeps_of_a_cloud(rounds)
+        plot(rows)
