@@ -47,6 +47,7 @@ class Simulation {
 
   // By system, over all the steps, in the order of the phases.
   std::vector<std::pair<std::string, double>> step_seconds() const;
+  double longest_chain_seconds() const { return step_graph_->longest_chain_seconds(); }
 
  private:
   Schedule schedule(const Selection& selection) const;

@@ -35,6 +35,8 @@ std::string summary_json(const Simulation& simulation, const Timing& timing, Isa
       {"load_seconds", timing.loading},
       {"step_seconds", timing.stepping},
   };
+  if (tbb::this_task_arena::max_concurrency() == 1)
+    summary["longest_chain_seconds"] = simulation.longest_chain_seconds();
   for (const auto& [system, seconds] : simulation.step_seconds()) summary["seconds"][system] = seconds;
   return summary.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }

@@ -4,6 +4,7 @@
 
 #include <deque>
 
+#include "engine/parallel.hpp"
 #include "engine/schedule/pass.hpp"
 #include "engine/stopwatch.hpp"
 
@@ -15,6 +16,8 @@ struct Executor::Graph {
   flow::graph graph;
   std::deque<flow::continue_node<flow::continue_msg>> nodes;
   std::vector<int> roots;
+  Dag edges{0};
+  std::vector<double> serial_seconds;  // by node
 };
 
 std::uint64_t spilled_slots(const Schedule& schedule, const std::vector<Task>& tasks) {
@@ -33,6 +36,8 @@ std::uint64_t spilled_slots(const Schedule& schedule, const std::vector<Task>& t
 
 Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, World& world)
     : seconds_(tasks.size()), graph_(std::make_unique<Graph>()) {
+  graph_->edges = schedule.edges;
+  graph_->serial_seconds.resize(schedule.nodes.size());
   const std::uint64_t spilled = spilled_slots(schedule, tasks);
   for (Species& species : world.species)
     for (int slot = 0; slot < components::slot_count; ++slot)
@@ -43,18 +48,20 @@ Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, Wor
     std::vector<const Task*> chain(node.size());
     for (std::size_t i = 0; i < node.size(); ++i) chain[i] = &tasks[node[i]];
     const auto pass = chain.front()->particle_work ? std::make_shared<Pass>(world, chain) : nullptr;
-    graph_->nodes.emplace_back(graph_->graph,
-                               [this, node, pass, task = chain.front(), &world](flow::continue_msg) {
-                                 if (pass) {
-                                   const std::vector<double> spent = pass->run();
-                                   for (std::size_t i = 0; i < node.size(); ++i)
-                                     seconds_[node[i]] += spent[i];
-                                 } else {
-                                   const Stopwatch stopwatch;
-                                   task->run(Context(world, *task));
-                                   seconds_[node.front()] += stopwatch.seconds();
-                                 }
-                               });
+    double& serial_seconds = graph_->serial_seconds[graph_->nodes.size()];
+    graph_->nodes.emplace_back(
+        graph_->graph, [this, node, pass, task = chain.front(), &world, &serial_seconds](flow::continue_msg) {
+          const double parallelisable_before = seconds_parallelisable();
+          const Stopwatch stopwatch;
+          if (pass) {
+            const std::vector<double> spent = pass->run();
+            for (std::size_t i = 0; i < node.size(); ++i) seconds_[node[i]] += spent[i];
+          } else {
+            task->run(Context(world, *task));
+            seconds_[node.front()] += stopwatch.seconds();
+          }
+          serial_seconds += stopwatch.seconds() - (seconds_parallelisable() - parallelisable_before);
+        });
   }
 
   std::vector<bool> waits(schedule.nodes.size());
@@ -68,6 +75,17 @@ Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, Wor
 }
 
 Executor::~Executor() = default;
+
+double Executor::longest_chain_seconds() const {
+  std::vector<double> start(graph_->nodes.size());
+  double longest = 0;
+  for (const int node : graph_->edges.topological_order()) {
+    const double end = start[node] + graph_->serial_seconds[node];
+    longest = std::max(longest, end);
+    for (const int next : graph_->edges.successors(node)) start[next] = std::max(start[next], end);
+  }
+  return longest;
+}
 
 void Executor::run() {
   for (const int root : graph_->roots) graph_->nodes[root].try_put({});

@@ -21,6 +21,9 @@ class Executor {
   // By task, over all runs so far.
   const std::vector<double>& seconds() const { return seconds_; }
 
+  // Of the runs so far on one thread: the time that they would take on unlimited cores.
+  double longest_chain_seconds() const;
+
  private:
   struct Graph;
   std::vector<double> seconds_;

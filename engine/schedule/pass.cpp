@@ -1,10 +1,11 @@
 #include "engine/schedule/pass.hpp"
 
-#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
 #include <numeric>
 
+#include "engine/parallel.hpp"
 #include "engine/stopwatch.hpp"
 
 namespace sparsepic {
@@ -115,9 +116,7 @@ std::vector<double> Pass::run() {
 
   call_each(&ParticleWork::begin);
   const Stopwatch stopwatch;
-  tbb::parallel_for(
-      std::size_t{0}, world_.blocks().size(), [&](std::size_t block) { run_block(block); },
-      tbb::simple_partitioner());
+  parallel_each(world_.blocks().size(), large_cost, [&](std::size_t block) { run_block(block); });
   const double elapsed = stopwatch.seconds();
   call_each(&ParticleWork::end);
 

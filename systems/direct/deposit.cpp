@@ -1,9 +1,9 @@
 #include <algorithm>
 
+#include "engine/parallel.hpp"
 #include "systems/builtin.hpp"
 #include "systems/direct/kernel.hpp"
 #include "systems/shared/dispatch.hpp"
-#include "systems/shared/parallel.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "engine/parallel.hpp"
 #include "systems/builtin.hpp"
 #include "systems/direct/kernel.hpp"
 #include "systems/shared/nodal_field.hpp"
-#include "systems/shared/parallel.hpp"
 #include "systems/shared/splines.hpp"
 
 namespace sparsepic {

@@ -1,8 +1,8 @@
 #include <algorithm>
 
+#include "engine/parallel.hpp"
 #include "systems/builtin.hpp"
 #include "systems/shared/nodal_field.hpp"
-#include "systems/shared/parallel.hpp"
 #include "systems/shared/sweep.hpp"
 
 namespace sparsepic {

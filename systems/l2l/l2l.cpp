@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "engine/parallel.hpp"
 #include "systems/builtin.hpp"
-#include "systems/shared/parallel.hpp"
 #include "systems/shared/sweep.hpp"
 
 namespace sparsepic {

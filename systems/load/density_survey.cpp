@@ -7,7 +7,7 @@
 #include <limits>
 #include <queue>
 
-#include "systems/shared/parallel.hpp"
+#include "engine/parallel.hpp"
 
 namespace sparsepic {
 namespace {

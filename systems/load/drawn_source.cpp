@@ -1,8 +1,8 @@
 #include <oneapi/tbb/enumerable_thread_specific.h>
 
+#include "engine/parallel.hpp"
 #include "systems/load/density_map.hpp"
 #include "systems/load/source.hpp"
-#include "systems/shared/parallel.hpp"
 
 namespace sparsepic {
 namespace {

@@ -5,9 +5,9 @@
 
 #include "engine/errors.hpp"
 #include "engine/input/particle_file.hpp"
+#include "engine/parallel.hpp"
 #include "systems/builtin.hpp"
 #include "systems/load/resolution.hpp"
-#include "systems/shared/parallel.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,9 +1,9 @@
 #include <numeric>
 
+#include "engine/parallel.hpp"
 #include "systems/builtin.hpp"
 #include "systems/measure/particle_totals.hpp"
 #include "systems/shared/density.hpp"
-#include "systems/shared/parallel.hpp"
 #include "systems/shared/totals.hpp"
 
 namespace sparsepic {

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <utility>
 
-#include "systems/shared/parallel.hpp"
+#include "engine/parallel.hpp"
 #include "systems/shared/splines.hpp"
 
 namespace sparsepic {

@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "engine/errors.hpp"
-#include "systems/shared/parallel.hpp"
+#include "engine/parallel.hpp"
 
 namespace sparsepic {
 namespace {

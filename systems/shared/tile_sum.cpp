@@ -6,7 +6,7 @@
 #include <thread>
 #include <utility>
 
-#include "systems/shared/parallel.hpp"
+#include "engine/parallel.hpp"
 
 namespace sparsepic {
 namespace {

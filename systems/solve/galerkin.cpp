@@ -5,8 +5,8 @@
 #include <numeric>
 #include <optional>
 
+#include "engine/parallel.hpp"
 #include "systems/shared/galerkin_basis.hpp"
-#include "systems/shared/parallel.hpp"
 
 namespace sparsepic {
 namespace {

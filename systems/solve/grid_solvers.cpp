@@ -5,10 +5,10 @@
 #include <numeric>
 
 #include "components/buffer.hpp"
+#include "engine/parallel.hpp"
 #include "systems/shared/density.hpp"
 #include "systems/shared/fftw_plan.hpp"
 #include "systems/shared/nodal_field.hpp"
-#include "systems/shared/parallel.hpp"
 #include "systems/solve/sparse_solver.hpp"
 
 namespace sparsepic {

@@ -4,9 +4,10 @@
 namespace sparsepic {
 namespace {
 
-// The largest tiles whose boxes stay in the first-level cache, so long as each has a few dozen particles.
+// The largest tiles whose boxes share the first-level cache with a chunk, so long as each has a few dozen
+// particles.
 int tile_level_for(const Mesh& mesh, std::uint64_t particles) {
-  constexpr std::size_t cache_bytes = 32'768;
+  constexpr std::size_t cache_bytes = 16'384;
   constexpr int max_tile_bits = 16;
   for (int level = 0;; ++level) {
     std::size_t boxes = 0;
@@ -25,7 +26,7 @@ int tile_level_for(const Mesh& mesh, std::uint64_t particles) {
 // A function of the positions alone, so runs repeat.
 bool is_mixed(const TileOrder& order, const Species& species, std::int64_t step) {
   constexpr std::int64_t steps_between_looks = 8;
-  return step % steps_between_looks == 0 && order.strayed_fraction(species, 1.5) > 0.25;
+  return step % steps_between_looks == 0 && order.strayed_fraction(species, 2) > 0.25;
 }
 
 void install_tiles(Setup& setup) {
@@ -45,7 +46,7 @@ void install_tiles(Setup& setup) {
       Species& species = context.species_to_reorder()[s];
       const bool due = clock.step > 0 && (adaptive ? is_mixed((*orders)[s], species, clock.step)
                                                    : every > 0 && clock.step % every == 0);
-      if (due || clock.stage == Stage::arrange) (*orders)[s].sort(species, context.workers());
+      if (due || clock.stage == Stage::arrange) (*orders)[s].sort(species);
     }
   });
 }

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstring>
+#include <numeric>
 #include <utility>
 
-#include "systems/shared/parallel.hpp"
+#include "engine/parallel.hpp"
 
 namespace sparsepic {
 namespace {
@@ -27,25 +27,25 @@ double TileOrder::memory(std::uint64_t particles) {
   return static_cast<double>(particles) * (fits_narrow(particles) ? 12 : 16);
 }
 
-void TileOrder::sort(Species& species, int workers) {
+void TileOrder::sort(Species& species) {
   if (tile_level_ == 0) return;
   if (fits_narrow(species.count))
-    sort_with(species, workers, narrow_destination_);
+    sort_with(species, narrow_destination_);
   else
-    sort_with(species, workers, wide_destination_);
+    sort_with(species, wide_destination_);
   ++species.reorderings;
 }
 
 // A counting sort. Columns move one at a time through a single spare, which keeps the peak memory low.
 template <class Row>
-void TileOrder::sort_with(Species& species, int workers, Buffer<Row>& destination) {
+void TileOrder::sort_with(Species& species, Buffer<Row>& destination) {
   const std::size_t count = species.count;
   if (!destination) {
     destination = Buffer<Row>(count);
     spare_ = Buffer<double>(padded_rows(count));
   }
   const std::size_t tiles = std::size_t{1} << (dimension_ * tile_level_);
-  const std::size_t slabs = std::clamp<std::size_t>(count / (8 * tiles), 1, workers);
+  const std::size_t slabs = std::clamp<std::size_t>(count / std::max<std::size_t>(16 * tiles, 16'384), 1, 64);
   const auto each_slab = [&](const auto& body) {
     parallel_each(slabs, large_cost,
                   [&](std::size_t slab) { body(slab, count * slab / slabs, count * (slab + 1) / slabs); });
@@ -68,12 +68,16 @@ void TileOrder::sort_with(Species& species, int workers, Buffer<Row>& destinatio
       ++counts[tile];
     }
   });
-  Row total = 0;
-  for (std::size_t tile = 0; tile < tiles; ++tile)
+  std::vector<Row> tile_start(tiles);
+  parallel_ranges(tiles, static_cast<double>(slabs), [&](std::size_t first, std::size_t last) {
     for (std::size_t slab = 0; slab < slabs; ++slab)
-      total += std::exchange(next_row[slab * tiles + tile], total);
+      for (std::size_t tile = first; tile < last; ++tile)
+        tile_start[tile] += std::exchange(next_row[slab * tiles + tile], tile_start[tile]);
+  });
+  std::exclusive_scan(tile_start.begin(), tile_start.end(), tile_start.begin(), Row{0});
   each_slab([&](std::size_t slab, std::size_t first, std::size_t last) {
     Row* const next = next_row.data() + slab * tiles;
+    for (std::size_t tile = 0; tile < tiles; ++tile) next[tile] += tile_start[tile];
     for (std::size_t i = first; i < last; ++i) rows[i] = next[rows[i]]++;
   });
 

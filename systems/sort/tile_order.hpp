@@ -16,14 +16,14 @@ class TileOrder {
   static double memory(std::uint64_t particles);
 
   // Stable, so the result does not depend on the threads.
-  void sort(Species& species, int workers);
+  void sort(Species& species);
 
   // Of a sample of neighbours in memory, the fraction that are more than `tiles` tile widths apart.
   double strayed_fraction(const Species& species, double tiles) const;
 
  private:
   template <class Row>
-  void sort_with(Species& species, int workers, Buffer<Row>& destination);
+  void sort_with(Species& species, Buffer<Row>& destination);
 
   int dimension_, tile_level_;
   double cells_;

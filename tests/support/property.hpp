@@ -2,6 +2,7 @@
 
 #include <doctest/doctest.h>
 #include <rapidcheck.h>
+#include <rapidcheck/detail/TestListenerAdapter.h>
 
 #include <sstream>
 
@@ -13,8 +14,9 @@ void check_property(int cases, Property property) {
   rc::detail::TestParams parameters;
   parameters.seed = 20'240'607;
   parameters.maxSuccess = cases;
+  rc::detail::TestListenerAdapter listener;
   const rc::detail::TestResult result =
-      rc::detail::checkTestable(property, rc::detail::TestMetadata{}, parameters);
+      rc::detail::checkTestable(property, rc::detail::TestMetadata{}, parameters, listener);
   std::ostringstream report;
   rc::detail::printResultMessage(result, report);
   INFO(report.str());

@@ -94,7 +94,7 @@ double coupling_error(const Case& mesh, const std::vector<Particle>& particles,
 }
 
 TEST_CASE("hierarchical and direct agree on any mesh, cover and particles") {
-  check_property(60, [] {
+  check_property(150, [] {
     Case mesh;
     mesh.dimension = any_between(2, 3);
     mesh.method = method_names[any_between(0, 2)];

@@ -11,7 +11,7 @@ TEST_CASE("sorting gathers each tile, and keeps every particle whole") {
   for (const char* length : {"domain.length=[3,2]", "domain.length=[3,2,1]"})
     with_threads(3, [&] {
       const auto simulation = make_simulation(
-          {length, "species.e.particles=5003", "species.e.thermal_speed=9", "systems.sort.every=0"});
+          {length, "species.e.particles=50003", "species.e.thermal_speed=9", "systems.sort.every=0"});
       simulation->load();
       simulation->start();
       simulation->step();
@@ -19,7 +19,7 @@ TEST_CASE("sorting gathers each tile, and keeps every particle whole") {
       Species& species = simulation->world().species[0];
       TileOrder order(simulation->world().mesh, 2);
       CHECK(order.strayed_fraction(species, 1) > 0.5);
-      order.sort(species, 3);
+      order.sort(species);
       CHECK(order.strayed_fraction(species, 1) < 0.02);
 
       const std::vector<Particle> after = particles_of(*simulation);

@@ -20,4 +20,8 @@ void parallel_each(std::size_t count, double cost, const Body& body) {
 // For items that each deserve a task.
 constexpr double large_cost = 1e9;
 
+// In an arena of one thread: a running total of the seconds that unlimited cores would have saved in these
+// loops, where each loop would take only as long as its slowest range.
+double seconds_parallelisable();
+
 }  // namespace sparsepic
