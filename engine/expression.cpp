@@ -17,6 +17,15 @@ constexpr std::size_t max_length = 4096;
 constexpr int max_nesting = 64;
 const std::array<std::string, 4> variable_names{"x", "y", "z", "t"};
 
+// Formulas pasted from documents bring no-break spaces and typeset minus signs.
+std::string with_plain_characters(std::string text) {
+  for (const auto& [typeset, plain] :
+       {std::pair<std::string, const char*>{"\xC2\xA0", " "}, {"\xE2\x88\x92", "-"}})
+    for (std::size_t at = 0; (at = text.find(typeset, at)) != std::string::npos;)
+      text.replace(at, typeset.size(), plain);
+  return text;
+}
+
 // Faults that muparser would accept, or would report obscurely.
 void check_text(const std::string& text) {
   if (text.size() > max_length)
@@ -77,7 +86,7 @@ struct Evaluator::Parser {
 };
 
 Expression::Expression(std::string text, Constants constants, const Variables& allowed)
-    : text_(std::move(text)), constants_(std::move(constants)) {
+    : text_(with_plain_characters(std::move(text))), constants_(std::move(constants)) {
   check_text(text_);
   Evaluator::Parser trial(text_, constants_, allowed);
   try {

@@ -18,6 +18,7 @@ namespace {
 namespace fs = std::filesystem;
 
 const std::string list_name = ".sparsepic-files";
+const std::string partial_suffix = ".sparsepic-partial";
 
 void append_to(const fs::path& path, std::string_view bytes) {
   const int file = ::open(path.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_NOFOLLOW | O_CLOEXEC, 0666);
@@ -89,7 +90,7 @@ void OutputFolder::open() {
     throw InputError(fmt::format("another run is writing to {}", path_.string()));
 
   for (const fs::path name : listed_files()) {
-    for (const fs::path& file : {path_ / name, fs::path(path_ / name) += ".part"})
+    for (const fs::path& file : {path_ / name, fs::path(path_ / name) += partial_suffix})
       if (unlink(file.c_str()) != 0 && errno != ENOENT)
         throw RunError(fmt::format("cannot remove {}: {}", file.string(), std::strerror(errno)));
     if (name.has_parent_path()) rmdir((path_ / name.parent_path()).c_str());  // only if now empty
@@ -112,7 +113,7 @@ void OutputFolder::claim(const std::string& name) {
 
 void OutputFolder::write(const std::string& name, std::string_view bytes) {
   claim(name);
-  const fs::path partial = path_ / (name + ".part");
+  const fs::path partial = path_ / (name + partial_suffix);
   try {
     append_to(partial, bytes);
   } catch (const RunError&) {

@@ -37,9 +37,9 @@ void parallel_ranges(std::size_t count, double cost, const RangeBody& body) {
   if (tbb::this_task_arena::max_concurrency() == 1) return run_ranges_in_turn(count, grain, body);
   // A waiting thread must not pick up another node of the graph, or that would count as this one's time.
   tbb::this_task_arena::isolate([&] {
-    using Range = tbb::blocked_range<std::size_t>;
+    using Items = tbb::blocked_range<std::size_t>;
     tbb::parallel_for(
-        Range(0, count, grain), [&](const Range& range) { body(range.begin(), range.end()); },
+        Items(0, count, grain), [&](const Items& range) { body(range.begin(), range.end()); },
         tbb::simple_partitioner());
   });
 }

@@ -61,12 +61,13 @@ class Survey {
   }
 
   void sum_upwards() {
-    for (auto cell = cells.rbegin(); cell != cells.rend(); ++cell) {
-      if (cell->child == 0) continue;
-      const SurveyCell &lower = cells[cell->child], &upper = cells[cell->child + 1];
-      cell->mass = lower.mass + upper.mass;
-      cell->low = std::min(lower.low, upper.low);
-      cell->high = std::max(lower.high, upper.high);
+    for (std::size_t index = cells.size(); index-- > 0;) {
+      SurveyCell& cell = cells[index];
+      if (cell.child == 0) continue;
+      const SurveyCell &lower = cells[cell.child], &upper = cells[cell.child + 1];
+      cell.mass = lower.mass + upper.mass;
+      cell.low = std::min(lower.low, upper.low);
+      cell.high = std::max(lower.high, upper.high);
     }
   }
 

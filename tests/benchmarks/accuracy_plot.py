@@ -1,6 +1,7 @@
 """Draws the accuracy study."""
 import itertools
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -12,7 +13,7 @@ COSTS = {"milliseconds": "ms a step", "megabytes": "peak memory, MB"}
 
 
 def plot(table: Path, picture: Path) -> None:
-    points = np.genfromtxt(table, delimiter=",", names=True, dtype=None, encoding="utf-8")
+    points: Any = np.genfromtxt(table, delimiter=",", names=True, dtype=None, encoding="utf-8")
     figure = Figure(figsize=(12, 11), layout="constrained")
     for row, (dimension, shape) in zip(figure.subplots(4, 4), itertools.product([2, 3], ["aligned", "ring"])):
         case = points[(points["dimension"] == dimension) & (points["shape"] == shape)]

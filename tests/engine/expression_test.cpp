@@ -17,6 +17,7 @@ double value_at_2_3(const std::string& text) {
 TEST_CASE("expressions mean what they do in mathematics") {
   CHECK(value_at_2_3("pi") == std::numbers::pi);
   CHECK(value_at_2_3("-x^2") == -4);
+  CHECK(value_at_2_3("x\u00A0\u2212\u00A0y") == -1);
   CHECK(value_at_2_3("x^y^2") == 512);
   CHECK(value_at_2_3("-(x + 1)^2 + 2^(y)^2 - 8/(x)^2*(y)^2") == -9 + 512 - 18);
   CHECK(value_at_2_3("(x)^2^3 + (x)^2.0 + (x)^20 + (x)^2 ^ 2") == 256 + 4 + 1048576 + 16);

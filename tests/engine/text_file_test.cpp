@@ -18,8 +18,8 @@ constexpr std::size_t limit = 1 << 20;
 
 std::string decoded(std::string_view bytes) { return read_text(TempFolder().write("in.txt", bytes), limit); }
 
-void check_refused(const std::filesystem::path& path, const std::string& cause,
-                   std::size_t max_bytes = limit) {
+void check_text_refused(const std::filesystem::path& path, const std::string& cause,
+                        std::size_t max_bytes = limit) {
   std::string message;
   try {
     read_text(path, max_bytes);
@@ -95,7 +95,7 @@ TEST_CASE("a pipe is read and held to the size limit") {
     close(ends[1]);
     const std::string path = "/dev/fd/" + std::to_string(ends[0]);
     if (over_limit) {
-      check_refused(path, "limit of 3 bytes", 3);
+      check_text_refused(path, "limit of 3 bytes", 3);
     } else {
       CHECK(read_text(path, 4) == "a\nb");
     }
@@ -105,24 +105,24 @@ TEST_CASE("a pipe is read and held to the size limit") {
 
 TEST_CASE("a file that cannot be used is refused with its path and the cause") {
   const TempFolder folder;
-  check_refused(folder.path() / "absent", "no such file");
-  check_refused(folder.path(), "folder");
-  check_refused(folder.write("file", "") / "below", "cannot be read");
-  check_refused(folder.write("in", "12345"), "limit of 4 bytes", 4);
-  check_refused(folder.write("in", "PK\x03\x04"), ".xlsx");
-  check_refused(folder.write("in", "\x89HDF\r\n"), "HDF5");
-  check_refused(folder.write("in", "\x93NUMPY"), "savetxt");
-  check_refused(folder.write("in", "\x1F\x8B\x08"), "gunzip");
-  check_refused(folder.write("in", std::string(100000, '\0')), "binary");
-  check_refused(folder.write("in", "first line\nsecond\0line"s), ":2: holds the control byte 0x00");
-  check_refused(folder.write("in", "a\n\x1A\nb"), ":2: holds the control byte 0x1A");
-  check_refused(folder.write("in", bytes_of(u"\uFEFFa\nb"s, false) + "c"), ":2: the UTF-16");
+  check_text_refused(folder.path() / "absent", "no such file");
+  check_text_refused(folder.path(), "folder");
+  check_text_refused(folder.write("file", "") / "below", "cannot be read");
+  check_text_refused(folder.write("in", "12345"), "limit of 4 bytes", 4);
+  check_text_refused(folder.write("in", "PK\x03\x04"), ".xlsx");
+  check_text_refused(folder.write("in", "\x89HDF\r\n"), "HDF5");
+  check_text_refused(folder.write("in", "\x93NUMPY"), "savetxt");
+  check_text_refused(folder.write("in", "\x1F\x8B\x08"), "gunzip");
+  check_text_refused(folder.write("in", std::string(100000, '\0')), "binary");
+  check_text_refused(folder.write("in", "first line\nsecond\0line"s), ":2: holds the control byte 0x00");
+  check_text_refused(folder.write("in", "a\n\x1A\nb"), ":2: holds the control byte 0x1A");
+  check_text_refused(folder.write("in", bytes_of(u"\uFEFFa\nb"s, false) + "c"), ":2: the UTF-16");
 }
 
 TEST_CASE("a line may be 64 kB long and no longer") {
   const std::string longest(max_line_bytes, 'a');
   CHECK((decoded("\n" + longest + "\r\n") == "\n" + longest + "\n"));
-  check_refused(TempFolder().write("in", "\n\n" + longest + "a\n"), ":3: the line is longer");
+  check_text_refused(TempFolder().write("in", "\n\n" + longest + "a\n"), ":3: the line is longer");
 }
 
 TEST_CASE("mutated text is refused or decodes to a fixed point") {
