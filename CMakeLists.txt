@@ -36,6 +36,8 @@ if(SPARSEPIC_SANITIZE)
   target_compile_options(sparsepic_settings INTERFACE
     -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)
   target_link_options(sparsepic_settings INTERFACE -fsanitize=address,undefined)
+  # oneTBB 2021.8's flow graph downcasts a task that it has destroyed, to free it.
+  set_source_files_properties(engine/schedule/executor.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=vptr)
 endif()
 
 # Parsing the libraries' headers takes most of the time, so the files of a large folder are compiled as one,

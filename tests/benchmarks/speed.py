@@ -26,10 +26,11 @@ class Measured:
 
 
 def baselines(job: Job, full: bool = True) -> dict[str, Job]:
-    """The direct coupling is slow and steady, so a few steps do. The full grid gets the same particles."""
-    particles = checked(job, "particles").replace(",", "")
+    """The full grid gets the same particles. The direct coupling is slow and steady, so a sample does."""
+    particles = int(checked(job, "particles").replace(",", ""))
     grid = {"full": job.but("mesh.method=full", f"species.electrons.particles={particles}")} if full else {}
-    return {"direct": job.but(*DIRECT, "time.steps=2"), **grid}
+    sample = f"species.electrons.particles={min(particles, 1_500_000)}"
+    return {"direct": job.but(*DIRECT, sample, "time.steps=2"), **grid}
 
 
 def checked(job: Job, finding: str) -> str:
