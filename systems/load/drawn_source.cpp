@@ -18,6 +18,7 @@ class Sampler {
     for (int axis = 0; axis < 3; ++axis) {
       thermal_speed_.emplace_back(spec.thermal_speed[axis], scene.mesh, false);
       drift_.emplace_back(spec.drift[axis], scene.mesh, true);
+      warm_[axis] = !spec.thermal_speed[axis].is_zero();
     }
   }
 
@@ -34,7 +35,7 @@ class Sampler {
         std::array<double, 3> velocity;
         for (int axis = 0; axis < 3; ++axis) {
           velocity[axis] = drift_[axis](at);
-          if (!spec_.thermal_speed[axis].is_zero())
+          if (warm_[axis])
             velocity[axis] += thermal_speed_[axis](at) * normal_quantile(draws[i].velocity[axis]);
         }
         take(first + i, at, velocity);
@@ -58,6 +59,7 @@ class Sampler {
   Uniforms uniforms_;
   Profile density_;
   std::vector<Profile> thermal_speed_, drift_;
+  std::array<bool, 3> warm_{};
 };
 
 void fill(const Scene& scene, const SpeciesSpec& spec, const DensityMap& map, Species& species) {

@@ -3,6 +3,8 @@
 #include <Random123/philox.h>
 
 #include <bit>
+#include <cmath>
+#include <numbers>
 #include <unsupported/Eigen/SpecialFunctions>
 
 namespace sparsepic {
@@ -82,6 +84,26 @@ std::array<double, 4> Uniforms::retry(std::uint64_t particle, std::uint64_t atte
   return {to_unit(drawn[0]), to_unit(drawn[1]), to_unit(drawn[2]), to_unit(drawn[3])};
 }
 
-double normal_quantile(double uniform) { return Eigen::numext::ndtri(uniform); }
+// The exact quantile would be a quarter of all loading, so it serves the tails and a table the rest.
+double normal_quantile(double uniform) {
+  constexpr int intervals = 1024, tail = intervals / 32;
+  struct Knot {
+    double value, slope;
+  };
+  static const std::array<Knot, intervals> knots = [] {
+    std::array<Knot, intervals> table{};
+    for (int i = tail; i <= intervals - tail; ++i) {
+      const double z = Eigen::numext::ndtri(static_cast<double>(i) / intervals);
+      table[i] = {z, std::sqrt(2 * std::numbers::pi) * std::exp(z * z / 2) / intervals};
+    }
+    return table;
+  }();
+
+  const int i = static_cast<int>(uniform * intervals);
+  if (i < tail || i >= intervals - tail) return Eigen::numext::ndtri(uniform);
+  const double t = uniform * intervals - i, rise = knots[i + 1].value - knots[i].value;
+  const double bend = (1 - t) * (knots[i].slope - rise) - t * (knots[i + 1].slope - rise);
+  return knots[i].value + t * (rise + (1 - t) * bend);  // Hermite's cubic
+}
 
 }  // namespace sparsepic

@@ -30,7 +30,7 @@ class Uniforms {
   std::array<std::uint64_t, 6> scramble_{};
 };
 
-// The standard normal distribution's quantile.
+// The standard normal distribution's quantile, to 1e-8.
 double normal_quantile(double uniform);
 
 }  // namespace sparsepic

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 COLOURS = {"full": "#444444", "sgct": "#0072b2", "hsg": "#d55e00"}
 ERRORS = {"rho_error": "error of ρ", "field_error": "error of E"}
@@ -25,6 +26,9 @@ def plot(table: Path, picture: Path) -> None:
                 axes.step(own[cost], np.minimum.accumulate(own[error]), where="post", color=colour, lw=1.2)
             axes.set(xscale="log", yscale="log", xlabel=COSTS[cost])
             axes.set_title(f"{dimension}D, {shape}: {ERRORS[error]}", fontsize=10)
+            for axis in [axes.xaxis, axes.yaxis]:
+                axis.set_major_locator(LogLocator(subs=[1, 3] if axis is axes.xaxis else [1, 2, 5]))
+                axis.set_major_formatter("{x:g}")
             axes.tick_params(which="minor", labelbottom=False, labelleft=False)
             axes.grid(alpha=0.25)
     handles = [Line2D([], [], color=colour, label=f"{name}: best so far") for name, colour in COLOURS.items()]

@@ -4,6 +4,7 @@
 #include <functional>
 #include <numbers>
 
+#include "systems/load/uniforms.hpp"
 #include "tests/support/scenes.hpp"
 
 namespace sparsepic::testing {
@@ -104,6 +105,13 @@ TEST_CASE("another seed or species changes positions and velocities; another spe
     CHECK(!share_anything(draw({"species.e" + kind, "species.i" + kind}, 1)));
     CHECK(draw({"species={}", "species.i" + kind, "species.e" + kind}, 1)[99].velocity == first[99].velocity);
   }
+}
+
+TEST_CASE("the normal quantile inverts the error function") {
+  double worst = 0;
+  for (int i = -5000; i <= 5000; ++i)
+    worst = std::max(worst, std::abs(normal_quantile(std::erfc(-i * 1e-3 / std::sqrt(2)) / 2) - i * 1e-3));
+  CHECK(worst < 1e-8);
 }
 
 TEST_CASE("a weight is mean density times volume over count") {
