@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
-project(sparsepic VERSION 0.1.0 LANGUAGES CXX)
+project(sparsepic VERSION 0.1.0 LANGUAGES C CXX)
 
+option(SPARSEPIC_MPI "Use MPI if it is found" ON)
 option(SPARSEPIC_TESTS "Build the unit tests" OFF)
 option(SPARSEPIC_UNITY "Compile files in groups: a faster clean build, but slower small rebuilds" ON)
 option(SPARSEPIC_WERROR "Treat compiler warnings as errors" OFF)
@@ -22,7 +23,10 @@ find_package(tomlplusplus REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PNG REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
+pkg_check_modules(cgif REQUIRED IMPORTED_TARGET cgif)
 pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
 pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3)
 find_library(FFTW_THREADS fftw3_threads HINTS ${fftw_LIBRARY_DIRS} REQUIRED)
@@ -60,13 +64,23 @@ endfunction()
 file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS components/*.cpp engine/*.cpp)
 add_library(sparsepic_engine STATIC ${engine_sources})
 compile_in_groups(sparsepic_engine)
-target_compile_definitions(sparsepic_engine PRIVATE SPARSEPIC_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(sparsepic_engine PUBLIC SPARSEPIC_VERSION="${PROJECT_VERSION}")
+include(cmake/example_files.cmake)
+target_include_directories(sparsepic_engine PRIVATE ${PROJECT_BINARY_DIR}/generated)
 # The engine is bookkeeping; more optimisation would only slow the build.
 target_compile_options(sparsepic_engine PRIVATE $<$<CONFIG:Release>:-O2>)
-set_source_files_properties(engine/cli/command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(engine/cli/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(sparsepic_engine
-  PUBLIC sparsepic_settings TBB::tbb fmt::fmt
-  PRIVATE tomlplusplus::tomlplusplus CLI11::CLI11 nlohmann_json::nlohmann_json PkgConfig::muparser)
+  PUBLIC sparsepic_settings TBB::tbb fmt::fmt nlohmann_json::nlohmann_json
+  PRIVATE tomlplusplus::tomlplusplus CLI11::CLI11 PkgConfig::muparser ZLIB::ZLIB hdf5::hdf5 ${CMAKE_DL_LIBS})
+if(SPARSEPIC_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+if(SPARSEPIC_MPI AND MPI_C_FOUND)
+  set_source_files_properties(engine/ranks.cpp PROPERTIES
+    COMPILE_DEFINITIONS "SPARSEPIC_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
+  target_link_libraries(sparsepic_engine PRIVATE MPI::MPI_C)
+endif()
 
 file(GLOB_RECURSE system_sources CONFIGURE_DEPENDS systems/*.cpp)
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS systems/kernel.cpp)
@@ -76,7 +90,7 @@ compile_in_groups(sparsepic_systems)
 target_include_directories(sparsepic_systems SYSTEM PRIVATE ${RANDOM123_INCLUDE})
 target_link_libraries(sparsepic_systems
   PUBLIC sparsepic_engine
-  PRIVATE Eigen3::Eigen PNG::PNG ${FFTW_THREADS} PkgConfig::fftw)
+  PRIVATE Eigen3::Eigen PNG::PNG PkgConfig::cgif ${FFTW_THREADS} PkgConfig::fftw)
 
 # Each kernel.cpp is compiled once for each instruction set, and chosen at run time.
 function(add_kernels isa)
@@ -95,6 +109,8 @@ endif()
 
 add_executable(sparsepic main.cpp)
 target_link_libraries(sparsepic PRIVATE sparsepic_systems)
+set_target_properties(sparsepic PROPERTIES ENABLE_EXPORTS ON)  # plug-ins call into the program
+include(cmake/install.cmake)
 
 enable_testing()
 add_subdirectory(tests)

@@ -49,7 +49,10 @@ inline constexpr Column weight{"weight", Table::particles, 6, 1};
 inline constexpr Column electric{"electric", Table::scratch, 7, 3};
 // Exists only where the external magnetic field varies.
 inline constexpr Column magnetic{"magnetic", Table::scratch, 10, 3};
-inline constexpr int slot_count = 13;
+// The slots from here on are for the columns that systems add.
+inline constexpr int first_added_slot = 13;
+inline constexpr int slot_count = first_added_slot + 16;
+constexpr bool is_scratch_slot(int slot) { return slot >= electric.slot && slot < first_added_slot; }
 
 // Which row holds which particle. A task that touches a particle column reads this implicitly.
 inline constexpr Component order{"order", Table::particles};
@@ -78,6 +81,10 @@ inline constexpr Array<double> potential{"potential", Table::grids, nodal_bytes}
 // All of Ex, then Ey, then Ez. hsg has none: its field is the potential's own slope.
 inline constexpr Array<double> field{
     "field", Table::grids, [](const Mesh& mesh, int g) { return nodal_bytes(mesh, g) * mesh.dimension; }};
+
+// One number for each column that a system adds to the history.
+inline constexpr Array<double> history_value{"history value", Table::run,
+                                             [](const Mesh&, int) { return sizeof(double); }};
 
 }  // namespace components
 }  // namespace sparsepic

@@ -10,14 +10,14 @@ namespace sparsepic {
 
 constexpr int all_parts = -1;
 
-enum class Mode { read_previous, read, read_if_present, write, update };
+enum class Mode { read_previous, read, read_if_present, write, complete, update };
 
 struct Use {
   Component component;
   int part = all_parts;
   Mode mode = Mode::read;
 
-  bool changes() const { return mode == Mode::write || mode == Mode::update; }
+  bool changes() const { return mode >= Mode::write; }
   bool covers(const Component& other, int other_part) const {
     return component.name == other.name && (part == all_parts || part == other_part);
   }
@@ -27,6 +27,7 @@ struct Use {
 struct Access {
   std::vector<Use> uses;
   std::vector<std::string> earlier_phases, later_phases;
+  bool collective = false;
 
   // The value that the step began with: the task runs before every writer.
   Access& reads_previous(const Component& c, int part = all_parts) {
@@ -42,6 +43,14 @@ struct Access {
   Access& writes(const Component& c, int part = all_parts) { return add({c, part, Mode::write}); }
   // Changes it in place, after its producer. Two updaters need after() or before() to order them.
   Access& updates(const Component& c, int part = all_parts) { return add({c, part, Mode::update}); }
+
+  // Changes it between its producer and its updaters. It is no error if nothing produces it.
+  Access& completes(const Component& c, int part = all_parts) { return add({c, part, Mode::complete}); }
+  // The task talks to the other ranks. Such tasks run one at a time, in the same order on every rank.
+  Access& communicates() {
+    collective = true;
+    return *this;
+  }
 
   Access& after(std::string_view phase) {
     earlier_phases.emplace_back(phase);

@@ -13,6 +13,7 @@
 #include <limits>
 
 #include "engine/errors.hpp"
+#include "engine/ranks.hpp"
 
 namespace sparsepic {
 namespace {
@@ -38,7 +39,11 @@ double cgroup_limit() {
 
 }  // namespace
 
-int available_threads() { return tbb::info::default_concurrency(); }
+int available_threads() {
+  const int fair_share =
+      std::max(1, static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::on_this_machine());
+  return std::min(tbb::info::default_concurrency(), fair_share);
+}
 
 void with_threads(int threads, const std::function<void()>& work) {
   const tbb::global_control limit(tbb::global_control::max_allowed_parallelism, threads);
@@ -55,6 +60,7 @@ void require_memory(double bytes) {
   rlimit address_space{};
   if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY)
     require(static_cast<double>(address_space.rlim_cur), "its address space is limited to");
+  bytes *= ranks::on_this_machine();
   require(cgroup_limit(), "its control group allows");
   require(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
           "this machine has");

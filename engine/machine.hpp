@@ -7,7 +7,7 @@
 
 namespace sparsepic {
 
-// The cores that this process may run on.
+// The cores that this process may run on, up to its share among the ranks on this machine.
 int available_threads();
 
 // Runs `work` in an arena of exactly this many threads, even if there are fewer cores.

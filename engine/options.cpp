@@ -132,6 +132,7 @@ std::optional<Value> Options::find(const std::string& key) const {
 
 Value Options::add(const std::string& key, Setting value) const {
   value.key = key;
+
   value.origin = setting_->origin;
   value.faulty = !setting_->opened;  // what is not a table has been reported already
   setting_->items.push_back(std::move(value));

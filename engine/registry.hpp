@@ -12,13 +12,8 @@
 
 namespace sparsepic {
 
-// What the chosen systems have asked for.
-struct Plan {
-  std::vector<Task> tasks;
-  std::vector<std::function<void(std::vector<Species>&)>> loaders;
-  std::vector<std::string> output_names;
-  double reserved_bytes = 0;
-};
+class Registry;
+struct Plan;
 
 // Given to a system as it is installed. Installing must be cheap, since `check` does it too: allocate when
 // a task first runs. An InputError thrown here is reported with the scene's other faults.
@@ -29,12 +24,26 @@ class Setup {
   const Options options;  // the system's own
   const Isa isa;
 
-  Setup(const Scene& whole_scene, const Mesh& whole_mesh, Options own_options, Isa chosen, Task identity,
-        Plan& plan, Findings& findings);
+  Setup(const Registry& registry, const Scene& whole_scene, const Mesh& whole_mesh, Options own_options,
+        Isa chosen, Task identity, Plan& plan, Findings& findings);
 
   void add_task(const std::string& label, Access access, std::function<void(const Context&)> run);
+  // `process` is called from many threads at once.
+  void add_particle_task(const std::string& label, Access access, std::function<void(const Chunk&)> process);
   void add_particle_task(const std::string& label, Access access, std::shared_ptr<ParticleWork> work);
-  // Runs once, before any task, to fill the particle tables.
+  // Adds the tasks of another system, for one that builds on it.
+  void install(const std::string& phase, const std::string& system);
+
+  // A column that starts at zero, and is sorted, checkpointed and written with the others. Systems that give
+  // the same name share it.
+  Column add_column(const std::string& name, int axes = 1);
+  // A column of history.csv. What it reads, it sees as it is at the row's time.
+  void add_history_column(const std::string& name, Access access,
+                          std::function<double(const Context&)> value);
+  // The same, for the sum of a term over all chunks and ranks.
+  void add_history_sum(const std::string& name, Access access, std::function<double(const Chunk&)> term);
+
+  // Runs once, before any task, to fill the particle tables. A resumed run skips it.
   void add_loader(std::function<void(std::vector<Species>&)> load);
   // A file in the output folder; a '*' stands for any text.
   void add_output(const std::string& name);
@@ -43,9 +52,14 @@ class Setup {
   void warn(const std::string& message);
   int workers() const;
 
+  // For the built-in systems.
+  Plan& plan() const { return plan_; }
+
  private:
   Task& new_task(const std::string& label, Access access);
+  int new_history_column(const std::string& name, bool is_sum, Access& access);
 
+  const Registry& registry_;
   Task identity_;
   Plan& plan_;
   Findings& findings_;
@@ -64,6 +78,7 @@ struct PhaseInfo {
   std::function<std::string(const Scene&)> default_system;
   std::vector<std::string> parts{};  // the later phases that this one stands for
   bool fixed = false;                // always there, and not a key of [systems]
+  bool last = false;                 // installed after the extra systems, to see what they have added
 };
 
 class Registry {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -27,7 +28,8 @@ struct SpeciesSpec {
   std::uint64_t count = 0;
   double mean_density = 1;
 
-  std::shared_ptr<ParticleRows> rows;  // from a file, in place of what follows; emptied by loading
+  std::string file;                    // in place of the expressions that follow
+  std::shared_ptr<ParticleRows> rows;  // this rank's share of the file; emptied by loading
   Expression density{1};
   VectorExpression thermal_speed, drift;
   bool quiet = false;
@@ -37,9 +39,19 @@ struct OutputSpec {
   static constexpr std::size_t max_modes = 1024;
 
   std::int64_t history_every = 1;
+  std::int64_t fields_every = 0;
+  std::int64_t particles_every = 0;
+  std::uint64_t particles_stride = 1;
   std::int64_t pictures_every = 0;
+  std::int64_t checkpoint_every = 0;
   std::vector<std::array<int, 3>> modes;
   int level = 1;
+};
+
+// The electrons whose Debye length and plasma frequency are the units.
+struct Units {
+  double density = 1;      // per cubic metre
+  double temperature = 1;  // in electronvolts
 };
 
 struct Scene {
@@ -51,6 +63,7 @@ struct Scene {
   VectorExpression electric, magnetic;  // external
   std::vector<SpeciesSpec> species;
   OutputSpec output;
+  std::optional<Units> units;
 
   std::uint64_t particles() const {
     std::uint64_t total = 0;

@@ -5,9 +5,12 @@
 #include <algorithm>
 #include <bit>
 
+#include "engine/blank_species.hpp"
 #include "engine/errors.hpp"
+#include "engine/input/particle_file.hpp"
 #include "engine/input/text_file.hpp"
 #include "engine/machine.hpp"
+#include "engine/ranks.hpp"
 #include "engine/scene/choose_systems.hpp"
 #include "engine/scene/read_scene.hpp"
 #include "engine/scene/toml_input.hpp"
@@ -16,7 +19,7 @@ namespace sparsepic {
 namespace {
 
 constexpr std::size_t max_scene_bytes = 1'000'000;
-constexpr double program_bytes = 14e6;
+constexpr double program_bytes = 22e6;
 
 Setting parse_source(const SceneSource& source) {
   Setting root = parse_settings(source.text, source.path.string());
@@ -42,12 +45,11 @@ class FieldProbe : public ParticleWork {
 
   void process(const Chunk& chunk) override {
     std::size_t offset = 0;
-    for (const Species* earlier = species_.data(); earlier != chunk.species; ++earlier)
-      offset += earlier->count;
+    for (std::size_t earlier = 0; earlier < chunk.species->index; ++earlier)
+      offset += species_[earlier].count;
     for (std::size_t axis = 0; axis < field_.size(); ++axis) {
       const std::span<const double> values = chunk.read(components::electric, static_cast<int>(axis));
-      for (std::size_t i = 0; i < chunk.count; ++i)
-        field_[axis][offset + chunk.species->id[chunk.first + i]] = values[i];
+      for (std::size_t i = 0; i < chunk.count; ++i) field_[axis][offset + chunk.ids()[i]] = values[i];
     }
   }
 
@@ -86,9 +88,10 @@ Simulation::Simulation(const SceneSource& source, const Registry& registry, Isa 
 }
 
 double Simulation::memory_estimate() const {
-  const int spilled_columns = std::popcount(spilled_slots(step_schedule(), plan_.tasks));
+  int columns = std::popcount(spilled_slots(step_schedule(), plan_.tasks));
+  for (const Column& column : plan_.added_columns) columns += column.axes;
   return program_bytes + plan_.reserved_bytes + static_cast<double>(world_.array_bytes()) +
-         8.0 * spilled_columns * static_cast<double>(scene_.particles());
+         8.0 * columns * static_cast<double>(scene_.particles()) / ranks::count();
 }
 
 Schedule Simulation::schedule(const Selection& selection) const {
@@ -106,7 +109,10 @@ void Simulation::run_once(Stage stage, const Selection& selection) {
 
 void Simulation::load() {
   require_memory(memory_estimate());
-  for (const auto& loader : plan_.loaders) loader(world_.species);
+  for (const auto& loader : plan_.loaders) {
+    loader(world_.species);
+    for (Species& species : world_.species) allocate_columns(species, plan_.added_columns);
+  }
   world_.allocate();
   run_once(Stage::arrange, needed_for_phase("sort"));
   run_once(Stage::fields, dependencies_->without_advancing());
@@ -129,8 +135,26 @@ std::vector<std::vector<double>> Simulation::particle_field() {
   return field;
 }
 
+Sample Simulation::sample(const Probe& probe, int level) {
+  Task task;
+  task.system = probe.name;
+  task.access = probe.access;
+  return probe.sample(Context(world_, task), level);
+}
+
 void Simulation::start() {
   run_once(Stage::start, needed_for_phase("push"));
+  step_graph_ = std::make_unique<Executor>(step_schedule(), plan_.tasks, world_);
+}
+
+void Simulation::restore(std::vector<Species> species, std::int64_t step) {
+  plan_.loaders.clear();
+  for (const SpeciesSpec& spec : scene_.species)
+    if (spec.rows) *spec.rows = {};
+  world_.species = std::move(species);
+  world_.clock.step = step;
+  world_.allocate();
+  run_once(Stage::fields, dependencies_->without_advancing());
   step_graph_ = std::make_unique<Executor>(step_schedule(), plan_.tasks, world_);
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/plan.hpp"
 #include "engine/registry.hpp"
 #include "engine/scene/setting.hpp"
 #include "engine/schedule/executor.hpp"
@@ -32,6 +33,7 @@ class Simulation {
   const Plan& plan() const { return plan_; }
   const std::vector<std::string>& warnings() const { return findings_.warnings; }
   std::string resolved_scene() const { return resolved_toml(settings_); }
+
   Schedule step_schedule() const { return schedule(Selection(plan_.tasks.size(), true)); }
   double memory_estimate() const;
 
@@ -40,8 +42,13 @@ class Simulation {
   // The particles' own field at each particle: by axis, in the order loaded.
   std::vector<std::vector<double>> particle_field();
 
+  // One of the plan's probes, on a regular grid of this level.
+  Sample sample(const Probe& probe, int level);
+
   // A run is load(), start(), any number of step(), and finish(), which writes the last step's output.
   void start();
+  // In place of load() and start(): goes on from particles as they stood at a step.
+  void restore(std::vector<Species> species, std::int64_t step);
   void step();
   void finish();
 

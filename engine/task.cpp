@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <algorithm>
+
 #include "engine/errors.hpp"
 #include "engine/world.hpp"
 
@@ -24,15 +26,28 @@ void require_declared(const Task& task, const Component& component, int part, bo
 
 const Mesh& Context::mesh() const { return world_.mesh; }
 const Clock& Context::clock() const { return world_.clock; }
-const std::vector<Species>& Context::species() const { return world_.species; }
+std::vector<SpeciesInfo> Context::species() const { return {world_.species.begin(), world_.species.end()}; }
 int Context::workers() const { return tbb::this_task_arena::max_concurrency(); }
 std::size_t Context::blocks() const { return world_.blocks().size(); }
 bool Context::changes(const Component& component, int part) const { return world_.changes(component, part); }
 
-OutputFolder& Context::output() const {
-  if (world_.output == nullptr)
-    throw RunError(fmt::format("the system '{}' writes files, but this command has no folder", task_.name()));
-  return *world_.output;
+Output& Context::output() const {
+  static Output nowhere;
+  return world_.output != nullptr ? *world_.output : nowhere;
+}
+
+std::span<const double> Context::read(const SpeciesInfo& species, const Column& column, int axis) const {
+  require_declared(task_, column, axis, false);
+  if (axis < 0 || axis >= column.axes) refuse_undeclared(task_, column, "reads");
+  const Buffer<double>& values = world_.species.at(species.index).column(column, axis);
+  return {values.data(), values ? species.count : 0};
+}
+
+std::span<const std::uint64_t> Context::ids(const SpeciesInfo& species) const {
+  const std::vector<Use>& uses = task_.access.uses;
+  if (std::none_of(uses.begin(), uses.end(), [](const Use& use) { return use.component.slot >= 0; }))
+    require_declared(task_, components::order, 0, false);
+  return {world_.species.at(species.index).id.data(), species.count};
 }
 
 std::vector<Species>& Context::species_to_reorder() const {

@@ -11,10 +11,10 @@
 
 #include "components/particles.hpp"
 #include "engine/access.hpp"
+#include "engine/output.hpp"
 
 namespace sparsepic {
 
-class OutputFolder;
 class World;
 struct Task;
 
@@ -35,7 +35,9 @@ struct Clock {
 
   double time() const { return static_cast<double>(step) * dt; }
   // How far a push advances velocities and positions.
-  double kick() const { return stage == Stage::start ? -dt / 2 : dt; }
+  double kick(const SpeciesInfo& species) const {
+    return stage == Stage::start ? -dt / 2 - species.loaded_velocity_time : dt;
+  }
   double drift() const { return stage == Stage::start ? 0 : dt; }
   // The step that the mesh belongs to once it has been written.
   std::int64_t mesh_step() const { return stage == Stage::step ? step + 1 : step; }
@@ -48,7 +50,7 @@ class Context {
 
   const Mesh& mesh() const;
   const Clock& clock() const;
-  OutputFolder& output() const;
+  Output& output() const;
 
   // Empty if the component is read "if present" and is not.
   template <class T>
@@ -60,7 +62,10 @@ class Context {
     return view<T>(bytes(component, part, true));
   }
 
-  const std::vector<Species>& species() const;
+  std::vector<SpeciesInfo> species() const;
+  // A whole column of this rank's particles. Empty where it does not exist, as weights that are all 1.
+  std::span<const double> read(const SpeciesInfo& species, const Column& column, int axis = 0) const;
+  std::span<const std::uint64_t> ids(const SpeciesInfo& species) const;
   // For a task that updates components::order.
   std::vector<Species>& species_to_reorder() const;
 
@@ -90,7 +95,7 @@ constexpr std::size_t chunk_size = 256;
 // repeatably, sum per block, then add the blocks in order.
 class Chunk {
  public:
-  const Species* species = nullptr;
+  const SpeciesInfo* species = nullptr;
   const Clock* clock = nullptr;
   std::size_t first = 0;  // row in the species' table
   std::size_t count = 0;
@@ -106,18 +111,20 @@ class Chunk {
   std::span<double> write(const Column& column, int axis = 0) const {
     return checked(column, axis, writable_, "changes");
   }
+  std::span<const std::uint64_t> ids() const { return {ids_ + first, count}; }
 
  private:
   friend class Pass;
 
   std::span<double> checked(const Column& column, int axis, std::uint64_t allowed, const char* verb) const {
     const int slot = column.slot + axis;
-    if ((allowed >> slot & 1) == 0) refuse(column, verb);
+    if (axis < 0 || axis >= column.axes || (allowed >> slot & 1) == 0) refuse(column, verb);
     return {columns_[slot], columns_[slot] != nullptr ? count : 0};
   }
   [[noreturn]] void refuse(const Column& column, const char* verb) const;
 
   std::array<double*, components::slot_count> columns_{};
+  const std::uint64_t* ids_ = nullptr;
   std::uint64_t readable_ = 0, writable_ = 0;
   const Task* task_ = nullptr;
 };

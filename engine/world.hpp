@@ -11,6 +11,8 @@
 
 namespace sparsepic {
 
+class Trace;
+
 // Consecutive particles of one species that one thread works through.
 struct Block {
   std::size_t species = 0, first = 0, count = 0;
@@ -24,7 +26,8 @@ class World {
   const Mesh mesh;
   Clock clock;
   std::vector<Species> species;
-  OutputFolder* output = nullptr;
+  Output* output = nullptr;
+  Trace* trace = nullptr;
 
   // Notes what the task produces; nothing is allocated yet.
   void provide_for(const Task& task);

@@ -31,16 +31,20 @@ void register_builtin_systems(Registry& registry) {
   registry.add_phase({.name = "external", .default_system = always("expressions"), .fixed = true});
   registry.add_phase({"push", always("boris")});
   registry.add_phase({.name = "measure", .default_system = always("totals"), .fixed = true});
-  registry.add_phase({.name = "output", .default_system = always("files"), .fixed = true});
+  registry.add_phase({.name = "exchange", .default_system = always("sum"), .fixed = true, .last = true});
+  registry.add_phase({.name = "output", .default_system = always("files"), .fixed = true, .last = true});
 
   registry.add(
       {"deposit", "hierarchical", "particles meet only their leaf boxes; sweeps serve the grids", nullptr});
   registry.add(
       {"gather", "hierarchical", "sweeps bring the grids to the leaf boxes, which particles read", nullptr});
   for (const auto add_systems :
-       {register_load, register_sort, register_direct_deposit, register_p2m, register_m2m, register_m2g,
-        register_solve, register_direct_gather, register_g2l, register_l2l, register_l2p, register_external,
-        register_push, register_measure, register_output})
+       {register_load,         register_sort,     register_direct_deposit, register_p2m,
+        register_scalar_p2m,   register_m2m,      register_straight_m2m,   register_m2g,
+        register_nodewise_m2g, register_solve,    register_direct_gather,  register_g2l,
+        register_scalar_g2l,   register_l2l,      register_straight_l2l,   register_l2p,
+        register_scalar_l2p,   register_external, register_push,           register_exact_push,
+        register_measure,      register_exchange, register_output})
     add_systems(registry);
 }
 

@@ -18,3 +18,10 @@ target_compile_options(unit_tests PRIVATE -O0)
 target_compile_definitions(unit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 target_link_libraries(unit_tests PRIVATE sparsepic_systems doctest::doctest rapidcheck)
 add_test(NAME unit COMMAND unit_tests)
+
+# The examples are built against an installed tree by the end-to-end tests. This target lets the linter see them.
+file(CONFIGURE OUTPUT include/sparsepic/plugin.hpp CONTENT "#include \"engine/plugin.hpp\"\n")
+file(GLOB example_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/examples/*/*.cpp)
+add_library(examples OBJECT EXCLUDE_FROM_ALL ${example_sources})
+target_include_directories(examples PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/include)
+target_link_libraries(examples PRIVATE sparsepic_settings)

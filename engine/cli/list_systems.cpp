@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "engine/cli/commands.hpp"
+#include "engine/errors.hpp"
 
 namespace sparsepic {
 namespace {
@@ -15,7 +16,7 @@ Scene sample_scene(Method method) {
   scene.leaves = {{3, 3, 0}};
   scene.electric[0] = Expression(1);
   scene.magnetic[2] = Expression("x", {}, {true});
-  scene.output.pictures_every = 1;
+  scene.output.pictures_every = scene.output.fields_every = scene.output.particles_every = 1;
   return scene;
 }
 
@@ -34,7 +35,7 @@ std::vector<std::string> used_components(const Plan& plan, bool changed) {
 }
 
 // A system declares its options and access as it is installed, so install it to learn them.
-void describe(const SystemInfo& system, const PhaseInfo& phase) {
+void describe(const Registry& registry, const SystemInfo& system, const PhaseInfo& phase) {
   std::vector<std::string> methods, default_for, options;
   for (const Method method : system.methods) {
     methods.push_back(name_of(method));
@@ -48,13 +49,19 @@ void describe(const SystemInfo& system, const PhaseInfo& phase) {
   if (methods.size() < method_names.size()) print_list("methods", methods);
   if (!system.install) return print_list("phases", phase.parts);
 
-  const Scene scene = sample_scene(system.methods.front());
+  Scene scene = sample_scene(system.methods.front());
+  if (!phase.fixed) scene.magnetic[2] = Expression(1);  // not every push takes one that varies
   const Mesh mesh(scene.mesh, scene.leaves);
   Setting settings;
   Findings findings;
   Plan plan;
-  Setup setup(scene, mesh, Options(Value(settings, "", findings)), Isa::baseline, {}, plan, findings);
-  system.install(setup);
+  Setup setup(registry, scene, mesh, Options(Value(settings, "", findings)), Isa::baseline, {}, plan,
+              findings);
+  try {
+    system.install(setup);
+  } catch (const InputError& refusal) {
+    print_list("needs", {refusal.what()});
+  }
   for (const Setting& option : settings.items)
     options.push_back(option.key + (option.faulty ? " (required)" : " = " + option.to_toml()));
   print_list("options", options);
@@ -71,7 +78,7 @@ void systems_command(const Registry& registry) {
     const std::vector<const SystemInfo*> systems = registry.systems_of(phase.name);
     if (systems.empty()) continue;
     fmt::print("{}{}\n", phase.name, phase.fixed ? " (always there; not a key of [systems])" : "");
-    for (const SystemInfo* system : systems) describe(*system, phase);
+    for (const SystemInfo* system : systems) describe(registry, *system, phase);
   }
 }
 

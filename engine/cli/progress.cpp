@@ -30,7 +30,8 @@ std::string format_duration(double seconds) {
   return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
 }
 
-Progress::Progress(std::int64_t steps, double dt) : steps_(steps), dt_(dt), terminal_(can_redraw()) {}
+Progress::Progress(std::int64_t first, std::int64_t steps, double dt)
+    : first_(first), steps_(steps), dt_(dt), terminal_(can_redraw()) {}
 
 Progress::~Progress() {
   if (terminal_ && shown_at_ >= 0) std::fputc('\n', stderr);
@@ -42,7 +43,7 @@ void Progress::show(std::int64_t done) {
   if (!next_tenth && now - shown_at_ < (terminal_ ? 0.1 : 60)) return;
   shown_at_ = now;
 
-  const double rate = static_cast<double>(done) / now;
+  const double rate = static_cast<double>(done - first_) / now;
   const std::string status =
       fmt::format("{:3}%  step {}/{}  t = {:.4g}  {:.{}f} steps/s  {} left", done * 100 / steps_, done,
                   steps_, static_cast<double>(done) * dt_, rate, rate < 10 ? 2 : 0,

@@ -11,6 +11,7 @@
 #include "engine/input/table_line.hpp"
 #include "engine/input/table_number.hpp"
 #include "engine/input/text_file.hpp"
+#include "engine/ranks.hpp"
 
 namespace sparsepic {
 namespace {
@@ -33,11 +34,14 @@ std::string separator_name(char separator) {
 
 class RowCollector {
  public:
-  RowCollector(std::string file, const ParticleFileStart& start, int dimension)
+  RowCollector(std::string file, const ParticleFileStart& start, int dimension, ranks::Share kept)
       : file_(std::move(file)),
+        kept_(kept),
         header_(start.header),
         columns_(
             assign_particle_columns(header_.names, dimension, fmt::format("{}:{}", file_, header_.line))) {
+    rows_.has_weights = columns_.column_of[weight_quantity].has_value();
+    if (rows_.has_weights) rows_.total_weight = 0;
     if (!start.titles.empty()) note_titles(start.titles);
     rows_.notes.insert(rows_.notes.end(), columns_.notes.begin(), columns_.notes.end());
   }
@@ -49,12 +53,15 @@ class RowCollector {
       return;
     }
     if (!header_.split_row(row, cells_)) refuse_shape(row, line);
+    const bool is_kept = kept_.holds(rows_.total_count++);
     for (std::size_t quantity = 0; quantity < particle_quantities.size(); ++quantity) {
       if (const auto column = columns_.column_of[quantity]) {
-        values_of(quantity).push_back(read_cell(cells_[*column], {line, quantity}));
+        const double value = read_cell(cells_[*column], {line, quantity});
+        if (quantity == weight_quantity) *rows_.total_weight += value;
+        if (is_kept) values_of(quantity).push_back(value);
       }
     }
-    ++rows_.count;
+    if (is_kept) ++rows_.count;
   }
 
   ParticleRows finish() {
@@ -147,6 +154,7 @@ class RowCollector {
   }
 
   std::string file_;
+  ranks::Share kept_;
   ParticleHeader header_;
   ParticleColumns columns_;
   ParticleRows rows_;
@@ -156,16 +164,21 @@ class RowCollector {
   bool noted_labelled_row_ = false;
 };
 
-}  // namespace
-
-ParticleRows read_particle_file(const std::filesystem::path& path, int dimension) {
+ParticleRows read_rows(const std::filesystem::path& path, int dimension, ranks::Share kept) {
   LineReader reader(path);
   const ParticleFileStart start = find_particle_header(reader, path.string());
-  RowCollector collector(path.string(), start, dimension);
+  RowCollector collector(path.string(), start, dimension, kept);
   for (const NumberedLine& row : start.rows) collector.add(row.text, row.number);
   std::string storage;
   while (const auto row = reader.next()) collector.add(plain_typography(*row, storage), reader.line_number());
   return collector.finish();
+}
+
+}  // namespace
+
+ParticleRows read_particle_file(const std::filesystem::path& path, int dimension) {
+  if (ranks::count() == 1) return read_rows(path, dimension, {0, UINT64_MAX});
+  return read_rows(path, dimension, ranks::share(read_rows(path, dimension, {}).total_count));
 }
 
 }  // namespace sparsepic

@@ -43,7 +43,7 @@ struct Chooser {
       for (const std::string& key : options.keys()) options.find(key);  // they cannot be judged
     } else if (system->install) {
       try {
-        Setup setup(scene, mesh, options, isa, identity, plan, findings);
+        Setup setup(registry, scene, mesh, options, isa, identity, plan, findings);
         system->install(setup);
       } catch (const InputError& error) {
         findings.errors.emplace_back(error.what());
@@ -51,9 +51,10 @@ struct Chooser {
     }
   }
 
-  void fill_phases(const Options& table) {
+  void fill_phases(const Options& table, bool last) {
     std::map<std::string, std::string> whole_of, replaced;
     for (const PhaseInfo& phase : registry.phases()) {
+      if (phase.last != last) continue;
       if (replaced.contains(phase.name)) {
         table.ignore(phase.name, replaced[phase.name]);
         continue;
@@ -109,8 +110,9 @@ struct Chooser {
 Plan choose_systems(const Registry& registry, const Options& table, const Scene& scene, const Mesh& mesh,
                     Isa isa, Findings& findings) {
   Chooser chooser{registry, scene, mesh, isa, findings};
-  chooser.fill_phases(table);
+  chooser.fill_phases(table, false);
   chooser.add_extras(table.get(extra_phase, "[]"));
+  chooser.fill_phases(table, true);
   chooser.check_named_phases();
   return std::move(chooser.plan);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/plan.hpp"
 #include "engine/registry.hpp"
 #include "engine/scene/setting.hpp"
 

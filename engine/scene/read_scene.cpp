@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "components/cover.hpp"
+#include "engine/ranks.hpp"
 
 namespace sparsepic {
 namespace {
@@ -104,7 +105,11 @@ void read_time(const Options& table, Scene& scene) {
 OutputSpec read_output(const Options& table, const MeshShape& mesh) {
   OutputSpec output;
   output.history_every = table.get("history_every", "1").integer(0);
+  output.fields_every = table.get("fields_every", "0").integer(0);
+  output.particles_every = table.get("particles_every", "0").integer(0);
+  output.particles_stride = table.get("particles_stride", "1").integer(1, std::int64_t{1} << 48);
   output.pictures_every = table.get("pictures_every", "0").integer(0);
+  output.checkpoint_every = table.get("checkpoint_every", "0").integer(0);
   for (const Value& mode : table.get("modes", "[]").list(0, OutputSpec::max_modes)) {
     std::array<int, 3> waves{};
     int axis = 0;
@@ -115,8 +120,19 @@ OutputSpec read_output(const Options& table, const MeshShape& mesh) {
     output.modes.push_back(waves);
   }
   const int usual_level = std::min(mesh.level, mesh.dimension == 2 ? 11 : 8);
-  output.level = static_cast<int>(table.get("level", std::to_string(usual_level)).integer(1, 12));
+  output.level = static_cast<int>(
+      table.get("level", std::to_string(usual_level)).integer(1, mesh.dimension == 2 ? 12 : 10));
   return output;
+}
+
+Units read_units(const Options& table) {
+  const auto read = [&](const char* key) {
+    const Value value = table.required(key);
+    const double number = value.real(Range::positive);
+    if (number < 1e-50 || number > 1e50) value.reject("must be from 1e-50 to 1e50");
+    return number;
+  };
+  return {read("density"), read("temperature")};
 }
 
 }  // namespace
@@ -149,9 +165,11 @@ Scene read_scene(const Options& root, Findings& findings, const std::filesystem:
     scene.species.push_back(read_species(name, species.table(name), scene.mesh, folder));
   }
 
-  scene.leaves = read_leaves(root.table("mesh").get("leaves", "'auto'"), scene.mesh, scene.particles());
+  scene.leaves =
+      read_leaves(root.table("mesh").get("leaves", "'auto'"), scene.mesh, scene.particles() / ranks::count());
   root.table("systems");  // takes its place in the resolved scene
   scene.output = read_output(root.table("output"), scene.mesh);
+  if (root.find("units")) scene.units = read_units(root.table("units"));
   return scene;
 }
 

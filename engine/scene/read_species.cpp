@@ -4,6 +4,8 @@
 
 #include "engine/errors.hpp"
 #include "engine/input/particle_file.hpp"
+#include "engine/openpmd/hdf5.hpp"
+#include "engine/openpmd/read_snapshot.hpp"
 #include "engine/scene/read_scene.hpp"
 
 namespace sparsepic {
@@ -11,21 +13,32 @@ namespace {
 
 constexpr std::int64_t max_particles = std::int64_t{1} << 48;
 
+// A snapshot also gives the defaults of the charge and the mass.
 void read_file(const Value& file, const Options& table, const MeshShape& mesh,
                const std::filesystem::path& folder, SpeciesSpec& spec) {
   for (const char* key : {"density", "thermal_speed", "drift", "loading"})
     table.ignore(key, "the particles come from a file");
   const std::filesystem::path path = folder / file.text();
+  const std::optional<Value> chosen = table.find("file_species");
   if (file.is_faulty()) return;
   try {
-    spec.rows = std::make_shared<ParticleRows>(read_particle_file(path, mesh.dimension));
+    if (Hdf5::is_hdf5(path)) {
+      SnapshotSpecies found = read_snapshot(path, chosen ? chosen->text() : spec.name, !chosen, mesh);
+      spec.rows = std::make_shared<ParticleRows>(std::move(found.rows));
+      spec.charge = found.charge;
+      spec.mass = found.mass;
+    } else {
+      spec.rows = std::make_shared<ParticleRows>(read_particle_file(path, mesh.dimension));
+      table.ignore("file_species", "the file is not a snapshot");
+    }
   } catch (const InputError& error) {
     file.reject(error.what());
     return;
   }
   // The resolved scene lives in another folder.
-  file.resolve_to(std::filesystem::absolute(path).string());
-  spec.count = spec.rows->count;
+  spec.file = std::filesystem::absolute(path).string();
+  file.resolve_to(spec.file);
+  spec.count = spec.rows->total_count;
   for (const std::string& note : spec.rows->notes) file.warn(note);
 }
 
@@ -50,8 +63,7 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Me
                          const std::filesystem::path& folder) {
   SpeciesSpec spec;
   spec.name = name;
-  spec.charge = table.get("charge", "-1").real();
-  spec.mass = table.get("mass", "1").real(Range::positive);
+  for (const char* key : {"charge", "mass"}) table.find(key);  // takes its place in the resolved scene
 
   const std::optional<Value> per_cell = table.find("particles_per_cell");
   const std::optional<Value> count = table.find("particles");
@@ -71,7 +83,9 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Me
   else
     read_distribution(table, mesh, spec);
 
-  if (spec.rows && !spec.rows->weight.empty())
+  spec.charge = table.get("charge", fmt::format("{}", spec.charge)).real();
+  spec.mass = table.get("mass", fmt::format("{}", spec.mass)).real(Range::positive);
+  if (spec.rows && spec.rows->total_weight)
     table.ignore("mean_density", "the file gives the weights");
   else
     spec.mean_density = table.get("mean_density", "1").real(Range::non_negative);

@@ -46,10 +46,13 @@ std::vector<int>& Dependencies::Resource::users(Mode mode) {
   if (mode == Mode::read_previous) return previous_readers;
   if (mode == Mode::read) return readers;
   if (mode == Mode::read_if_present) return optional_readers;
+  if (mode == Mode::complete) return completers;
   return mode == Mode::write && !persists() ? producers : updaters;
 }
 
-std::vector<int> Dependencies::Resource::writers() const { return joined(producers, updaters); }
+std::vector<int> Dependencies::Resource::writers() const {
+  return joined(joined(producers, completers), updaters);
+}
 
 Dependencies::Dependencies(const std::vector<Task>& tasks)
     : tasks_(tasks), dag_(static_cast<int>(tasks.size())) {
@@ -58,20 +61,24 @@ Dependencies::Dependencies(const std::vector<Task>& tasks)
     require_producer(resource);
     const bool whole = !is_column(resource.component);
     link(resource.previous_readers, resource.writers(), whole);
-    link(resource.producers, resource.updaters, whole);
+    link(resource.producers, joined(resource.completers, resource.updaters), whole);
+    link(resource.completers, resource.updaters, whole);
     link(resource.writers(), joined(resource.readers, resource.optional_readers), whole);
   }
   link_phases();
   require_no_cycle();
   for (const Resource& resource : resources_) order_writers(resource);
+  order_collectives();
 }
 
 void Dependencies::collect_resources() {
-  // "All parts" stands for those that some task names.
+  // "All parts" stands for those that some task names. Ez in 2D is named as optional, and may not exist.
   std::map<std::string_view, std::set<int>> parts;
   for (const Task& task : tasks_)
     for (const Use& use : task.access.uses)
-      if (use.part != all_parts) parts[use.component.name].insert(use.part);
+      if (use.part != all_parts &&
+          (use.mode != Mode::read_if_present || use.component.table != Table::scratch))
+        parts[use.component.name].insert(use.part);
 
   std::map<std::pair<std::string_view, int>, Resource> found;
   for (int task = 0; task < dag_.size(); ++task)
@@ -145,6 +152,12 @@ void Dependencies::order_writers(const Resource& resource) {
     }
 }
 
+void Dependencies::order_collectives() {
+  std::vector<int> previous;
+  for (const int task : dag_.topological_order())
+    if (tasks_[task].access.collective) link(std::exchange(previous, {task}), {task}, true);
+}
+
 Selection Dependencies::needed_for(const std::function<bool(const Task&)>& wanted) const {
   Selection selection(tasks_.size());
   std::transform(tasks_.begin(), tasks_.end(), selection.begin(), wanted);
@@ -152,7 +165,8 @@ Selection Dependencies::needed_for(const std::function<bool(const Task&)>& wante
     for (const Resource& resource : resources_) {
       if (any_selected(resource.readers, selection) || any_selected(resource.optional_readers, selection))
         grew |= assign(resource.writers(), selection, true);
-      if (any_selected(resource.updaters, selection)) grew |= assign(resource.producers, selection, true);
+      if (any_selected(resource.updaters, selection))
+        grew |= assign(joined(resource.producers, resource.completers), selection, true);
     }
   return selection;
 }

@@ -32,7 +32,7 @@ class Dependencies {
   // One part of one component, with the tasks that use it.
   struct Resource {
     Component component;
-    std::vector<int> previous_readers, readers, optional_readers, producers, updaters;
+    std::vector<int> previous_readers, readers, optional_readers, producers, completers, updaters;
 
     std::vector<int>& users(Mode mode);
     std::vector<int> writers() const;
@@ -45,6 +45,7 @@ class Dependencies {
   void link_phases();
   void require_no_cycle() const;
   void order_writers(const Resource& resource);
+  void order_collectives();
 
   const std::vector<Task>& tasks_;
   std::vector<Resource> resources_;

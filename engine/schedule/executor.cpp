@@ -7,6 +7,7 @@
 #include "engine/parallel.hpp"
 #include "engine/schedule/pass.hpp"
 #include "engine/stopwatch.hpp"
+#include "engine/trace.hpp"
 
 namespace sparsepic {
 
@@ -21,17 +22,18 @@ struct Executor::Graph {
 };
 
 std::uint64_t spilled_slots(const Schedule& schedule, const std::vector<Task>& tasks) {
-  std::uint64_t seen = 0, shared = 0, produced = 0;
+  std::uint64_t seen = 0, shared = 0, scratch = 0;
   for (const std::vector<int>& node : schedule.nodes) {
     std::uint64_t used = 0;
     for (const int task : node) {
-      used |= column_slots(tasks[task], false);
-      produced |= column_slots(tasks[task], true);
+      const ColumnSlots slots(tasks[task]);
+      used |= slots.used;
+      scratch |= slots.created_scratch;
     }
     shared |= seen & used;
     seen |= used;
   }
-  return (shared & produced) >> components::electric.slot << components::electric.slot;
+  return shared & scratch;
 }
 
 Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, World& world)
@@ -50,7 +52,9 @@ Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, Wor
     const auto pass = chain.front()->particle_work ? std::make_shared<Pass>(world, chain) : nullptr;
     double& serial_seconds = graph_->serial_seconds[graph_->nodes.size()];
     graph_->nodes.emplace_back(
-        graph_->graph, [this, node, pass, task = chain.front(), &world, &serial_seconds](flow::continue_msg) {
+        graph_->graph, [this, node, pass, task = chain.front(), name = chain_name(chain), &world,
+                        &serial_seconds](flow::continue_msg) {
+          const Trace::Span span(world.trace, name, world.clock.step);
           const double parallelisable_before = seconds_parallelisable();
           const Stopwatch stopwatch;
           if (pass) {

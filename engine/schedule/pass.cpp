@@ -7,6 +7,7 @@
 
 #include "engine/parallel.hpp"
 #include "engine/stopwatch.hpp"
+#include "engine/trace.hpp"
 
 namespace sparsepic {
 namespace {
@@ -16,14 +17,21 @@ constexpr int weight_slot = components::weight.slot;
 
 }  // namespace
 
-std::uint64_t column_slots(const Task& task, bool changed_only) {
-  std::uint64_t slots = 0;
-  for (const Use& use : task.access.uses) {
-    if (use.component.slot < 0 || (changed_only && !use.changes())) continue;
-    for (int axis = 0; axis < use.component.axes; ++axis)
-      if (use.covers(use.component, axis)) slots |= std::uint64_t{1} << (use.component.slot + axis);
-  }
-  return slots;
+ColumnSlots::ColumnSlots(const Task& task) {
+  for (const Use& use : task.access.uses)
+    for (int axis = 0; use.component.slot >= 0 && axis < use.component.axes; ++axis) {
+      if (!use.covers(use.component, axis)) continue;
+      const std::uint64_t bit = std::uint64_t{1} << (use.component.slot + axis);
+      used |= bit;
+      if (use.changes()) changed |= bit;
+      if (use.mode == Mode::write && use.component.table == Table::scratch) created_scratch |= bit;
+    }
+}
+
+std::string chain_name(const std::vector<const Task*>& chain) {
+  std::string name;
+  for (const Task* task : chain) name += (name.empty() ? "" : " + ") + task->name();
+  return name;
 }
 
 Pass::Pass(World& world, const std::vector<const Task*>& chain)
@@ -31,11 +39,13 @@ Pass::Pass(World& world, const std::vector<const Task*>& chain)
       workers_(tbb::this_task_arena::max_concurrency()),
       unit_weights_(chunk_size + row_padding) {
   for (const Task* task : chain) {
-    links_.push_back({task, column_slots(*task, false), column_slots(*task, true)});
-    used_slots_ |= links_.back().readable;
-    produced_slots_ |= links_.back().writable;
+    const ColumnSlots slots(*task);
+    links_.push_back({task, slots});
+    used_slots_ |= slots.used;
+    changed_slots_ |= slots.changed;
+    scratch_slots_ |= slots.created_scratch;
   }
-  for (Worker& worker : workers_) worker.scratch = Buffer<double>(components::slot_count * chunk_size);
+  for (Worker& worker : workers_) worker.scratch = Buffer<double>(components::first_added_slot * chunk_size);
   std::fill_n(unit_weights_.data(), chunk_size, 1.0);
 }
 
@@ -50,10 +60,12 @@ void Pass::pad_columns() {
 }
 
 void Pass::run_block(std::size_t index) {
+  const Trace::Span span(world_.trace, "block of particles", world_.clock.step);
   const Block& block = world_.blocks()[index];
   Species& species = world_.species[block.species];
   Chunk chunk;
   chunk.species = &species;
+  chunk.ids_ = species.id.data();
   chunk.clock = &world_.clock;
   chunk.block = index;
   chunk.worker = tbb::this_task_arena::current_thread_index();
@@ -63,11 +75,10 @@ void Pass::run_block(std::size_t index) {
   std::array<int, components::slot_count> stored{}, streamed{};
   std::size_t stored_count = 0, streamed_count = 0;
   for (int slot = 0; slot < components::slot_count; ++slot) {
-    const bool produced = (produced_slots_ >> slot & 1) != 0;
     if (species.columns[slot]) {
       stored[stored_count++] = slot;
-      if (produced || slot == weight_slot) streamed[streamed_count++] = slot;
-    } else if (produced && slot >= components::electric.slot) {
+      if ((changed_slots_ >> slot & 1) != 0 || slot == weight_slot) streamed[streamed_count++] = slot;
+    } else if ((scratch_slots_ >> slot & 1) != 0) {
       chunk.columns_[slot] = worker.scratch.data() + slot * chunk_size;
     }
   }
@@ -89,8 +100,8 @@ void Pass::run_block(std::size_t index) {
         (chunk.first - block.first) / chunk_size % chunks_per_timing == chunks_per_timing / 2;
     for (std::size_t i = 0; i < links_.size(); ++i) {
       chunk.task_ = links_[i].task;
-      chunk.readable_ = links_[i].readable;
-      chunk.writable_ = links_[i].writable;
+      chunk.readable_ = links_[i].slots.used;
+      chunk.writable_ = links_[i].slots.changed;
       if (sampled || chunk.ends_block) {
         const Stopwatch stopwatch;
         chunk.task_->particle_work->process(chunk);

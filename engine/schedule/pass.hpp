@@ -1,14 +1,22 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "engine/world.hpp"
 
 namespace sparsepic {
 
-// A bit for each slot of the columns that the task uses, or only for those that it changes.
-std::uint64_t column_slots(const Task& task, bool changed_only);
+// A bit for each slot of the columns that a task uses, changes, and makes from nothing.
+struct ColumnSlots {
+  std::uint64_t used = 0, changed = 0, created_scratch = 0;
+
+  explicit ColumnSlots(const Task& task);
+};
+
+// As "l2p + push".
+std::string chain_name(const std::vector<const Task*>& chain);
 
 // One trip over the particles, in which each chunk goes through a chain of tasks while it is in cache.
 class Pass {
@@ -21,7 +29,7 @@ class Pass {
  private:
   struct Link {
     const Task* task;
-    std::uint64_t readable, writable;
+    ColumnSlots slots;
   };
   struct Worker {
     Buffer<double> scratch;
@@ -34,8 +42,7 @@ class Pass {
   World& world_;
   std::vector<Link> links_;
   std::vector<Worker> workers_;
-  std::uint64_t used_slots_ = 0;
-  std::uint64_t produced_slots_ = 0;
+  std::uint64_t used_slots_ = 0, changed_slots_ = 0, scratch_slots_ = 0;
   Buffer<double> unit_weights_;  // a chunk of ones, then zeros
 };
 

@@ -66,13 +66,15 @@ void fill(const Scene& scene, const SpeciesSpec& spec, const DensityMap& map, Sp
   const double cells = scene.mesh.finest_cells();
   tbb::enumerable_thread_specific<Sampler> samplers([&] { return Sampler(scene, spec, map); });
   parallel_ranges(species.count, 100, [&](std::size_t first, std::size_t last) {
-    samplers.local().draw(
-        first, last, [&](std::uint64_t row, const UnitPoint& at, const std::array<double, 3>& velocity) {
-          for (int axis = 0; axis < scene.mesh.dimension; ++axis)
-            species.column(components::position, axis)[row] = at[axis] < 1 ? at[axis] * cells : 0;
-          for (int axis = 0; axis < 3; ++axis)
-            species.column(components::velocity, axis)[row] = velocity[axis];
-        });
+    samplers.local().draw(species.first_id + first, species.first_id + last,
+                          [&](std::uint64_t id, const UnitPoint& at, const std::array<double, 3>& velocity) {
+                            const std::size_t row = id - species.first_id;
+                            for (int axis = 0; axis < scene.mesh.dimension; ++axis)
+                              species.column(components::position, axis)[row] =
+                                  at[axis] < 1 ? at[axis] * cells : 0;
+                            for (int axis = 0; axis < 3; ++axis)
+                              species.column(components::velocity, axis)[row] = velocity[axis];
+                          });
   });
 }
 

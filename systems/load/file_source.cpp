@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <numeric>
 
 #include "engine/input/particle_file.hpp"
 #include "systems/load/source.hpp"
@@ -23,10 +24,12 @@ double peak_density(const ParticleRows& rows, const MeshShape& mesh, double mean
     std::size_t bin = 0;
     for (int axis = 0; axis < mesh.dimension; ++axis)
       bin = bin << level | static_cast<std::size_t>(unit_position(rows, mesh, axis, row) * (1 << level));
-    bins[bin] += rows.weight.empty() ? mean_density / static_cast<double>(rows.count)
-                                     : rows.weight[row] / mesh.volume();
+    bins[bin] += rows.weight.empty() ? 1 : rows.weight[row];
   }
-  return *std::max_element(bins.begin(), bins.end()) * static_cast<double>(bins.size());
+  const double sum = std::accumulate(bins.begin(), bins.end(), 0.0);
+  const double mean = rows.total_weight ? *rows.total_weight / mesh.volume() : mean_density;
+  return sum > 0 ? mean * *std::max_element(bins.begin(), bins.end()) * static_cast<double>(bins.size()) / sum
+                 : 0;
 }
 
 double velocity_spread(const ParticleRows& rows, int dimension) {
@@ -50,11 +53,16 @@ void fill(ParticleRows& rows, const MeshShape& mesh, Species& species) {
               species.column(components::velocity, axis).data());
     rows.position[axis] = rows.velocity[axis] = std::vector<double>();
   }
-  if (rows.weight.empty()) return;
+  species.loaded_velocity_time = rows.velocity_time;
+  if (rows.total_weight && rows.total_count > 0) {
+    species.total_weight = *rows.total_weight;
+    species.weight_scale = species.total_weight / static_cast<double>(rows.total_count);
+  }
+  if (!rows.has_weights) return;
   Buffer<double>& weight = species.column(components::weight) = Buffer<double>(padded_rows(rows.count));
   species.weight_scale = 1;
-  species.total_weight = 0;
-  for (std::size_t row = 0; row < rows.count; ++row) species.total_weight += weight[row] = rows.weight[row];
+  species.has_weights = true;
+  std::copy(rows.weight.begin(), rows.weight.end(), weight.data());
   rows.weight = std::vector<double>();
 }
 

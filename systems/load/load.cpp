@@ -3,33 +3,28 @@
 #include <numeric>
 #include <utility>
 
+#include "engine/blank_species.hpp"
 #include "engine/errors.hpp"
 #include "engine/input/particle_file.hpp"
 #include "engine/parallel.hpp"
+#include "engine/ranks.hpp"
 #include "systems/builtin.hpp"
 #include "systems/load/resolution.hpp"
 
 namespace sparsepic {
 namespace {
 
-Species make_species(const MeshShape& mesh, const SpeciesSpec& spec, const ParticleSource& source) {
-  Species species;
-  species.name = spec.name;
-  species.charge = spec.charge;
-  species.mass = spec.mass;
-  species.count = spec.count;
+Species make_species(const Scene& scene, std::size_t index, const ParticleSource& source) {
+  const SpeciesSpec& spec = scene.species[index];
+  Species species = blank_species(scene, index);
   if (spec.count > 0) {
-    species.total_weight = spec.mean_density * mesh.volume();
+    species.total_weight = spec.mean_density * scene.mesh.volume();
     species.weight_scale = species.total_weight / static_cast<double>(spec.count);
   }
-  const std::size_t rows = padded_rows(spec.count);
-  for (int axis = 0; axis < 3; ++axis) {
-    if (axis < mesh.dimension) species.column(components::position, axis) = Buffer<double>(rows);
-    species.column(components::velocity, axis) = Buffer<double>(rows);
-  }
   source.fill(species);
-  species.id = Buffer<std::uint64_t>(rows);
-  parallel_each(spec.count, 1, [id = species.id.data()](std::size_t row) { id[row] = row; });
+  parallel_each(species.count, 1, [id = species.id.data(), first = species.first_id](std::size_t row) {
+    id[row] = first + row;
+  });
 
   if (!(std::abs(species.charge) * species.total_weight < 1e150))
     throw InputError(
@@ -47,15 +42,15 @@ void install_load(Setup& setup) {
     } catch (const InputError& error) {
       faults += (faults.empty() ? "" : "\n") + std::string(error.what());
     }
-    const int columns = scene.mesh.dimension + 4 + (spec.rows && !spec.rows->weight.empty() ? 1 : 0);
-    setup.reserve(8.0 * columns * static_cast<double>(spec.count));
+    const int columns = scene.mesh.dimension + 4 + (spec.rows && spec.rows->has_weights ? 1 : 0);
+    setup.reserve(8.0 * columns * static_cast<double>(ranks::share(spec.count).count));
   }
   if (!faults.empty()) throw InputError(faults);
 
   for (const std::string& warning : resolution_warnings(scene, sources)) setup.warn(warning);
   setup.add_loader([&scene, sources](std::vector<Species>& all) mutable {
     for (std::size_t s = 0; s < sources.size(); ++s)
-      all.push_back(make_species(scene.mesh, scene.species[s], std::exchange(sources[s], {})));
+      all.push_back(make_species(scene, s, std::exchange(sources[s], {})));
   });
 }
 

@@ -3,6 +3,7 @@
 #include "engine/parallel.hpp"
 #include "systems/builtin.hpp"
 #include "systems/measure/particle_totals.hpp"
+#include "systems/measure/probes.hpp"
 #include "systems/shared/density.hpp"
 #include "systems/shared/totals.hpp"
 
@@ -46,6 +47,7 @@ void sum_field(const Context& context) {
 void install_measure(Setup& setup) {
   using namespace components;
   const Scene& scene = setup.scene;
+  install_probes(setup);
   if (scene.output.history_every == 0) return;
   const auto is_due = [&scene](const Context& context) {
     return scene.is_due(scene.output.history_every, context.clock().mesh_step());

@@ -5,6 +5,7 @@
 
 #include "systems/measure/kernel.hpp"
 #include "systems/shared/dispatch.hpp"
+#include "systems/shared/not_finite.hpp"
 #include "systems/shared/totals.hpp"
 
 namespace sparsepic {
@@ -23,7 +24,7 @@ class VelocitySums : public ParticleWork {
     if (!active_) return;
     // A column that nothing changes, as vz in most 2D runs, is read again only after a sort.
     std::uint64_t reorderings = 0;
-    for (const Species& species : context.species()) reorderings += species.reorderings;
+    for (const SpeciesInfo& species : context.species()) reorderings += species.reorderings;
     const bool stale = std::exchange(reorderings_, reorderings) != reorderings || blocks_.empty();
     axes_ = stale || context.changes(components::velocity, 2) ? 3 : 2;
     blocks_.resize(context.blocks());
@@ -33,11 +34,11 @@ class VelocitySums : public ParticleWork {
   void process(const Chunk& chunk) override {
     if (!active_) return;
     static constexpr std::array<double, chunk_size> no_field{};
-    const Species& species = *chunk.species;
+    const SpeciesInfo& species = *chunk.species;
     const double half_kick = species.charge / species.mass * chunk.clock->dt / 2;
-    const bool weighted = species.column(components::weight) || chunk.count % row_padding != 0;
+    const bool weighted = species.has_weights || chunk.count % row_padding != 0;
     BlockSums& block = blocks_[chunk.block];
-    block.mass = species.mass * species.weight_scale;
+    block.species = &species;
     for (int axis = 0; axis < axes_; ++axis) {
       const double* field = before_push_ ? chunk.read(components::electric, axis).data() : nullptr;
       if (before_push_ && field == nullptr) field = no_field.data();
@@ -53,8 +54,11 @@ class VelocitySums : public ParticleWork {
     for (const BlockSums& block : blocks_)
       for (int axis = 0; axis < 3; ++axis) {
         const AxisSums& sums = block.axes[axis];
-        totals.momentum[axis] += block.mass * std::reduce(sums.velocity, sums.velocity + AxisSums::width);
-        totals.kinetic_energy += block.mass * std::reduce(sums.square, sums.square + AxisSums::width) / 2;
+        const double mass = block.species->mass * block.species->weight_scale;
+        const double velocity = std::reduce(sums.velocity, sums.velocity + AxisSums::width);
+        if (!std::isfinite(velocity)) refuse_not_finite(context.clock().step, block.species->name);
+        totals.momentum[axis] += mass * velocity;
+        totals.kinetic_energy += mass * std::reduce(sums.square, sums.square + AxisSums::width) / 2;
       }
     context.write(before_push_ ? components::totals_before_push : components::totals_after_push)[0] = totals;
   }
@@ -62,7 +66,7 @@ class VelocitySums : public ParticleWork {
  private:
   struct BlockSums {
     std::array<AxisSums, 3> axes;
-    double mass = 0;
+    const SpeciesInfo* species = nullptr;
   };
 
   const Scene& scene_;

@@ -5,6 +5,7 @@
 namespace sparsepic {
 
 void install_history(Setup& setup);
+void install_snapshots(Setup& setup);
 void install_pictures(Setup& setup);
 
 }  // namespace sparsepic

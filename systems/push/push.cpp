@@ -1,9 +1,8 @@
-#include <fmt/core.h>
 
-#include "engine/errors.hpp"
 #include "systems/builtin.hpp"
 #include "systems/push/kernel.hpp"
 #include "systems/shared/dispatch.hpp"
+#include "systems/shared/not_finite.hpp"
 
 namespace sparsepic {
 namespace {
@@ -43,11 +42,10 @@ class Boris : public ParticleWork {
   }
 
   void begin(const Context& context) override {
-    first_species_ = context.species().data();
     constants_.clear();
-    for (const Species& species : context.species()) {
+    for (const SpeciesInfo& species : context.species()) {
       PushConstants& constants = constants_.emplace_back();
-      constants.half_kick = species.charge / species.mass * context.clock().kick() / 2;
+      constants.half_kick = species.charge / species.mass * context.clock().kick(species) / 2;
       constants.cells = scene_.mesh.finest_cells();
       Vector3 t;
       for (int axis = 0; axis < 3; ++axis) {
@@ -67,10 +65,8 @@ class Boris : public ParticleWork {
                         read_axes(chunk, components::magnetic, rotation_ == Rotation::varying ? 3 : 0),
                         padded_rows(chunk.count)};
     if (columns.electric[2] == nullptr) columns.electric[2] = zeros.data();
-    if (!kernel_(constants_[chunk.species - first_species_], columns))
-      throw RunError(
-          fmt::format("at step {}, a position, velocity or field of the species '{}' is no longer finite",
-                      chunk.clock->step, chunk.species->name));
+    if (!kernel_(constants_[chunk.species->index], columns))
+      refuse_not_finite(chunk.clock->step, chunk.species->name);
   }
 
  private:
@@ -78,7 +74,7 @@ class Boris : public ParticleWork {
   int axes_;
   Rotation rotation_;
   PushKernel kernel_;
-  const Species* first_species_ = nullptr;
+
   std::vector<PushConstants> constants_;
 };
 

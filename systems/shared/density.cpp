@@ -28,29 +28,6 @@ std::vector<Complex> spline_coefficients(int degree, int level, int waves) {
   return coefficients;
 }
 
-// The weight of the i-th node of a stencil.
-double spline_weight(const AxisMatrix& splines, int i, double offset) {
-  double weight = 0;
-  for (int a = max_degree; a >= 0; --a) weight = weight * offset + splines[i][a];
-  return weight;
-}
-
-// Adds the spline sum along the slower axis, at each of `points`, to out[point][inner].
-void add_samples(int degree, const std::vector<double>& in, std::size_t nodes, std::size_t points,
-                 double* out) {
-  const AxisMatrix splines = spline_matrix(degree);
-  const std::size_t inner = in.size() / nodes;
-  for (std::size_t point = 0; point < points; ++point) {
-    const std::size_t cell = point * nodes / points;
-    const double offset = static_cast<double>(point * nodes % points) / static_cast<double>(points);
-    for (int i = 0; i <= degree; ++i) {
-      const double weight = spline_weight(splines, i, offset);
-      const double* row = in.data() + ((cell + i - nodes_behind(degree)) & (nodes - 1)) * inner;
-      for (std::size_t k = 0; k < inner; ++k) out[point * inner + k] += weight * row[k];
-    }
-  }
-}
-
 }  // namespace
 
 double spline_transform(int degree, double angle) {
@@ -98,45 +75,26 @@ double Density::mode_amplitude(const std::array<int, 3>& waves) const {
   return (waves == std::array<int, 3>{} ? 1 : 2) * std::abs(sum);
 }
 
-double Density::value_at(const std::array<double, 3>& place) const {
-  const int degree = mesh_->degree;
-  const AxisMatrix splines = spline_matrix(degree);
-  double sum = 0;
-  for (int g = 0; g < mesh_->grid_count(); ++g)
-    for (int corner = 0; corner < mesh_->monomials(); ++corner) {
-      const Grid& grid = mesh_->grids[g];
-      double weight = 1;
-      std::size_t node = 0;
-      for (int axis = 0, rest = corner; axis < mesh_->dimension; ++axis, rest /= degree + 1) {
-        const int size = 1 << grid.levels[axis], i = rest % (degree + 1);
-        const int cell = static_cast<int>(place[axis] * size);
-        weight *= spline_weight(splines, i, place[axis] * size - cell);
-        node |= static_cast<std::size_t>((cell + i - nodes_behind(degree)) & (size - 1)) << grid.shift(axis);
-      }
-      sum += weight * values_[g][node];
-    }
+SplineSum Density::splines() const {
+  SplineSum sum{mesh_->dimension, mesh_->degree};
+  for (std::size_t g = 0; g < values_.size(); ++g)
+    sum.terms.push_back({mesh_->grids[g].levels, values_[g].data()});
   return sum;
 }
 
 std::vector<double> Density::sample_plane(int level) const {
-  const std::size_t side = std::size_t{1} << level;
-  std::vector<double> plane(side * side);
-  for (std::size_t g = 0; g < values_.size(); ++g) {
-    const Levels& levels = mesh_->grids[g].levels;
-    const std::size_t nx = std::size_t{1} << levels[0], ny = std::size_t{1} << levels[1],
-                      nz = std::size_t{1} << levels[2];
-    std::vector<double> by_y(ny * nx), sampled_y(side * nx), by_x(nx * side);
-    for (std::size_t x = 0; x < nx; ++x)
-      for (std::size_t y = 0; y < ny; ++y) {
-        const double* column = values_[g].data() + (x * ny + y) * nz;
-        by_y[y * nx + x] = std::accumulate(column, column + nz, 0.0) / static_cast<double>(nz);
-      }
-    add_samples(mesh_->degree, by_y, ny, side, sampled_y.data());
-    for (std::size_t x = 0; x < nx; ++x)
-      for (std::size_t y = 0; y < side; ++y) by_x[x * side + y] = sampled_y[y * nx + x];
-    add_samples(mesh_->degree, by_x, nx, side, plane.data());
+  SplineSum plane = splines();
+  plane.dimension = 2;
+  std::vector<std::vector<double>> means;
+  for (SplineSum::Term& term : plane.terms) {
+    const std::size_t depth = std::size_t{1} << std::exchange(term.levels[2], 0);
+    std::vector<double>& mean = means.emplace_back(cell_count(term.levels));
+    for (std::size_t node = 0; node < mean.size(); ++node)
+      mean[node] = std::accumulate(term.values + node * depth, term.values + (node + 1) * depth, 0.0) /
+                   static_cast<double>(depth);
+    term.values = mean.data();
   }
-  return plane;
+  return plane.sample(level);
 }
 
 }  // namespace sparsepic

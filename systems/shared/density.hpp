@@ -6,6 +6,7 @@
 
 #include "engine/task.hpp"
 #include "systems/shared/galerkin_basis.hpp"
+#include "systems/shared/spline_sum.hpp"
 
 namespace sparsepic {
 
@@ -18,8 +19,8 @@ class Density {
 
   // The amplitude a of a cos(k.x + theta), for a whole number of waves along each axis.
   double mode_amplitude(const std::array<int, 3>& waves) const;
-  // At a place given as fractions of the box.
-  double value_at(const std::array<double, 3>& place) const;
+  // Valid while this lasts.
+  SplineSum splines() const;
   // At the 2^level by 2^level points j h, x slowest; in 3D, the mean over z.
   std::vector<double> sample_plane(int level) const;
 

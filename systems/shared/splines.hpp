@@ -10,6 +10,12 @@ namespace sparsepic {
 constexpr int max_degree = 3;
 using AxisMatrix = std::array<std::array<double, max_degree + 1>, max_degree + 1>;
 
+constexpr double polynomial_at(const std::array<double, max_degree + 1>& coefficients, double x) {
+  double value = 0;
+  for (int a = max_degree; a >= 0; --a) value = value * x + coefficients[a];
+  return value;
+}
+
 // A particle in cell c touches the degree + 1 nodes from c - nodes_behind(degree) upwards.
 constexpr int nodes_behind(int degree) { return degree / 2; }
 

@@ -52,7 +52,8 @@ void TileSum::begin(const Context& context, std::span<double> values, std::span<
 
   // No sum can exceed the total unsigned charge, which gets 62 bits.
   double bound = 0x1p-900;
-  for (const Species& species : context.species()) bound += std::abs(species.charge) * species.total_weight;
+  for (const SpeciesInfo& species : context.species())
+    bound += std::abs(species.charge) * species.total_weight;
   quantum_ = std::ldexp(1.0, std::ilogb(bound) - 61);
 }
 

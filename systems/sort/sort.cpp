@@ -1,3 +1,4 @@
+#include "engine/ranks.hpp"
 #include "systems/builtin.hpp"
 #include "systems/sort/tile_order.hpp"
 
@@ -29,7 +30,14 @@ bool is_mixed(const TileOrder& order, const Species& species, std::int64_t step)
   return step % steps_between_looks == 0 && order.strayed_fraction(species, 2) > 0.25;
 }
 
-void install_tiles(Setup& setup) {
+// The finest cells, unless there are so many that counting them would outweigh the particles.
+int cell_level_for(const Mesh& mesh, std::uint64_t /*particles*/) {
+  constexpr int max_cell_bits = 24;
+  return std::min(mesh.level, max_cell_bits / mesh.dimension);
+}
+
+template <int (*LevelFor)(const Mesh&, std::uint64_t)>
+void install_sort(Setup& setup) {
   const Value interval = setup.options.get("every", "'auto'");
   const bool adaptive = interval.is_text();
   if (adaptive) interval.choice({"auto"});
@@ -37,8 +45,8 @@ void install_tiles(Setup& setup) {
 
   const auto orders = std::make_shared<std::vector<TileOrder>>();
   for (const SpeciesSpec& spec : setup.scene.species) {
-    orders->emplace_back(setup.mesh, tile_level_for(setup.mesh, spec.count));
-    setup.reserve(TileOrder::memory(spec.count));
+    const std::uint64_t count = ranks::share(spec.count).count;
+    setup.reserve(orders->emplace_back(setup.mesh, LevelFor(setup.mesh, count)).memory(count));
   }
   setup.add_task("", Access().updates(components::order), [=](const Context& context) {
     const Clock& clock = context.clock();
@@ -54,8 +62,10 @@ void install_tiles(Setup& setup) {
 }  // namespace
 
 void register_sort(Registry& registry) {
-  registry.add(
-      {"sort", "tiles", "orders particles by tile, so that neighbours in memory share boxes", install_tiles});
+  registry.add({"sort", "tiles", "orders particles by tile, so that neighbours in memory share boxes",
+                install_sort<tile_level_for>});
+  registry.add({"sort", "cells", "orders particles by finest cell", install_sort<cell_level_for>});
+  registry.add({"sort", "none", "leaves particles in the order loaded", [](Setup&) {}});
 }
 
 }  // namespace sparsepic

@@ -23,8 +23,10 @@ TileOrder::TileOrder(const MeshShape& mesh, int tile_level)
     for (int bit = 0; bit < tile_level; ++bit) spread_[tile] |= (tile >> bit & 1) << (bit * dimension_);
 }
 
-double TileOrder::memory(std::uint64_t particles) {
-  return static_cast<double>(particles) * (fits_narrow(particles) ? 12 : 16);
+double TileOrder::memory(std::uint64_t particles) const {
+  const double row_bytes = fits_narrow(particles) ? 4 : 8;
+  return static_cast<double>(particles) * (8 + row_bytes) +
+         std::ldexp(2 * row_bytes, dimension_ * tile_level_);
 }
 
 void TileOrder::sort(Species& species) {
@@ -89,8 +91,8 @@ void TileOrder::sort_with(Species& species, Buffer<Row>& destination) {
                     });
     spare_ = std::exchange(column, std::move(target)).template reused_as<double>();
   };
-  for (int slot = 0; slot < components::electric.slot; ++slot)
-    if (species.columns[slot]) move_column(species.columns[slot]);
+  for (int slot = 0; slot < components::slot_count; ++slot)
+    if (species.columns[slot] && !components::is_scratch_slot(slot)) move_column(species.columns[slot]);
   move_column(species.id);
 }
 

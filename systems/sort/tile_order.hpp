@@ -13,7 +13,7 @@ class TileOrder {
   // There are 2^tile_level tiles along each axis.
   TileOrder(const MeshShape& mesh, int tile_level);
 
-  static double memory(std::uint64_t particles);
+  double memory(std::uint64_t particles) const;
 
   // Stable, so the result does not depend on the threads.
   void sort(Species& species);

@@ -19,13 +19,14 @@ std::vector<double> density_at_probes(World& world) {
   reader.access.reads(components::charge);
   Density density;
   density.update(Context(world, reader));
+  const SplineSum splines = density.splines();
   const Species& probes = world.species.back();
   std::vector<double> values(probes.count);
   for (std::size_t row = 0; row < probes.count; ++row) {
     std::array<double, 3> place{};
     for (int axis = 0; axis < world.mesh.dimension; ++axis)
       place[axis] = probes.column(components::position, axis)[row] / world.mesh.finest_cells();
-    values[probes.id[row]] = density.value_at(place);
+    values[probes.id[row]] = splines.value_at(place);
   }
   return values;
 }

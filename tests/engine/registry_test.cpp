@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include <cmath>
+#include <numeric>
 
 #include "engine/errors.hpp"
 #include "tests/support/scenes.hpp"
@@ -83,6 +84,93 @@ TEST_CASE("a replacement that produces too little is caught") {
   CHECK(mentions(scene_error({"systems.m2g=idle"}, registry), "'solve (4,1)' needs 'charge'"));
   CHECK_THROWS_AS(registry.add({"m2g", "Idle", "", nullptr}), InputError);
   CHECK_THROWS_AS(registry.add({"m2q", "other", "", nullptr}), InputError);
+}
+
+std::string install_error(const std::function<void(Setup&)>& install) {
+  Registry registry = builtin_registry();
+  registry.add({"extra", "mine", "", install});
+  return scene_error({"systems.extra=['mine']", "output.history_every=1"}, registry);
+}
+
+TEST_CASE("an added column needs a plain, free name and a free slot") {
+  const auto column = [](const char* name, int axes) {
+    return install_error([=](Setup& setup) {
+      setup.add_column("shared", 2);
+      setup.add_column(name, axes);
+    });
+  };
+  CHECK(column("shared", 2).empty());
+  CHECK(mentions(column("shared", 3), "other axes"));
+  CHECK(mentions(column("a/b", 1), "letters, digits and _"));
+  CHECK(mentions(column("momentum", 1), "built-in name"));
+  CHECK(mentions(install_error([](Setup& setup) {
+                   for (const char* name : {"a", "b", "c", "d", "e", "f"}) setup.add_column(name, 3);
+                 }),
+                 "only 16 axes"));
+  CHECK(mentions(install_error([](Setup& setup) {
+                   setup.add_history_column("time", {}, [](const Context&) { return 0.0; });
+                 }),
+                 "there already"));
+}
+
+TEST_CASE("an added history column sees the mesh of its own row") {
+  Registry registry = builtin_registry();
+  registry.add({"extra", "energy", "", [](Setup& setup) {
+                  setup.add_history_column(
+                      "again", Access().reads(components::charge).reads(components::potential),
+                      [](const Context& context) {
+                        const auto charge = context.read(components::charge);
+                        return std::inner_product(charge.begin(), charge.end(),
+                                                  context.read(components::potential).begin(), 0.0) /
+                               2;
+                      });
+                }});
+  struct Rows : Output {
+    std::vector<std::string> rows;
+    void append(const std::string& /*name*/, std::string_view lines) override { rows.emplace_back(lines); }
+  } history;
+  const auto simulation = make_simulation(
+      {"systems.extra=['energy']", "mesh.method=full", "output.history_every=1", "species.e.thermal_speed=1"},
+      registry);
+  simulation->world().output = &history;
+  simulation->load();
+  simulation->start();
+  simulation->step();
+  simulation->step();
+  simulation->finish();
+  for (const int step : {1, 2}) {
+    const std::string& row = history.rows.at(step);
+    const double field_energy = std::stod(row.substr(row.find(',', 2) + 1));
+    CHECK(std::stod(row.substr(row.rfind(',') + 1)) == doctest::Approx(field_energy).epsilon(1e-12));
+  }
+}
+
+TEST_CASE("a system may update all of E, even where Ez does not exist") {
+  Registry registry = builtin_registry();
+  registry.add({"extra", "lift", "", [](Setup& setup) {
+                  setup.add_particle_task("", Access().updates(components::electric), [](const Chunk& chunk) {
+                    for (int axis = 0; axis < 3; ++axis)
+                      for (double& e : chunk.write(components::electric, axis)) e += 1;
+                  });
+                }});
+  for (const char* chain : {"systems.chain=true", "systems.chain=false"}) {
+    const auto simulation =
+        load_particles({{.weight = 0}}, {"systems.extra=['lift']", "systems.push=exact", chain}, registry);
+    simulation->start();
+    simulation->step();
+    CHECK(particles_of(*simulation)[0].velocity == std::array{-0.05, -0.05, 0.0});
+  }
+}
+
+TEST_CASE("a whole column must be declared too") {
+  Registry registry = builtin_registry();
+  registry.add({"extra", "peek", "", [](Setup& setup) {
+                  setup.add_task("", Access().reads(components::position), [](const Context& context) {
+                    context.read(context.species()[0], components::velocity);
+                  });
+                }});
+  CHECK_THROWS_WITH_AS(make_simulation({"systems.extra=['peek']"}, registry)->load(),
+                       doctest::Contains("'peek' reads 'velocity'"), RunError);
 }
 
 }  // namespace

@@ -96,7 +96,7 @@ TEST_CASE("the particle systems of a step share one pass") {
         Passes{{"l2p"}, {"push"}, {"p2m"}});
   CHECK(passes_of(
             *make_simulation({"mesh.method=full", "output.history_every=1", "output.pictures_every=1"})) ==
-        Passes{{"gather", "measure", "push", "measure", "deposit"}});
+        Passes{{"gather", "measure", "push", "deposit", "measure"}});
 }
 
 TEST_CASE("independent sweeps and the grids' solves do not wait for each other") {

@@ -112,6 +112,24 @@ TEST_CASE("hierarchical and direct agree on any mesh, cover and particles") {
   });
 }
 
+TEST_CASE("each phase's alternative agrees with the direct coupling, alone and with any others") {
+  const Overrides alternatives{"systems.sort=cells",   "systems.p2m=scalar", "systems.m2m=straight",
+                               "systems.m2g=nodewise", "systems.g2l=scalar", "systems.l2l=straight",
+                               "systems.l2p=scalar"};
+  check_property(60, [&] {
+    const int dimension = any_between(2, 3);
+    const Case mesh{dimension, any_between(2, dimension == 2 ? 6 : 3), any_between(0, 2), any_between(1, 3),
+                    method_names[any_between(0, 2)]};
+    Overrides alone{fmt::format("mesh.leaves={}", any_between(1, 3))}, mixed = alone;
+    alone.push_back(alternatives[any_between(0, 6)]);
+    for (const std::string& alternative : alternatives)
+      if (any_between(0, 1) == 1) mixed.push_back(alternative);
+    const auto particles =
+        make_particles(37, static_cast<Layout>(any_between(0, 2)), mesh.level, any_between(0, 99));
+    RC_ASSERT(coupling_error(mesh, particles, {alone, mixed}) <= 1e-11);
+  });
+}
+
 TEST_CASE("awkward particles agree on one leaf layer at level 10") {
   const Case mesh{2, 10, 1, 1, "sgct"};
   for (const Layout layout : {Layout::scattered, Layout::awkward, Layout::one_box})

@@ -35,6 +35,35 @@ TEST_CASE("a particle that crosses the box many times in a step lands in the rig
   }
 }
 
+TEST_CASE("the exact push follows the orbit in uniform fields at any step") {
+  // Across B, w = v_x + i v_y turns about the drift -i E / B; along B the particle falls.
+  const std::complex<double> start(0.5, 0.1), i(0, 1);
+  for (const double magnetic : {2.0, -40.0, 1e-2})
+    for (const double dt : {0.01, 0.7}) {
+      const double t = 5 * dt;
+      const std::complex<double> drift = -i * 0.3 / magnetic;
+      const std::complex<double> across =
+          drift * t + (start - drift) * (std::exp(i * magnetic * t) - 1.0) / (i * magnetic);
+      const Particle moved =
+          advance({{8, 8, 8}, {0.5, 0.1, 0.2}, 0},
+                  {"systems.push=exact", "domain.length=[16,16,16]", fmt::format("time.dt={}", dt),
+                   "external.electric=[0.3,0,0.1]", fmt::format("external.magnetic=[0,0,{}]", magnetic)},
+                  5);
+      CHECK(std::abs(std::complex(moved.position[0] - 8, moved.position[1] - 8) - across) < 1e-12);
+      CHECK(std::abs(moved.position[2] - (8 + 0.2 * t - 0.1 * t * t / 2)) < 1e-12);
+    }
+}
+
+TEST_CASE("the exact push closes a tilted orbit, and refuses a field that varies") {
+  // |B| = 3, so three steps are one turn, and only the motion along B is left.
+  const Particle moved = advance(
+      {{8, 8, 8}, {1, 0, 0}, 0},
+      {"systems.push=exact", "domain.length=[16,16,16]", "time.dt='2*pi/9'", "external.magnetic=[1,2,2]"}, 3);
+  for (int axis = 0; axis < 3; ++axis)
+    CHECK(std::abs(moved.position[axis] - 8 - (axis == 0 ? 1 : 2) / 9.0 * 2 * std::numbers::pi / 3) < 1e-13);
+  CHECK(mentions(scene_error({"systems.push=exact", "external.magnetic=[0,0,'x']"}), "uniform"));
+}
+
 TEST_CASE("a test particle gyrates and drifts as theory says, whichever way B points") {
   // In the plane across B, w = v_a + i v_b turns about the drift -i E / B by 2 atan(B dt / 2) a step.
   constexpr double field = 0.3, magnetic = 2, dt = 0.01;

@@ -30,6 +30,23 @@ TEST_CASE("sorting gathers each tile, and keeps every particle whole") {
     });
 }
 
+TEST_CASE("the sort by cell visits each cell once, and no sort moves nothing") {
+  const auto by_cell = make_simulation({"systems.sort=cells", "species.e.particles=9000"});
+  const auto unsorted = make_simulation({"systems.sort=none", "species.e.particles=20000", "mesh.level=8"});
+  by_cell->load();
+  unsorted->load();
+  const Species& sorted = by_cell->world().species[0];
+  const auto cell = [&](std::size_t row) {
+    return std::pair(static_cast<int>(sorted.column(components::position, 0)[row]),
+                     static_cast<int>(sorted.column(components::position, 1)[row]));
+  };
+  int changes = 0;
+  for (std::size_t row = 1; row < sorted.count; ++row) changes += cell(row) != cell(row - 1) ? 1 : 0;
+  CHECK(changes == 16 * 16 - 1);
+  const std::uint64_t* ids = unsorted->world().species[0].id.data();
+  CHECK(std::is_sorted(ids, ids + 20000));
+}
+
 std::uint64_t sorts_in_32_steps(const std::string& change) {
   const auto simulation = make_simulation(
       {"mesh.level=8", "mesh.leaves=1", "species.e.particles=20000", "species.e.charge=0", change});

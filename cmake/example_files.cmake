@@ -1,0 +1,10 @@
+# Writes the files of scenes/ as C++ string literals, for `sparsepic new`.
+file(GLOB example_files CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scenes/*.toml ${PROJECT_SOURCE_DIR}/scenes/*.csv)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${example_files})
+set(example_entries "")
+foreach(path IN LISTS example_files)
+  get_filename_component(name ${path} NAME)
+  file(READ ${path} text)
+  string(APPEND example_entries "{\"${name}\", R\"example(${text})example\"},\n")
+endforeach()
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/generated/example_files.inc CONTENT "@example_entries@" @ONLY)

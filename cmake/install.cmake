@@ -1,0 +1,44 @@
+# What `cmake --install` and the Debian package hold.
+include(GNUInstallDirs)
+include(CMakePackageConfigHelpers)
+
+# plugin.hpp and all that it includes. The other headers are private.
+set(include_folder ${CMAKE_INSTALL_INCLUDEDIR}/sparsepic)
+install(FILES engine/plugin.hpp DESTINATION ${include_folder})
+foreach(header
+    components/buffer components/components components/mesh components/particles
+    engine/access engine/errors engine/expression engine/isa engine/options engine/output engine/parallel
+    engine/registry engine/scene engine/task)
+  get_filename_component(folder ${header} DIRECTORY)
+  install(FILES ${header}.hpp DESTINATION ${include_folder}/${folder})
+endforeach()
+
+add_library(plugin INTERFACE)
+target_compile_features(plugin INTERFACE cxx_std_20)
+target_include_directories(plugin INTERFACE
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}> $<INSTALL_INTERFACE:${include_folder}>)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/sparsepic)
+set_target_properties(sparsepic PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS sparsepic plugin EXPORT sparsepicTargets)
+install(EXPORT sparsepicTargets NAMESPACE sparsepic:: DESTINATION ${package_folder})
+write_basic_package_version_file(sparsepicConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/sparsepicConfig.cmake ${PROJECT_BINARY_DIR}/sparsepicConfigVersion.cmake
+  DESTINATION ${package_folder})
+
+install(FILES docs/sparsepic.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN "*.1" EXCLUDE PATTERN build EXCLUDE)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CPACK_PACKAGE_CONTACT "The sparsepic project" CACHE STRING "The Debian package's maintainer")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "sparse-grid particle-in-cell engine for electrostatic plasmas")
+set(CPACK_PACKAGE_DESCRIPTION
+  "Runs 2D and 3D scenes on sparse or full grids, and writes openPMD snapshots.\nAny phase of the step can be replaced by a plug-in.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, openmpi-bin")
+include(CPack)

@@ -1,0 +1,181 @@
+#include <fmt/core.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <optional>
+
+#include "engine/cli/commands.hpp"
+#include "engine/cli/progress.hpp"
+#include "engine/errors.hpp"
+#include "engine/file.hpp"
+#include "engine/interrupts.hpp"
+#include "engine/machine.hpp"
+#include "engine/ranks.hpp"
+#include "engine/report/report.hpp"
+#include "engine/restart/checkpoints.hpp"
+#include "engine/restart/same_physics.hpp"
+#include "engine/run/run_folder.hpp"
+#include "engine/run/summary.hpp"
+#include "engine/trace.hpp"
+
+namespace sparsepic {
+namespace {
+
+class Run {
+ public:
+  Run(Simulation& simulation, const RunSettings& settings, Isa isa)
+      : simulation_(simulation),
+        scene_(simulation.scene()),
+        settings_(settings),
+        isa_(isa),
+        speaks_(ranks::is_first() && !settings.quiet),
+        folder_(inspect_folder(simulation, settings)),
+        warnings_(simulation.warnings()) {}
+
+  void execute() {
+    if (settings_.resume && is_finished_already(simulation_, settings_.out)) return leave_finished();
+    prepare();
+    bool finished = false;
+    try {
+      finished = take_steps();
+      if (finished) simulation_.finish();
+      ranks::wait_for_all();
+    } catch (const std::exception& error) {
+      record_failure(error.what());
+      throw;
+    }
+    const Outcome outcome = record(finished ? "finished" : "interrupted");
+    if (!finished)
+      throw Interrupted(fmt::format("Stopped at step {} of {}, with a checkpoint. To go on:\n  {}", step(),
+                                    scene_.steps, settings_.resume_command));
+    if (speaks_) print_timing(simulation_, outcome);
+    say(fmt::format("Results are in {}; start with {}", settings_.out,
+                    (folder_path() / report_file).string()));
+  }
+
+ private:
+  std::int64_t step() const { return simulation_.world().clock.step; }
+  std::filesystem::path folder_path() const { return settings_.out; }
+
+  void say(const std::string& line) const {
+    if (speaks_) fmt::print(stderr, "{}\n", line);
+  }
+
+  void leave_finished() {
+    if (folder_ && !exists(folder_path() / report_file)) {  // a kill came just after the summary
+      folder_->open_as_is();
+      folder_->write(report_file, report_page(folder_path()));
+    }
+    say(fmt::format("The run in {} has finished already; raise time.end or time.steps to extend it.",
+                    settings_.out));
+  }
+
+  // Loading can still find bad input, so the folder is not touched before it ends.
+  void prepare() {
+    if (folder_ && !settings_.trace.empty()) check_trace_path(settings_.trace, folder_path());
+    require_memory(simulation_.memory_estimate());
+    say(fmt::format("{}: {} particles, {} steps, {}{} threads, {}", describe_mesh(scene_.mesh),
+                    with_commas(scene_.particles()), with_commas(scene_.steps),
+                    ranks::count() > 1 ? fmt::format("{} ranks of ", ranks::count()) : "",
+                    tbb::this_task_arena::max_concurrency(), name_of(isa_)));
+    const Stopwatch loading;
+    state_.scene = simulation_.resolved_scene();
+    state_.files = checksum_particle_files(scene_);
+    state_.isa = name_of(isa_);
+    state_.ranks = ranks::count();
+    const std::size_t shown = warnings_.size();
+    const std::optional<RunState> restored =
+        settings_.resume ? restore_checkpoint(simulation_, state_, folder_path(), warnings_) : std::nullopt;
+    if (restored) {
+      timing_ = Timing::from_json(restored->timing);
+    } else {
+      simulation_.load();
+      simulation_.start();
+    }
+    timing_.loading += loading.seconds();
+    ranks::wait_for_all();
+    if (!folder_) return;
+
+    rewind_folder(*folder_, restored ? &*restored : nullptr, warnings_);
+    for (std::size_t i = shown; i < warnings_.size(); ++i) fmt::print(stderr, "warning: {}\n", warnings_[i]);
+    if (settings_.resume)
+      say(restored ? fmt::format("Resuming at step {}.", step())
+                   : "No checkpoint yet, so starting at step 0.");
+    folder_->write(scene_file, state_.scene);
+    simulation_.world().output = folder_.get();
+    if (!settings_.trace.empty()) simulation_.world().trace = &trace_;
+  }
+
+  // Returns whether the run reached its end.
+  bool take_steps() {
+    std::optional<Progress> progress;
+    if (speaks_) progress.emplace(step(), scene_.steps, scene_.dt);
+    while (step() < scene_.steps) {
+      const Stopwatch stepping;
+      simulation_.step();
+      timing_.stepping += stepping.seconds();
+      if (folder_) folder_->set_step(step());
+
+      const interrupts::Requests asked = interrupts::agreed();
+      if (asked.stop || asked.checkpoint || scene_.is_due(scene_.output.checkpoint_every, step()))
+        checkpoint();
+      if (progress) progress->show(step());
+      if (asked.stop) break;
+    }
+    return step() == scene_.steps;
+  }
+
+  void checkpoint() {
+    const Stopwatch stopwatch;
+    state_.step = step();
+    state_.timing = timing().to_json();
+    save_checkpoint(simulation_, state_, folder_.get());
+    checkpoint_seconds_ += stopwatch.seconds();
+  }
+
+  Timing timing() const {
+    Timing whole = timing_;
+    for (const auto& [system, seconds] : simulation_.step_seconds()) whole.add(system, seconds);
+    if (checkpoint_seconds_ > 0) whole.add("checkpoint", checkpoint_seconds_);
+    return whole;
+  }
+
+  Outcome record(const std::string& status, const std::string& error = "") {
+    Outcome outcome{status, error, step(), timing(), warnings_};
+    if (!folder_) return outcome;
+    if (status == "finished") folder_->sync();  // the summary vouches for the rest
+    folder_->write(summary_file, summary_json(simulation_, outcome, isa_));
+    folder_->write(report_file, report_page(folder_path()));
+    if (!settings_.trace.empty()) replace_file(settings_.trace, trace_.to_json());
+    if (trace_.is_full())
+      fmt::print(stderr, "warning: the trace ends after {} events\n", with_commas(Trace::max_events));
+    return outcome;
+  }
+
+  void record_failure(const std::string& error) {
+    try {
+      record("failed", error);
+    } catch (const std::exception&) {
+      return;  // as on a full disk: the first error is the one to report
+    }
+  }
+
+  Simulation& simulation_;
+  const Scene& scene_;
+  const RunSettings& settings_;
+  Isa isa_;
+  bool speaks_;
+  std::unique_ptr<OutputFolder> folder_;  // on the first rank
+  std::vector<std::string> warnings_;
+  RunState state_;
+  Timing timing_;  // its systems are those of the run before a resume
+  double checkpoint_seconds_ = 0;
+  Trace trace_;
+};
+
+}  // namespace
+
+void run_command(Simulation& simulation, const RunSettings& settings, Isa isa) {
+  Run(simulation, settings, isa).execute();
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,84 @@
+#include "engine/run/summary.hpp"
+
+#include <fmt/core.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+
+#include "engine/cli/commands.hpp"
+#include "engine/cli/progress.hpp"
+#include "engine/file.hpp"
+#include "engine/machine.hpp"
+#include "engine/ranks.hpp"
+
+namespace sparsepic {
+namespace {
+
+double ns_per_particle_step(const Scene& scene, const Outcome& outcome) {
+  const double work = static_cast<double>(scene.particles()) * static_cast<double>(outcome.steps);
+  return work > 0 ? 1e9 * outcome.timing.stepping / work : 0;
+}
+
+}  // namespace
+
+void Timing::add(const std::string& system, double seconds) {
+  auto entry =
+      std::find_if(by_system.begin(), by_system.end(), [&](const auto& e) { return e.first == system; });
+  if (entry == by_system.end()) entry = by_system.insert(entry, {system, 0});
+  entry->second += seconds;
+}
+
+Json Timing::to_json() const {
+  Json json{{"load_seconds", loading}, {"step_seconds", stepping}, {"seconds", Json::object()}};
+  for (const auto& [system, seconds] : by_system) json["seconds"][system] = seconds;
+  return json;
+}
+
+Timing Timing::from_json(const Json& json) {
+  Timing timing{json.at("load_seconds"), json.at("step_seconds"), {}};
+  for (const auto& entry : json.at("seconds").items()) timing.add(entry.key(), entry.value());
+  return timing;
+}
+
+std::string summary_json(const Simulation& simulation, const Outcome& outcome, Isa isa) {
+  const int threads = tbb::this_task_arena::max_concurrency();
+  Json summary{
+      {"version", SPARSEPIC_VERSION},
+      {"status", outcome.status},
+      {"isa", name_of(isa)},
+      {"threads", threads},
+      {"ranks", ranks::count()},
+      {"particles", simulation.scene().particles()},
+      {"steps", outcome.steps},
+      {"ns_per_particle_step", ns_per_particle_step(simulation.scene(), outcome)},
+      {"peak_memory_bytes", peak_memory_bytes()},
+  };
+  if (threads == 1) summary["longest_chain_seconds"] = simulation.longest_chain_seconds();
+  summary.update(outcome.timing.to_json());
+  summary["warnings"] = outcome.warnings;
+  if (!outcome.error.empty()) summary["error"] = outcome.error;
+  return json_text(summary, 2) + "\n";
+}
+
+void print_timing(const Simulation& simulation, const Outcome& outcome) {
+  double total = 0;
+  for (const auto& [system, seconds] : outcome.timing.by_system) total += seconds;
+  if (total > 0) {
+    fmt::print(stderr, "\n  {:<12}{:>9}{:>7}\n", "system", "seconds", "share");
+    for (const auto& [system, seconds] : outcome.timing.by_system)
+      fmt::print(stderr, "  {:<12}{:9.3f}{:6.0f}%\n", system, seconds, 100 * seconds / total);
+  }
+  fmt::print(stderr, "\n{} steps in {}: {:.3g} ns a particle and step, {} of memory\n",
+             with_commas(outcome.steps), format_duration(outcome.timing.stepping),
+             ns_per_particle_step(simulation.scene(), outcome),
+             format_bytes(static_cast<double>(peak_memory_bytes())));
+}
+
+std::optional<std::int64_t> finished_steps(const std::filesystem::path& folder) {
+  Json summary = Json::parse(read_file_bytes(folder / "summary.json").value_or(""), nullptr, false);
+  if (!summary.is_object() || summary["status"] != "finished" || !summary["steps"].is_number_integer())
+    return std::nullopt;
+  return summary["steps"].get<std::int64_t>();
+}
+
+}  // namespace sparsepic

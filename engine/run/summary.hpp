@@ -1,0 +1,37 @@
+// What a run says of itself: summary.json, and the closing lines.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/json.hpp"
+#include "engine/simulation.hpp"
+
+namespace sparsepic {
+
+// Seconds, over the whole of a run, resumed or not.
+struct Timing {
+  double loading = 0, stepping = 0;
+  std::vector<std::pair<std::string, double>> by_system;
+
+  void add(const std::string& system, double seconds);
+  Json to_json() const;
+  static Timing from_json(const Json& json);
+};
+
+struct Outcome {
+  std::string status;  // "finished", "interrupted" or "failed"
+  std::string error;
+  std::int64_t steps = 0;
+  Timing timing;
+  std::vector<std::string> warnings;
+};
+
+std::string summary_json(const Simulation& simulation, const Outcome& outcome, Isa isa);
+void print_timing(const Simulation& simulation, const Outcome& outcome);
+
+// The steps of the run in this folder, if it has finished.
+std::optional<std::int64_t> finished_steps(const std::filesystem::path& folder);
+
+}  // namespace sparsepic

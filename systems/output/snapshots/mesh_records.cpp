@@ -1,0 +1,62 @@
+#include <algorithm>
+
+#include "systems/output/snapshots/records.hpp"
+#include "systems/shared/spline_sum.hpp"
+
+namespace sparsepic {
+namespace {
+
+struct MeshWriter {
+  const Mesh& mesh;
+  const SiUnits& si;
+  int level;
+
+  void describe(const Hdf5& record, const SiUnit& unit) const {
+    std::vector<std::string> labels;
+    std::vector<double> spacing;
+    for (int axis = 0; axis < mesh.dimension; ++axis) {
+      labels.push_back(axis_letter(axis));
+      spacing.push_back(mesh.length[axis] / (1 << level));
+    }
+    record.set("unitDimension", unit.dimension);
+    record.set("timeOffset", 0.0);
+    record.set("geometry", "cartesian");
+    record.set("dataOrder", "C");
+    record.set("axisLabels", labels);
+    record.set("gridSpacing", spacing);
+    record.set("gridGlobalOffset", std::vector<double>(mesh.dimension));
+    record.set("gridUnitSI", si.length.factor);
+  }
+
+  Hdf5 add_component(const Hdf5& parent, const std::string& name, const SplineSum& sum,
+                     const SiUnit& unit) const {
+    const std::size_t side = std::size_t{1} << level, slice = mesh.dimension == 3 ? side * side : side;
+    Hdf5 dataset = parent.add_dataset<double>(name, std::vector<std::uint64_t>(mesh.dimension, side));
+    dataset.set("unitSI", unit.factor);
+    dataset.set("position", std::vector<double>(mesh.dimension));
+    const std::size_t slices = std::clamp<std::size_t>(slab_values / slice, 1, side);
+    std::vector<double> slab(slices * slice);
+    for (std::size_t x = 0; x < side; x += slices) {
+      sum.sample(level, x, slab);
+      dataset.write<double>(x, slab);
+    }
+    return dataset;
+  }
+};
+
+}  // namespace
+
+void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, int level,
+                  Density& density) {
+  const MeshWriter writer{context.mesh(), si, level};
+  density.update(context);
+  writer.describe(writer.add_component(meshes, "rho", density.splines(), si.charge_density),
+                  si.charge_density);
+  writer.describe(writer.add_component(meshes, "phi", potential_sum(context), si.potential), si.potential);
+  const Hdf5 field = meshes.add_group("E");
+  writer.describe(field, si.field);
+  for (int axis = 0; axis < context.mesh().dimension; ++axis)
+    writer.add_component(field, axis_letter(axis), field_sum(context, axis), si.field);
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,22 @@
+// The two halves of an openPMD snapshot.
+#pragma once
+
+#include "engine/openpmd/hdf5.hpp"
+#include "engine/task.hpp"
+#include "systems/output/snapshots/si_units.hpp"
+#include "systems/shared/density.hpp"
+
+namespace sparsepic {
+
+// Samples are made and written a slab at a time, so a fine grid takes disk space but little memory.
+constexpr std::size_t slab_values = std::size_t{1} << 20;
+
+void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, int level, Density& density);
+
+// Every rank takes part. Particles are written in the order of their ids, every `stride`-th one.
+void write_species(const Hdf5& particles, const Context& context, const SiUnits& si,
+                   const SpeciesInfo& species, const std::vector<Column>& added, std::uint64_t stride);
+
+inline std::string axis_letter(int axis) { return {"xyz"[axis]}; }
+
+}  // namespace sparsepic

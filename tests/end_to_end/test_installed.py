@@ -1,0 +1,150 @@
+"""The installed tree, the Debian package, and plug-ins built against them."""
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from driver import BINARY, ROOT, SCENES, Driver, read_history, results, settings, snapshot_contents, snapshot_path
+
+DRAG = "systems.extra=[{use='drag', rate=0.5}]"
+
+FAULTY = """\
+#include <sparsepic/plugin.hpp>
+using namespace sparsepic;
+SPARSEPIC_PLUGIN(registry) {
+  registry.add({"extra", "peek", "reads what it did not declare", [](Setup& setup) {
+    setup.add_particle_task("", Access().reads(components::position),
+                            [](const Chunk& chunk) { chunk.read(components::velocity); });
+  }});
+}
+"""
+
+OTHER_VERSION = """\
+void gone_since();
+extern "C" int sparsepic_interface_version() { return 0; }
+extern "C" void sparsepic_register() { gone_since(); }
+"""
+
+
+def shell(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    shell("cmake", "--install", BINARY.parent, "--prefix", folder / "first place")
+    return (folder / "first place").rename(folder / "moved")
+
+
+@pytest.fixture(scope="module")
+def plugins(prefix, tmp_path_factory):
+    """One project that builds the installed examples and the faulty plug-ins."""
+    source = tmp_path_factory.mktemp("plugins")
+    shutil.copytree(prefix / "share/doc/sparsepic/examples", source, dirs_exist_ok=True)
+    (source / "faulty.cpp").write_text(FAULTY)
+    (source / "old.cpp").write_text(OTHER_VERSION)
+    (source / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.21)\nproject(all LANGUAGES CXX)\nset(CMAKE_LIBRARY_OUTPUT_DIRECTORY "
+        "${PROJECT_BINARY_DIR})\nadd_subdirectory(drag)\nadd_subdirectory(filtered_solve)\n"
+        "find_package(sparsepic REQUIRED)\nsparsepic_add_plugin(faulty faulty.cpp)\nsparsepic_add_plugin(old old.cpp)\n"
+    )
+    shell("cmake", "-S", source, "-B", source / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
+    shell("cmake", "--build", source / "build", "--parallel", 2)
+    return {path.stem[3:]: ["--plugin", path] for path in (source / "build").glob("lib*.so")}
+
+
+@pytest.fixture
+def installed(prefix, tmp_path):
+    return Driver(tmp_path, prefix / "bin" / "sparsepic")
+
+
+def test_new_writes_each_example_and_replaces_nothing(installed):
+    names = [line.split()[0] for line in installed("new").stdout.splitlines()]
+    assert sorted(names) == sorted(path.stem for path in SCENES.glob("*.toml"))
+    for name in names:
+        installed("new", name)
+    for path in SCENES.iterdir():
+        assert (installed.folder / path.name).read_bytes() == path.read_bytes()
+    installed("run", "diocotron.toml", "--set", "time.steps=2")
+    assert (installed.folder / "out/diocotron/report.html").exists()
+    assert "exists" in installed("new", "beam", status=2).stderr
+    assert "did you mean 'landau'" in installed("new", "landua", status=2).stderr
+
+
+def test_the_man_page_has_every_command_and_option(installed, prefix):
+    page = (prefix / "share/man/man1/sparsepic.1").read_text().replace("\\-", "-")
+    commands = re.findall(r"^  (\w+) ", installed("--help").stdout, re.M)
+    assert len(commands) == 9
+    for command in commands:
+        assert re.search(rf"^\.B[IR]? \"?{command}\b", page, re.M), command
+        for option in re.findall(r"--[\w-]+", installed(command, "--help").stdout):
+            assert option in page, option
+
+
+def test_the_debian_package_runs_and_names_its_libraries(tmp_path):
+    shell("cpack", "--config", BINARY.parent / "CPackConfig.cmake", "-B", tmp_path / "pack")
+    package, = (tmp_path / "pack").glob("sparsepic_*.deb")
+    depends = shell("dpkg-deb", "--field", package, "Depends")
+    assert all(name in depends for name in ["libtbb", "libhdf5", "libfftw3", "libcgif", "libopenmpi", "libmuparser"])
+    shell("dpkg-deb", "--extract", package, tmp_path)
+    assert (tmp_path / "usr/include/sparsepic/plugin.hpp").exists()
+    packaged = Driver(tmp_path, tmp_path / "usr/bin/sparsepic")
+    packaged("new", "beam")
+    assert len(packaged.history("beam.toml", "time.steps=3")) == 4
+
+
+def test_the_examples_are_short():
+    sources = list(ROOT.glob("examples/*/*.cpp"))
+    assert len(sources) == 2 and all(len(path.read_text().splitlines()) < 60 for path in sources)
+
+
+def test_drag_joins_the_pass_and_its_columns_follow_the_particles(installed, plugins):
+    graph = installed("graph", "small.toml", *plugins["drag"], "--set", DRAG).stdout
+    assert graph.count("pass:") == 1 and "\\ndrag\\n" in graph
+    assert "rate (required)" in installed("systems", *plugins["drag"]).stdout
+
+    out = installed.run(installed.small, DRAG, "species.e.charge=0", "species.e.mass=2", "output.particles_every=4",
+                        "systems.sort={use='cells', every=1}", options=plugins["drag"])
+    history = read_history(out)
+    assert np.allclose(history["kinetic_energy"], history["kinetic_energy"][0] * np.exp(-history["time"]), rtol=1e-13)
+    assert np.allclose(history["kinetic_energy"] + history["drag_loss"], history["kinetic_energy"][0], rtol=1e-13)
+    data = snapshot_contents(snapshot_path(out, 4))
+    energy = sum(data[f"data/4/particles/e/momentum/{axis}"] ** 2 for axis in "xyz") / (2 * 2)
+    assert np.allclose(data["data/4/particles/e/lost_energy"], energy * np.expm1(0.4), rtol=1e-12)
+
+
+def test_a_plugins_columns_survive_checkpoints_and_ranks(installed, plugins):
+    scene = [DRAG, "output={checkpoint_every=2, particles_every=2}", "systems.sort={use='cells', every=1}"]
+    whole = installed.run(installed.small, *scene, options=plugins["drag"])
+    for ranks in [1, 2]:
+        out = installed.run(installed.small, *scene, "time.steps=2", options=plugins["drag"])
+        installed("run", "small.toml", "--out", out, "--resume", *settings(scene), *plugins["drag"], ranks=ranks)
+        assert np.allclose(read_history(out)["drag_loss"], read_history(whole)["drag_loss"], rtol=1e-12)
+        assert ranks > 1 or results(out) == results(whole)
+
+
+def test_the_filtered_solve_damps_a_wave_as_theory_says(installed, plugins):
+    wave = ["mesh.method=full", "species.e={particles=4096, loading='quiet', density='2 + cos(2*pi*(x + y))'}",
+            "time.steps=0", "output.fields_every=1"]
+    amplitudes = []
+    for solve in ["fd", "{use='filtered', passes=2}"]:
+        out = installed.run(installed.small, *wave, f"systems.solve={solve}", options=plugins["filtered_solve"])
+        amplitudes.append(np.fft.fft2(snapshot_contents(snapshot_path(out, 0))["data/0/meshes/E/y"])[3, 2])
+    assert abs(amplitudes[1] / amplitudes[0] - (np.cos(3 * np.pi / 16) * np.cos(2 * np.pi / 16))**4) < 1e-12
+    installed("compare", "small.toml", *plugins["filtered_solve"], "--with", "systems.solve={use='filtered', passes=0}",
+              "--tolerance", 0)
+
+
+def test_a_plugins_faults_are_named(installed, plugins):
+    message = installed("run", "small.toml", *plugins["faulty"], "--set", "systems.extra=['peek']", status=1).stderr
+    assert "'peek' reads 'velocity', which it did not declare" in message
+    for plugin, message in [
+        (plugins["old"][1], "built for interface version 0, but this sparsepic has version 1"),
+        ("absent.so", "no such file"), ("small.toml", "--plugin small.toml"),
+        (ROOT / "examples/drag/drag.cpp", "this is the source"),
+    ]:
+        assert message in installed("check", "small.toml", "--plugin", plugin, status=2).stderr
