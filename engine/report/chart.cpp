@@ -1,0 +1,140 @@
+#include "engine/report/chart.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+
+#include "engine/report/html.hpp"
+#include "engine/report/ticks.hpp"
+
+namespace sparsepic::pages {
+namespace {
+
+constexpr double chart_width = 440, chart_height = 270;
+
+std::string line_style(std::size_t index) {
+  constexpr std::array colours{"#3b7dd8", "#e8762c", "#2aa56b", "#d6456b",
+                               "#9467d6", "#1fa9bd", "#b8960f", "#8a8f99"};
+  constexpr std::array dashes{"none", "6 4", "1 3", "8 3 1 3"};
+  return fmt::format(R"(stroke="{}" stroke-dasharray="{}")", colours[index % colours.size()],
+                     dashes[index / colours.size() % dashes.size()]);
+}
+
+// Replaces each y by its logarithm, unless none is positive.
+bool take_logarithms(std::vector<Line>& lines) {
+  const auto is_unusable = [](const Point& point) { return point.y <= 0; };
+  if (std::all_of(lines.begin(), lines.end(), [&](const Line& line) {
+        return std::all_of(line.points.begin(), line.points.end(), is_unusable);
+      }))
+    return false;
+  for (Line& line : lines) {
+    std::erase_if(line.points, is_unusable);
+    for (Point& point : line.points) point.y = std::log10(point.y);
+  }
+  return true;
+}
+
+Interval whole_decades(const Interval& logarithms) {
+  const double low = std::floor(logarithms.low);
+  return {low, std::max(std::ceil(logarithms.high), low + 1)};
+}
+
+std::vector<Tick> decade_ticks(const Interval& decades) {
+  std::vector<Tick> ticks = round_ticks(decades, std::min(static_cast<int>(decades.width()), 8));
+  for (Tick& tick : ticks)
+    tick.label = fmt::format(R"(10<tspan dy="-5" font-size="9">{}</tspan>)", std::lround(tick.value));
+  return ticks;
+}
+
+// Where values lie in the drawing.
+struct PlotArea {
+  Interval x, y;
+  double left = 0;
+  static constexpr double right = chart_width - 16, top = 10, bottom = chart_height - 38;
+
+  double across(double value) const {
+    return left + (right - left) * std::clamp(x.fraction(value), 0.0, 1.0);
+  }
+  double down(double value) const {
+    return bottom - (bottom - top) * std::clamp(y.fraction(value), 0.0, 1.0);
+  }
+};
+
+std::string axes_svg(const PlotArea& area, const std::vector<Tick>& y_ticks) {
+  std::string rules, labels;
+  const auto label = [&](double x, double y, const char* anchor, const std::string& text) {
+    labels += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor, text);
+  };
+  for (const Tick& tick : round_ticks(area.x, 8, 5)) {
+    rules += fmt::format("M{:.1f} {}V{}", area.across(tick.value), PlotArea::top, PlotArea::bottom);
+    label(area.across(tick.value), PlotArea::bottom + 16, "middle", tick.label);
+  }
+  for (const Tick& tick : y_ticks) {
+    rules += fmt::format("M{} {:.1f}H{}", area.left, area.down(tick.value), PlotArea::right);
+    label(area.left - 6, area.down(tick.value) + 4, "end", tick.label);
+  }
+  label((area.left + PlotArea::right) / 2, chart_height - 5, "middle", "time");
+  return fmt::format(R"(<path d="{}"/><rect x="{}" y="{}" width="{}" height="{}"/>{})", rules, area.left,
+                     PlotArea::top, PlotArea::right - area.left, PlotArea::bottom - PlotArea::top, labels);
+}
+
+std::string line_svg(const PlotArea& area, const Line& line, std::size_t index) {
+  std::string points;
+  for (const Point& point : line.points)
+    points += fmt::format("{:.1f},{:.1f} ", area.across(point.x), area.down(point.y));
+  const bool is_dot = line.points.size() == 1;
+  return fmt::format("\n<polyline {}{} points=\"{}\"><title>{}</title></polyline>", line_style(index),
+                     is_dot ? R"( style="stroke-width:6")" : "", is_dot ? points + points : points,
+                     escaped(line.label));
+}
+
+std::string legend_entry(const Line& line, std::size_t index) {
+  return fmt::format(R"(<span><svg><polyline {} points="1,5 23,5"/></svg>{}</span>)", line_style(index),
+                     escaped(line.label));
+}
+
+}  // namespace
+
+std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis) {
+  for (Line& line : lines)
+    std::erase_if(line.points, [](const Point& point) { return !std::isfinite(point.y); });
+  const bool logarithmic = axis == Axis::logarithmic && take_logarithms(lines);
+  Interval x, y;
+  for (const Line& line : lines)
+    for (const Point& point : line.points) {
+      x.include(point.x);
+      y.include(point.y);
+    }
+  if (x.empty()) return "";
+
+  PlotArea area{rounded_outwards(x), logarithmic ? whole_decades(y) : rounded_outwards(y), 48};
+  const std::vector<Tick> y_ticks = logarithmic ? decade_ticks(area.y) : round_ticks(area.y, 7);
+  if (!logarithmic)
+    for (const Tick& tick : y_ticks)
+      area.left = std::max(area.left, 8 + 7.5 * static_cast<double>(tick.label.size()));
+  std::string drawing = axes_svg(area, y_ticks), legend;
+  for (std::size_t i = 0; i < lines.size(); ++i) {
+    if (lines[i].points.empty()) continue;
+    drawing += line_svg(area, lines[i], i);
+    if (!lines[i].label.empty()) legend += legend_entry(lines[i], i);
+  }
+  return figure(title, fmt::format(R"(<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>)"
+                                   R"(<div class="legend">{}</div>)",
+                                   chart_width, chart_height, escaped(title), drawing, legend));
+}
+
+std::string bar_chart(const std::string& title, const std::vector<Bar>& bars) {
+  double longest = 0;
+  for (const Bar& bar : bars)
+    if (std::isfinite(bar.length)) longest = std::max(longest, bar.length);
+  std::string rows;
+  for (const Bar& bar : bars)
+    if (std::isfinite(bar.length))
+      rows +=
+          fmt::format("<span>{}</span><i style=\"width:{:.1f}%\"></i><span>{}</span>\n", escaped(bar.label),
+                      bar.length > 0 ? bar.length / longest * 100 : 0, escaped(bar.text));
+  return rows.empty() ? "" : figure(title, fmt::format(R"(<div class="bars">{}</div>)", rows));
+}
+
+}  // namespace sparsepic::pages

@@ -1,0 +1,31 @@
+// Charts as HTML figures. Titles and labels are text, and are escaped here.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "engine/report/curve.hpp"
+
+namespace sparsepic::pages {
+
+struct Line {
+  std::string label;
+  std::vector<Point> points;
+};
+
+enum class Axis { linear, logarithmic };
+
+// Against time. A line's colour and dashes follow from its place in the list. A logarithmic axis leaves out
+// what is not positive, and becomes linear if that is everything. Empty if there are no points.
+std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis);
+
+struct Bar {
+  std::string label;
+  double length = 0;
+  std::string text;
+};
+
+// Leaves out a bar whose length is not a number. Empty if there are none.
+std::string bar_chart(const std::string& title, const std::vector<Bar>& bars);
+
+}  // namespace sparsepic::pages

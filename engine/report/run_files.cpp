@@ -1,0 +1,126 @@
+#include "engine/report/run_files.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "engine/errors.hpp"
+#include "engine/input/text_file.hpp"
+#include "engine/json.hpp"
+
+namespace sparsepic::pages {
+namespace {
+
+void split_cells(std::string_view line, std::vector<std::string_view>& cells) {
+  cells.clear();
+  for (std::size_t start = 0, end = 0; start <= line.size(); start = end + 1) {
+    end = std::min(line.find(',', start), line.size());
+    std::string_view cell = line.substr(start, end - start);
+    cell.remove_prefix(std::min(cell.find_first_not_of(" \""), cell.size()));
+    cells.push_back(cell.substr(0, cell.find_last_not_of(" \"") + 1));
+  }
+}
+
+double cell_number(std::string_view cell) {
+  double number = no_number;
+  const char* end = cell.data() + cell.size();
+  return std::from_chars(cell.data(), end, number).ptr == end ? number : no_number;
+}
+
+// What was read before a fault stays in `history` and `curves`.
+void read_rows(const std::filesystem::path& path, std::size_t max_stretches, RunHistory& history,
+               std::vector<Curve>& curves) {
+  LineReader reader(path);
+  std::vector<std::string_view> cells;
+  split_cells(reader.next().value_or(""), cells);
+  const std::size_t time_column = std::find(cells.begin(), cells.end(), "time") - cells.begin();
+  if (time_column == cells.size()) throw InputError("history.csv has no column 'time' between commas");
+  for (const std::string_view name : cells) history.quantities.emplace_back().name = name;
+  curves.assign(cells.size(), Curve(max_stretches));
+
+  while (const std::optional<std::string_view> line = reader.next()) {
+    if (line->empty() || !reader.line_was_ended()) continue;  // a kill may have torn the last line
+    split_cells(*line, cells);
+    const double time = cells.size() == curves.size() ? cell_number(cells[time_column]) : no_number;
+    if (!std::isfinite(time)) {
+      if (history.fault.empty())
+        history.fault =
+            fmt::format("history.csv:{}: this is not a row, and is left out", reader.line_number());
+      continue;
+    }
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+      history.quantities[i].last = cell_number(cells[i]);
+      curves[i].add({time, history.quantities[i].last});
+    }
+  }
+}
+
+}  // namespace
+
+bool Quantity::is_from_plugin() const {
+  for (const char* built_in : {"step", "time", "field_energy", "kinetic_energy", "total_energy", "momentum_x",
+                               "momentum_y", "momentum_z", "charge", "particles"})
+    if (name == built_in) return false;
+  return !is_mode();
+}
+
+std::vector<Point> RunHistory::points_of(const std::string& name) const {
+  for (const Quantity& quantity : quantities)
+    if (quantity.name == name) return quantity.points;
+  return {};
+}
+
+std::vector<Point> RunHistory::energy_drift() const {
+  std::vector<Point> points = points_of("total_energy");
+  const double first = points.empty() ? 0 : points.front().y;
+  for (Point& point : points) point.y = (point.y - first) / (first != 0 ? first : 1);
+  return points;
+}
+
+double RunHistory::largest_energy_drift() const {
+  double largest = no_number;
+  for (const Point& point : energy_drift()) largest = std::fmax(largest, std::abs(point.y));
+  return largest;
+}
+
+RunHistory read_run_history(const std::filesystem::path& folder, std::size_t max_stretches) {
+  RunHistory history;
+  std::vector<Curve> curves;
+  std::error_code ignored;
+  try {
+    if (const auto path = folder / "history.csv"; std::filesystem::is_regular_file(path, ignored))
+      read_rows(path, max_stretches, history, curves);
+  } catch (const InputError& error) {
+    history.fault = error.what();
+  }
+  for (std::size_t i = 0; i < curves.size(); ++i) history.quantities[i].points = curves[i].points();
+  return history;
+}
+
+RunSummary read_run_summary(const std::filesystem::path& folder) {
+  RunSummary summary;
+  const std::filesystem::path path = folder / "summary.json";
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return summary;
+  Json json;
+  try {
+    const auto shallow = [](int depth, Json::parse_event_t, Json&) { return depth <= 2; };
+    json = Json::parse(read_text(path, 10'000'000), shallow, false);
+    if (!json.is_object()) throw InputError("summary.json is damaged, and is left out");
+  } catch (const InputError& error) {
+    summary.fault = error.what();
+    return summary;
+  }
+  for (const auto& [key, value] : json.items()) {
+    if (value.is_string()) summary.texts[key] = value.get<std::string>();
+    if (value.is_number()) summary.numbers[key] = value.get<double>();
+  }
+  for (const Json& warning : json["warnings"])
+    if (warning.is_string()) summary.warnings.push_back(warning.get<std::string>());
+  for (const auto& [system, seconds] : json["seconds"].items())
+    if (seconds.is_number()) summary.seconds.emplace_back(system, seconds.get<double>());
+  return summary;
+}
+
+}  // namespace sparsepic::pages

@@ -1,0 +1,51 @@
+// Reads back what a run wrote. A file may be absent, cut short or re-saved: what can be read is returned.
+#pragma once
+
+#include <filesystem>
+#include <limits>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "engine/report/curve.hpp"
+
+namespace sparsepic::pages {
+
+inline constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
+
+// A column of history.csv against time, thinned.
+struct Quantity {
+  std::string name;
+  std::vector<Point> points;
+  double last = no_number;  // in the last row
+
+  bool is_mode() const { return name.starts_with("mode_"); }
+  bool is_from_plugin() const;
+};
+
+struct RunHistory {
+  std::vector<Quantity> quantities;
+  std::string fault;  // why some or all of the file was not read
+
+  std::vector<Point> points_of(const std::string& name) const;
+  // The total energy's change, over its first value unless that is zero.
+  std::vector<Point> energy_drift() const;
+  double largest_energy_drift() const;
+};
+
+RunHistory read_run_history(const std::filesystem::path& folder, std::size_t max_stretches);
+
+struct RunSummary {
+  std::map<std::string, std::string> texts;
+  std::map<std::string, double> numbers;
+  std::vector<std::string> warnings;
+  std::vector<std::pair<std::string, double>> seconds;  // by system
+  std::string fault;
+
+  std::string text(const std::string& key) const { return texts.contains(key) ? texts.at(key) : ""; }
+  double number(const std::string& key) const { return numbers.contains(key) ? numbers.at(key) : no_number; }
+};
+
+RunSummary read_run_summary(const std::filesystem::path& folder);
+
+}  // namespace sparsepic::pages

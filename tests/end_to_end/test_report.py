@@ -1,0 +1,166 @@
+import base64
+import fcntl
+import json
+import os
+import re
+import shutil
+import subprocess
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+MARKUP = "<img src=x><script>document.title = 1</script>&amp;"
+
+
+class Page(HTMLParser):
+    """A page's text and tags, and by caption its figures' lines and images."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.text, self.tags, self.figures, self.caption = "", [], {}, None
+        self.feed(html)
+
+    def handle_starttag(self, tag, attrs):
+        attributes = dict(attrs)
+        self.tags.append((tag, attributes))
+        if tag == "polyline" and attributes["points"].endswith(" "):  # and so not the legend's
+            self.figures[self.caption].append(np.array([p.split(",") for p in attributes["points"].split()], float))
+        if tag == "img":
+            self.figures[self.caption].append(base64.b64decode(attributes["src"].split(",")[1], validate=True))
+
+    def handle_data(self, data):
+        self.text += data + " "
+        if self.tags and self.tags[-1][0] == "figcaption" and data.strip():
+            self.caption = data
+            self.figures.setdefault(data, [])
+
+
+def page_of(out):
+    return Page((out / "report.html").read_text())
+
+
+def report_with_history(sparsepic, text):
+    out = sparsepic.run(sparsepic.small)
+    (out / "history.csv").write_bytes(text.encode())
+    sparsepic("report", out)
+    return page_of(out)
+
+
+def test_a_run_ends_with_a_report_that_the_command_repeats(sparsepic):
+    out = sparsepic.run(sparsepic.small, "output.pictures_every=2", "output.modes=[[1, 0], [0, 1]]", "time.dt=0.6")
+    written = (out / "report.html").read_bytes()
+    page = page_of(out)
+    assert page.figures["Density"] == [(out / "pictures" / "density.gif").read_bytes()]
+    assert page.figures["Phase space of e"] == [(out / "pictures" / "phase_0.gif").read_bytes()]
+    assert [len(line) for line in page.figures["Energies"] + page.figures["Modes of the density"]] == [5] * 5
+    summary = json.loads((out / "summary.json").read_text())
+    assert summary["warnings"]
+    scene = (out / "scene.toml").read_text()
+    for text in [scene, "finished", "Energy drift", *summary["warnings"], *summary["seconds"]]:
+        assert text in page.text
+    assert all(tag[key].startswith("data:") for _, tag in page.tags for key in ("src", "href") if key in tag)
+
+    (out / "report.html").unlink()
+    sparsepic("report", out)
+    assert (out / "report.html").read_bytes() == written
+
+
+def test_chromium_shows_it_at_any_width_and_users_text_stays_text(sparsepic):
+    out = sparsepic.run(sparsepic.small, "output.pictures_every=2",
+                        "species.'<i>&amp;<script>'.particles=10")
+    summary = json.loads((out / "summary.json").read_text())
+    summary.update(status="failed", error=MARKUP, warnings=[MARKUP + "w" * 300], seconds={MARKUP: 1}, isa=MARKUP)
+    (out / "summary.json").write_text(json.dumps(summary))
+    (out / "history.csv").write_text(f"time,{MARKUP}\n0,1\n1,2\n")
+    sparsepic("report", out)
+    # The report has no script of its own, so a page beside it does the measuring.
+    (out / "measure.html").write_text("""
+        <iframe src="report.html" width="360"></iframe><iframe src="report.html" width="1280"></iframe>
+        <script>onload = () => document.body.textContent = JSON.stringify([frames[0], frames[1]].map(({document: d}) =>
+          ({overflow: d.documentElement.scrollWidth - d.documentElement.clientWidth, scripts: d.scripts.length,
+            images: [...d.images].map(image => image.naturalWidth > 512 && image.width > 250),
+            lines: [...d.querySelectorAll("polyline")].map(line => line.getBoundingClientRect().width > 200),
+            markup: d.body.innerText.split("<script>").length - 1})))</script>""")
+    browser = shutil.which("chromium") or shutil.which("chromium-browser") or "google-chrome"
+    dom = subprocess.run(
+        [browser, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+         "--disable-component-update", "--disable-sync", "--allow-file-access-from-files",
+         f"--user-data-dir={sparsepic.folder / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0), "--dump-dom",
+         (out / "measure.html").as_uri()], capture_output=True, text=True, check=True, timeout=120).stdout
+    # The markup shows in the version line, the error, the warning, two captions, a bar and the scene.
+    expected = {"overflow": 0, "scripts": 0, "images": [True] * 3, "lines": [True], "markup": 7}
+    assert json.loads(re.search(r"<body>(.*)</body>", dom)[1]) == [expected] * 2
+
+
+def test_modes_are_on_a_log_axis_and_plugin_columns_on_a_linear_one(sparsepic):
+    page = report_with_history(sparsepic, "time,mode_1_0,heat\n" + "".join(f"{t},{7**t},{t}\n" for t in range(6)))
+    for caption in ["Modes of the density", "heat"]:
+        steps = np.diff(page.figures[caption][0], axis=0)
+        assert steps[0, 0] > 50 and steps[0, 1] < -20
+        assert np.abs(steps - steps[0]).max() <= 0.21
+
+
+def test_a_long_history_is_thinned_and_keeps_its_spike(sparsepic):
+    rows = "".join(f"{t},{3 if t == 123457 else 2}\n" for t in range(200001))
+    page = report_with_history(sparsepic, "time,total_energy\n" + rows)
+    [line] = page.figures["Energy drift: total / first total - 1"]
+    assert len(line) < 1300
+    assert (line[line[:, 1].argmin(), 0] - line[0, 0]) / np.ptp(line[:, 0]) == pytest.approx(0.617, abs=0.001)
+    assert "largest energy drift 0.5 " in page.text
+
+
+def test_a_resaved_history_with_gaps_and_a_torn_end_is_read(sparsepic):
+    page = report_with_history(sparsepic, '\ufeff"time","a","b"\r\n0,1,nan\r\n1,,2\r\n\r\n2,inf,3\r\n3,4,4\r\n4,5,6')
+    assert [len(page.figures[name][0]) for name in "ab"] == [2, 3]
+    assert "Warnings" not in page.text
+
+
+@pytest.mark.parametrize("text, warning", [
+    ("time,a\n0,1\nx\n2,3\n", "history.csv:3"), ("time;a\n0;1\n", "no column 'time'"), ("", "no column 'time'"),
+    ("time,total_energy\n-1e308,1e-308\n1e308,1e308\n1e308,-1e308\n0\n", "history.csv:5")])
+def test_a_faulty_history_draws_a_warning(sparsepic, text, warning):
+    page = report_with_history(sparsepic, text)
+    assert warning in page.text
+    assert all(np.isfinite(line).all() for lines in page.figures.values() for line in lines)
+
+
+def test_a_killed_run_shows_its_newest_frame(sparsepic):
+    out = sparsepic.run(sparsepic.small, "output.pictures_every=2", "output.history_every=0")
+    for name in ["summary.json", "report.html", "pictures/density.gif", "pictures/density_000004.png"]:
+        (out / name).unlink()
+    sparsepic("report", out)
+    page = page_of(out)
+    assert "Not finished" in page.text
+    assert page.figures["Density at step 2"] == [(out / "pictures" / "density_000002.png").read_bytes()]
+
+
+@pytest.mark.parametrize("text", ['{"status": "fin', "[]", '{"seconds": [1], "warnings": 3, "steps": -1e300}'])
+def test_a_damaged_summary_does_not_stop_the_report(sparsepic, text):
+    out = sparsepic.run(sparsepic.small)
+    (out / "summary.json").write_text(text)
+    sparsepic("report", out)
+    assert len(page_of(out).figures["Energies"]) == 3
+
+
+def test_a_report_beside_a_live_run_does_not_block_a_resume(sparsepic):
+    out = sparsepic.run(sparsepic.small, "output.checkpoint_every=4")
+    (out / "report.html").unlink()
+    listed = out / ".sparsepic-files"
+    listed.write_text(before := re.sub(r".* report\.html\n", "", listed.read_text()))
+    with open(out / ".sparsepic-lock") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        sparsepic("report", out)
+    assert listed.read_text() == before and "steps 4 " in page_of(out).text
+    sparsepic("run", "small.toml", "--out", out, "--resume", "--set", "time.steps=6")
+    assert "steps 6 " in page_of(out).text
+
+
+def test_the_users_own_page_and_a_folder_without_a_run_are_refused(sparsepic):
+    assert "no scene.toml" in sparsepic("report", ".", status=2).stderr
+    assert "not a folder" in sparsepic("report", "absent", status=2).stderr
+    assert list(sparsepic.folder.iterdir()) == [sparsepic.small]
+    out = sparsepic.run(sparsepic.small)
+    (out / "report.html").write_text("mine")
+    assert "did not write" in sparsepic("report", out, status=2).stderr
+    assert (out / "report.html").read_text() == "mine"
