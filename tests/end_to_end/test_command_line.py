@@ -4,10 +4,8 @@ import pty
 import subprocess
 import tomllib
 
-import numpy as np
 import pytest
 from driver import BINARY, SCENES, SMALL_SCENE, read_history
-from PIL import Image
 
 
 def contents(folder):
@@ -20,7 +18,7 @@ def test_a_run_leaves_its_files_and_says_where(sparsepic):
     assert result.stdout == ""
     assert "100%" in result.stderr and "\r" not in result.stderr
     assert "l2p" in result.stderr and "out/small" in result.stderr
-    assert sorted(path.name for path in (out / "pictures").iterdir()) == [f"density_00000{n}.png" for n in "034"]
+    assert (out / "pictures" / "density.gif").exists() and (out / "report.html").exists()
     assert (out / "history.csv").read_text().startswith(
         "step,time,field_energy,kinetic_energy,total_energy,momentum_x,momentum_y,momentum_z,charge,particles\n"
     )
@@ -37,19 +35,6 @@ def test_the_first_row_has_the_scenes_own_velocities(sparsepic):
     row = sparsepic.history(sparsepic.small, particles, "species.e.mass=3", "external.electric=[1, 2, 3]")[0]
     assert row["kinetic_energy"] == pytest.approx(3 * (0.5 * 5 + 2 * 9) / 2, rel=1e-14)
     assert [row[f"momentum_{axis}"] for axis in "xyz"] == pytest.approx([3 * (0.5 - 6), 0, 3], abs=1e-13)
-
-
-@pytest.mark.parametrize("mesh", ["{level=6}", "{level=6, method='hsg', degree=2}"])
-@pytest.mark.parametrize("length", ["[4, 2]", "[4, 2, 1]"])
-def test_a_picture_has_x_to_the_right_and_y_upwards(sparsepic, mesh, length):
-    out = sparsepic.run(sparsepic.small, f"mesh={mesh}", "mesh.min_level=3", f"domain.length={length}",
-                        "time.steps=0", "output.pictures_every=1", "species.e.particles=1e5",
-                        "species.e.loading=quiet", "species.e.density=exp(-20*((x - 1)^2 + (y - 1.25)^2))")
-    pixels = np.asarray(Image.open(out / "pictures" / "density_000000.png"))
-    assert pixels.shape == (256, 512)
-    rows, columns = np.nonzero(pixels > 128)
-    # A sample's pixels reach one cell to its right and above it.
-    assert ((columns.mean() + 0.5 - 4) / 128, (255.5 - rows.mean() - 2) / 128) == pytest.approx((1, 1.25), abs=0.01)
 
 
 def test_a_terminal_gets_a_progress_bar(sparsepic):

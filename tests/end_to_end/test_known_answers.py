@@ -2,7 +2,6 @@
 import numpy as np
 import pytest
 from driver import SCENES, read_history
-from PIL import Image
 
 both_methods = pytest.mark.parametrize("method", ["mesh.method=sgct", "mesh.method=hsg"])
 
@@ -19,13 +18,12 @@ def energy_drift(history):
     return np.abs(history["total_energy"] / history["total_energy"][0] - 1).max()
 
 
-def ring_wave_of_four(history, step):
-    """|mean of rho exp(-4 i theta) [r < 28]|, read back from the picture's palette indices."""
-    pixels = np.asarray(Image.open(history / "pictures" / f"density_{step:06}.png"), dtype=float)[::-2, ::2]
-    y, x = np.meshgrid(*[np.arange(256) * 60 / 256 - 30] * 2, indexing="ij")
+def ring_wave_of_four(out, step):
+    """|mean of rho exp(-4 i theta) [r < 28]|, over the mean of rho."""
+    density = np.load(out / "pictures" / "data" / f"density_{step:06}.npy")["values"].astype(float)
+    x, y = np.meshgrid(*[np.arange(256) * 60 / 256 - 30] * 2, indexing="ij")
     inside = np.hypot(x, y) < 28
-    density = pixels - pixels[~inside].mean()  # the corners are empty
-    return abs(np.mean(density * np.exp(-4j * np.arctan2(y, x)) * inside)) / density.mean()
+    return abs(np.mean(density * np.exp(-4j * np.arctan2(y, x)) * inside) / density.mean())
 
 
 @both_methods

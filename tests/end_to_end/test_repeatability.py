@@ -17,7 +17,7 @@ VARIANTS = {
 
 
 def results(folder):
-    return [path.read_bytes() for path in [folder / "history.csv", *sorted(folder.glob("pictures/*"))]]
+    return [path.read_bytes() for path in [folder / "history.csv", *sorted(folder.glob("pictures/**/*.*"))]]
 
 
 @pytest.mark.parametrize("variant", VARIANTS)

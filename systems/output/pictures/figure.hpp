@@ -1,0 +1,22 @@
+// Draws a frame with its axes, time and colour bar.
+#pragma once
+
+#include <string>
+
+#include "systems/output/pictures/frame.hpp"
+#include "systems/output/pictures/image.hpp"
+
+namespace sparsepic::pictures {
+
+struct FigureStyle {
+  std::string title, y_label, colour_label;
+  double aspect = 1;         // the plot's width over its height
+  bool nodal = false;        // values belong to the nodes of a periodic grid, and not to bins
+  bool square_root = false;  // shades follow the root of the value, to bring out the tails
+};
+
+// The plot's longer side is plot_pixels times `zoom`.
+constexpr int plot_pixels = 512;
+Image draw_figure(const Frame& frame, const Interval& colours, const FigureStyle& style, int zoom);
+
+}  // namespace sparsepic::pictures
