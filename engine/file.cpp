@@ -85,6 +85,14 @@ void sync_to_disk(const std::filesystem::path& path) {
   if (error != 0 && error != EINVAL) refuse_write(path, error);  // EINVAL: this file system cannot sync
 }
 
+bool file_begins_with(const std::filesystem::path& path, std::string_view opening) {
+  std::error_code error;
+  if (!is_regular_file(path, error)) return false;  // a pipe can be read only once
+  std::string start(opening.size(), '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  return start == opening;
+}
+
 std::optional<std::string> read_file_bytes(const std::filesystem::path& path) {
   std::ifstream file(path, std::ios::binary);
   if (!file) return std::nullopt;

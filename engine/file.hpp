@@ -1,4 +1,4 @@
-// Writing that either succeeds or throws a RunError which names the file and the cause.
+// Whole files. Writing either succeeds or throws a RunError that names the file and the cause.
 #pragma once
 
 #include <filesystem>
@@ -38,6 +38,8 @@ void replace_file(const std::filesystem::path& path, std::string_view bytes);
 
 // Waits until a file or a folder's entries are on the disk.
 void sync_to_disk(const std::filesystem::path& path);
+
+bool file_begins_with(const std::filesystem::path& path, std::string_view opening);
 
 // Nothing if it cannot be opened.
 std::optional<std::string> read_file_bytes(const std::filesystem::path& path);

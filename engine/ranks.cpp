@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
-#include <string>
+#include <string_view>
 #include <thread>
 #include <vector>
 
@@ -17,11 +17,12 @@ namespace {
 
 int rank_total = 1, own_rank = 0, local_total = 1;
 
-// Open MPI's mpirun, MPICH's, and srun with PMI-2 or PMIx set one of these.
-bool has_launcher() {
-  const auto names = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PMIX_RANK"};
-  return std::any_of(names.begin(), names.end(),
-                     [](const char* name) { return std::getenv(name) != nullptr; });
+// By what Open MPI's mpirun, MPICH's, and srun with PMI-2 or PMIx set.
+bool is_one_of_several() {
+  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"})
+    if (const char* size = std::getenv(name)) return std::string_view(size) != "1";
+  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
+  return std::getenv("PMIX_RANK") != nullptr && (tasks == nullptr || std::string_view(tasks) != "1");
 }
 
 }  // namespace
@@ -75,7 +76,7 @@ std::span<const std::byte> receive_piece(int rank) {
 }  // namespace
 
 void start() {
-  if (!has_launcher()) return;
+  if (!is_one_of_several()) return;
   int threading = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &threading);
   MPI_Comm_size(MPI_COMM_WORLD, &rank_total);
@@ -139,7 +140,7 @@ void finish() {
 #else
 
 void start() {
-  if (has_launcher())
+  if (is_one_of_several())
     throw InputError("this sparsepic was built without MPI; start it without mpirun or srun, or rebuild it");
 }
 void sum(std::span<double> /*values*/) {}

@@ -19,11 +19,12 @@ namespace sparsepic {
 namespace {
 
 constexpr std::size_t max_scene_bytes = 1'000'000;
-constexpr double program_bytes = 22e6;
+constexpr double program_bytes = 20e6;
 
 Setting parse_source(const SceneSource& source) {
   Setting root = parse_settings(source.text, source.path.string());
-  for (const std::string& assignment : source.overrides) apply_override(root, assignment);
+  for (const std::string& assignment : source.overrides) apply_override(root, assignment, "--set");
+  for (const std::string& assignment : source.changes) apply_override(root, assignment, "--with");
   return root;
 }
 

@@ -17,6 +17,7 @@ struct SceneSource {
   std::string text;
   std::filesystem::path path;          // names it in messages, and anchors its relative paths
   std::vector<std::string> overrides;  // KEY=VALUE
+  std::vector<std::string> changes{};  // the same, from `compare --with`
 };
 
 SceneSource open_scene(const std::filesystem::path& path, std::vector<std::string> overrides);

@@ -2,32 +2,19 @@
 
 #include <fmt/core.h>
 
-#include <fstream>
-
 #include "engine/cli/commands.hpp"
 #include "engine/errors.hpp"
 #include "engine/file.hpp"
 #include "engine/output_folder.hpp"
 
 namespace sparsepic {
-namespace {
-
-bool opens_as_a_report(const std::filesystem::path& path) {
-  std::string opening(report_opening.size(), '\0');
-  std::error_code ignored;
-  return std::filesystem::is_regular_file(path, ignored) &&
-         std::ifstream(path, std::ios::binary).read(opening.data(), std::ssize(opening)) &&
-         opening == report_opening;
-}
-
-}  // namespace
 
 void report_command(const std::string& folder) {
   const std::string name = "report.html", page = report_page(folder);
   const std::filesystem::path path = std::filesystem::path(folder) / name;
   std::error_code ignored;
   const bool exists = std::filesystem::exists(std::filesystem::symlink_status(path, ignored));
-  if (exists && !opens_as_a_report(path))
+  if (exists && !file_begins_with(path, report_opening))
     throw InputError(fmt::format("{} is in the way, and sparsepic did not write it; move it", path.string()));
 
   // The folder's list must not change under a live run, nor be started in a copy that has none: a run would

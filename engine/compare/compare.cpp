@@ -25,7 +25,7 @@ SceneSource changed_source(SceneSource source, const Scene& first, const std::ve
     if (!spec.rows)
       source.overrides.push_back(fmt::format("species.{}.particles={}", toml_key(spec.name), spec.count));
   source.overrides.push_back(fmt::format("time.end={:.17e}", static_cast<double>(first.steps) * first.dt));
-  source.overrides.insert(source.overrides.end(), changes.begin(), changes.end());
+  source.changes = changes;
   return source;
 }
 

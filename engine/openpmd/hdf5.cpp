@@ -4,10 +4,11 @@
 #include <hdf5.h>
 
 #include <algorithm>
-#include <fstream>
+
 #include <utility>
 
 #include "engine/errors.hpp"
+#include "engine/file.hpp"
 
 namespace sparsepic {
 namespace {
@@ -53,13 +54,7 @@ std::int64_t Hdf5::checked(std::int64_t result) const {
   return result;
 }
 
-bool Hdf5::is_hdf5(const std::filesystem::path& path) {
-  std::error_code error;
-  if (!std::filesystem::is_regular_file(path, error)) return false;  // a pipe can be read only once
-  std::string start(4, '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), 4);
-  return start == "\x89HDF";
-}
+bool Hdf5::is_hdf5(const std::filesystem::path& path) { return file_begins_with(path, "\x89HDF"); }
 
 // Nobody else has the file open for writing, and cluster file systems often have no locks.
 Hdf5 Hdf5::open(const std::filesystem::path& path) {

@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include <cstring>
-#include <fstream>
 
 #include "engine/errors.hpp"
+#include "engine/file.hpp"
 #include "engine/ranks.hpp"
 #include "engine/report/report.hpp"
 #include "engine/restart/checkpoints.hpp"
@@ -17,12 +17,6 @@
 namespace sparsepic {
 namespace {
 
-bool file_begins_with(const std::filesystem::path& path, std::string_view opening) {
-  std::string start(opening.size(), '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
-  return start == opening;
-}
-
 std::unique_ptr<OutputFolder> checked_folder(const Simulation& simulation, const RunSettings& settings) {
   auto folder = std::make_unique<OutputFolder>(settings.out, settings.overwrite || settings.resume);
   std::vector<std::string> names = simulation.plan().output_names;
@@ -32,8 +26,7 @@ std::unique_ptr<OutputFolder> checked_folder(const Simulation& simulation, const
     for (const auto& [step, name] : checkpoints) folder->adopt(name);
   }
   // `report` cannot list its page while a run has the folder.
-  if (file_begins_with(folder->path() / report_file, "<!DOCTYPE html><!-- sparsepic report -->"))
-    folder->adopt(report_file);
+  if (file_begins_with(folder->path() / report_file, report_opening)) folder->adopt(report_file);
   folder->require_free(names);
   for (const SpeciesSpec& spec : simulation.scene().species)
     if (spec.rows && folder->owns(spec.file))
@@ -77,8 +70,8 @@ void rewind_folder(OutputFolder& folder, const RunState* checkpoint, std::vector
 }
 
 void check_trace_path(const std::filesystem::path& path, const std::filesystem::path& folder) {
-  if (exists(path) &&
-      !(is_regular_file(path) && (file_size(path) == 0 || file_begins_with(path, Trace::json_opening))))
+  if (exists(path) && !file_begins_with(path, Trace::json_opening) &&
+      !(is_regular_file(path) && is_empty(path)))
     throw InputError(fmt::format("--trace: {} exists, and is not a trace", path.string()));
   const std::filesystem::path parent = weakly_canonical(absolute(path)).parent_path();
   if (parent / "" != weakly_canonical(absolute(folder)) / "" && access(parent.c_str(), W_OK) != 0)

@@ -91,8 +91,8 @@ Setting parse_settings(const std::string& text, const std::string& file_name) {
   }
 }
 
-void apply_override(Setting& root, const std::string& assignment) {
-  const std::string origin = "--set " + assignment;
+void apply_override(Setting& root, const std::string& assignment, const std::string& option) {
+  const std::string origin = option + " " + assignment;
   const std::size_t equals = assignment.find('=');
   const std::optional<Setting> key = try_parse(assignment.substr(0, equals) + " = 0", origin);
   if (equals == std::string::npos || !key) throw InputError(origin + ": expected KEY=VALUE, as mesh.level=8");

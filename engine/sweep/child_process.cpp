@@ -10,6 +10,7 @@
 #include <array>
 #include <csignal>
 #include <cstring>
+#include <filesystem>
 #include <tuple>
 
 #include "engine/errors.hpp"
@@ -25,12 +26,13 @@ constexpr std::size_t max_child_messages = 65536;
 }
 
 // Between fork and exec in a process with threads, so it allocates nothing.
-[[noreturn]] void become_child(char* const* arguments, int messages) {
+[[noreturn]] void become_child(const char* program, char* const* arguments, int messages) {
   prctl(PR_SET_PDEATHSIG, SIGTERM);
   // Neither an early request for a checkpoint, nor a last message to a dead parent, may kill it.
   std::signal(SIGUSR1, SIG_IGN);
   std::signal(SIGPIPE, SIG_IGN);
   dup2(messages, STDERR_FILENO);
+  execv(program, arguments);  // by its own name, which is the one that `top` and `pkill` see
   execv("/proc/self/exe", arguments);
   constexpr std::string_view message = "error: cannot start a run from /proc/self/exe\n";
   std::ignore = write(STDERR_FILENO, message.data(), message.size());
@@ -61,10 +63,11 @@ ChildEnd run_self(std::vector<std::string> arguments) {
   for (std::size_t i = 0; i < arguments.size(); ++i) pointers[i] = arguments[i].data();
   std::signal(SIGCHLD, SIG_DFL);  // if it were ignored, the child's status would be lost
 
+  const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe");
   std::array<int, 2> pipe_ends{};
   if (pipe2(pipe_ends.data(), O_CLOEXEC) != 0) refuse_child(errno);
   const pid_t child = fork();
-  if (child == 0) become_child(pointers.data(), pipe_ends[1]);
+  if (child == 0) become_child(program.c_str(), pointers.data(), pipe_ends[1]);
   const int error = errno;
   close(pipe_ends[1]);
   ChildEnd end;

@@ -10,7 +10,7 @@
 #include "engine/file.hpp"
 #include "engine/interrupts.hpp"
 #include "engine/output_folder.hpp"
-#include "engine/ranks.hpp"
+
 #include "engine/sweep/child_process.hpp"
 #include "engine/sweep/results.hpp"
 
@@ -120,7 +120,6 @@ void run_combination(SweepRun& run, const SceneArguments& scene, const SweepSett
 }  // namespace
 
 void sweep_command(const SceneArguments& scene, const SweepSettings& settings, const Registry& registry) {
-  if (ranks::count() > 1) throw InputError("a sweep starts its own runs; start it without mpirun");
   SweepResults results{parse_varied_keys(settings.varied), {}};
   for (Combination& combination : all_combinations(results.keys))
     results.runs.emplace_back().combination = std::move(combination);

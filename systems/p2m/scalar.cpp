@@ -6,8 +6,8 @@ namespace {
 
 void sum_moments(const Context& context, int leaf) {
   const Mesh& mesh = context.mesh();
-  const std::span<double> moments = context.write(components::moments, leaf);
-  std::fill(moments.begin(), moments.end(), 0.0);
+  const std::span<double> sums = context.write(components::moments, leaf);
+  std::fill(sums.begin(), sums.end(), 0.0);
   for (const SpeciesInfo& species : context.species()) {
     const auto x = context.read(species, components::position, 0);
     const auto y = context.read(species, components::position, 1);
@@ -17,7 +17,7 @@ void sum_moments(const Context& context, int leaf) {
       const BoxPlace place(mesh, mesh.layers[leaf], {x[i], y[i], z.empty() ? 0 : z[i]});
       const double charge = species.charge * species.weight_scale * (weight.empty() ? 1 : weight[i]);
       for (int k = 0; k < mesh.monomials(); ++k)
-        moments[place.box * mesh.moment_stride() + moment_slot(mesh.degree, k)] +=
+        sums[place.box * mesh.moment_stride() + moment_slot(mesh.degree, k)] +=
             charge * place.monomial(mesh, k);
     }
   }

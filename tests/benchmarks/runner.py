@@ -19,6 +19,7 @@ class Job:
     changes: tuple[str, ...] = ()
     threads: int = 1
     isa: str = ""
+    ranks: int = 1
 
     def but(self, *changes: str) -> "Job":
         return replace(self, changes=self.changes + changes)
@@ -47,10 +48,16 @@ def output_of(*command: object, isa: str = "") -> str:
     return done.stdout
 
 
+def launcher(ranks: int) -> list[str]:
+    as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    return ["mpirun", *as_root, "-n", str(ranks)] if ranks > 1 else []
+
+
 def run(job: Job) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        output_of(BUILD / "sparsepic", "run", *job.arguments(), "--out", folder, "--quiet", isa=job.isa)
+        output_of(*launcher(job.ranks), BUILD / "sparsepic", "run", *job.arguments(), "--out", folder, "--quiet",
+                  isa=job.isa)
         elapsed = time.perf_counter() - start
         summary = json.loads((Path(folder) / "summary.json").read_text())
     work = summary["particles"] * summary["steps"] / 1e9

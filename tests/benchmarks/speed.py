@@ -1,7 +1,9 @@
-"""Whole steps against baselines that alternate with them. Each figure is the best of the rounds."""
+"""Whole steps against baselines that alternate with them. Each ratio is the median of the rounds' own."""
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import median
 
 from matplotlib.figure import Figure
 from runner import (BUILD, DIRECT, HSG, RESULTS, Job, Result, diocotron, output_of, print_head, print_row, run,
@@ -17,19 +19,32 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Measured:
-    case: Case
+class Round:
     own: Result
     variants: dict[str, Result]
     floor: float
     fused: float | None
 
 
+@dataclass(frozen=True)
+class Measured:
+    case: Case
+    rounds: list[Round]
+
+    def median(self, figure: Callable[[Round], float]) -> float:
+        return median(map(figure, self.rounds))
+
+    def with_range(self, figure: Callable[[Round], float]) -> str:
+        figures = sorted(map(figure, self.rounds))
+        spread = f" ({figures[0]:.2f}–{figures[-1]:.2f})" if len(figures) > 1 else ""
+        return f"{median(figures):.2f}{spread}"
+
+
 def baselines(job: Job, full: bool = True) -> dict[str, Job]:
     """The full grid gets the same particles. The direct coupling is slow and steady, so a sample does."""
     particles = int(checked(job, "particles").replace(",", ""))
     grid = {"full": job.but("mesh.method=full", f"species.electrons.particles={particles}")} if full else {}
-    sample = f"species.electrons.particles={min(particles, 1_500_000)}"
+    sample = f"species.electrons.particles={min(particles, 500_000)}"
     return {"direct": job.but(*DIRECT, sample, "time.steps=2"), **grid}
 
 
@@ -40,7 +55,13 @@ def checked(job: Job, finding: str) -> str:
 def diocotron_case(level: int, per_cell: int, steps: int, **more: Job) -> Case:
     job = diocotron(level, per_cell, steps)
     return Case(f"diocotron, n = {level}, {per_cell:,} per cell", job, level,
-                {**baselines(job), "hsg": job.but(*HSG), **more})
+                {"hsg": job.but(*HSG), **more, **baselines(job)})
+
+
+def lesser_isas() -> list[str]:
+    isas = ["sse2", "avx2", "avx512"]
+    best = run(diocotron(2, 1, 1)).isa
+    return isas[:isas.index(best)] if best in isas else []
 
 
 def all_cases() -> list[Case]:
@@ -49,54 +70,53 @@ def all_cases() -> list[Case]:
     sparse_cube = thermal(3, 9, "particles_per_cell=100", 10)
     return [
         diocotron_case(8, 50, 400),
-        diocotron_case(8, 500, 60, tenfold=diocotron(8, 5000, 10), sse2=replace(diocotron(8, 500, 60), isa="sse2"),
-                       avx2=replace(diocotron(8, 500, 60), isa="avx2")),
+        diocotron_case(8, 500, 60, tenfold=diocotron(8, 5000, 10),
+                       **{isa: replace(diocotron(8, 500, 60), isa=isa) for isa in lesser_isas()}),
         diocotron_case(8, 2500, 20, quadratic=large.but("mesh.degree=2", few_steps),
-                       cubic=large.but("mesh.degree=3", few_steps), threads=replace(large, threads=2)),
+                       cubic=large.but("mesh.degree=3", few_steps), threads=replace(large, threads=2),
+                       ranks=replace(large, ranks=2)),
         diocotron_case(10, 500, 20),
         Case("diocotron, n = 8, 50 per cell, to t = 60", diocotron(8, 50, 3000), 8, {}),
         Case("thermal 2D, n = 8", plane, 8, baselines(plane)),
         Case("thermal 3D, n = 6", cube, 8, baselines(cube)),
         Case("thermal 3D, n = 9", sparse_cube, 8,
-             {**baselines(sparse_cube, full=False), "threads": replace(sparse_cube, threads=2)}),
+             {**baselines(sparse_cube, full=False), "threads": replace(sparse_cube, threads=2),
+              "ranks": replace(sparse_cube, ranks=2)}),
     ]
 
 
-def fastest(results: list[Result]) -> Result:
-    return min(results, key=lambda result: result.nanoseconds)
-
-
-def measure(case: Case, rounds: int, yardstick: Path | None) -> Measured:
-    own, floors, fused = [], [], []
-    variants: dict[str, list[Result]] = {name: [] for name in case.variants}
-    for _ in range(rounds):
-        own.append(run(case.job))
-        floors.append(float(output_of(BUILD / "tests" / "streaming_floor", own[0].particles)))
-        if yardstick:
-            fused.append(float(output_of(yardstick, own[0].particles, case.yardstick_level).split()[-1]))
-        for name, job in case.variants.items():
-            variants[name].append(run(job))
-    return Measured(case, fastest(own), {name: fastest(results) for name, results in variants.items()},
-                    min(floors), min(fused, default=None))
+def measure_round(case: Case, yardstick: Path | None) -> Round:
+    own = run(case.job)
+    fused = float(output_of(yardstick, own.particles, case.yardstick_level).split()[-1]) if yardstick else None
+    floor = float(output_of(BUILD / "tests" / "streaming_floor", own.particles))
+    return Round(own, {name: run(job) for name, job in case.variants.items()}, floor, fused)
 
 
 def print_steps(row: Measured) -> None:
-    own = row.own.nanoseconds
-    others = [row.variants.get(name) for name in ["direct", "full", "hsg"]]
-    print_row([row.case.name, f"{row.own.particles:,}", f"{own:.1f}", f"{own / row.floor:.1f}",
-               f"{own / row.fused:.2f}" if row.fused else "",
-               *(f"{other.nanoseconds / own:.2f}" if other else "" for other in others)])
+    def over_own(name: str) -> str:
+        if name not in row.case.variants:
+            return ""
+        return f"{row.median(lambda r: r.variants[name].nanoseconds / r.own.nanoseconds):.2f}"
+
+    print_row([row.case.name, f"{row.rounds[0].own.particles:,}", f"{row.median(lambda r: r.own.nanoseconds):.1f}",
+               f"{row.median(lambda r: r.own.nanoseconds / r.floor):.1f}",
+               row.with_range(lambda r: r.own.nanoseconds / (r.fused or 1)) if row.rounds[0].fused else "",
+               *map(over_own, ["direct", "full", "hsg"])])
+
+
+def step_time(result: Result) -> float:
+    return result.nanoseconds * result.particles
 
 
 def print_variants(rows: list[Measured]) -> None:
-    labels = {"quadratic": "degree 2", "cubic": "degree 3", "threads": "two threads",
+    labels = {"quadratic": "degree 2", "cubic": "degree 3", "threads": "two threads", "ranks": "two ranks",
               "tenfold": "ten times the particles", "sse2": "SSE2", "avx2": "AVX2"}
     print_head("Changes to a case", ["case", "change", "time of a step, over the case's"])
     for row in rows:
-        for name, result in row.variants.items():
-            if name in labels and name != row.own.isa:
-                ratio = result.nanoseconds * result.particles / (row.own.nanoseconds * row.own.particles)
-                print_row([row.case.name, labels[name], f"{ratio:.2f}"])
+        for name in row.case.variants:
+            if name in labels:
+                print_row([row.case.name, labels[name],
+                           row.with_range(lambda r: step_time(r.variants[name]) / step_time(r.own))])
 
 
 def print_resources(rows: list[Measured]) -> None:
@@ -105,10 +125,11 @@ def print_resources(rows: list[Measured]) -> None:
                 "work over longest chain"])
     for row in rows:
         number, unit = checked(row.case.job, "memory").split()[1:]
-        estimate = float(number) * {"MB": 1e6, "GB": 1e9}[unit]
-        print_row([row.case.name, f"{row.own.peak_bytes / row.own.particles:.1f}",
-                   f"{estimate / row.own.peak_bytes:.2f}", f"{row.own.start_up_steps:.0f}",
-                   f"{row.own.parallelism:.0f}"])
+        peak = row.median(lambda r: r.own.peak_bytes)
+        print_row([row.case.name, f"{peak / row.rounds[0].own.particles:.1f}",
+                   f"{float(number) * {'MB': 1e6, 'GB': 1e9}[unit] / peak:.2f}",
+                   f"{row.median(lambda r: r.own.start_up_steps):.0f}",
+                   f"{row.median(lambda r: r.own.parallelism):.0f}"])
 
 
 def print_sweeps_of_a_cloud(rounds: int) -> None:
@@ -116,7 +137,7 @@ def print_sweeps_of_a_cloud(rounds: int) -> None:
     cloud = uniform.but("species.electrons.density=(x - 400)^2 + (y - 600)^2 < 1024^2 / (100*pi)",
                         "species.electrons.mean_density=1e-6")
     times = [[sweep_time(run(job)) for job in (cloud, uniform)] for _ in range(rounds)]
-    ratio = min(time[0] for time in times) / min(time[1] for time in times)
+    ratio = median(sparse / dense for sparse, dense in times)
     print(f"\nM2M and L2L for a cloud that fills 1% of the box, over a uniform plasma's (n = 10): {ratio:.2f}")
 
 
@@ -131,7 +152,7 @@ def plot(rows: list[Measured]) -> None:
     axes = figure.subplots()
     names, left = [row.case.name for row in rows], [0.0] * len(rows)
     for label, systems in groups.items():
-        widths = [sum(row.own.by_system[system] for system in systems) / row.floor for row in rows]
+        widths = [row.median(lambda r: sum(r.own.by_system[system] for system in systems) / r.floor) for row in rows]
         axes.barh(names, widths, left=left, label=label)
         left = [start + width for start, width in zip(left, widths)]
     axes.invert_yaxis()
@@ -146,7 +167,7 @@ def main(quick: bool, only: str, rounds: int, yardstick: Path | None) -> None:
                                               "direct over it", "full grid over it", "hsg over it"])
     rows = []
     for case in cases:
-        rows.append(measure(case, rounds, yardstick))
+        rows.append(Measured(case, [measure_round(case, yardstick) for _ in range(rounds)]))
         print_steps(rows[-1])
     print_resources(rows)
     if not quick:

@@ -42,7 +42,7 @@ def test_another_mesh_or_step_keeps_the_particles_and_the_times(sparsepic):
 
 
 @pytest.mark.parametrize("change, message", [
-    ("systems.solve=fdd", "did you mean 'fd'"), ("domain.length=[1, 1]", "domain.length"),
+    ("systems.solve=fdd", "--with systems.solve=fdd"), ("domain.length=[1, 1]", "domain.length"),
     ("time.dt=0.0371", "share no time"),
 ])
 def test_what_cannot_be_compared_is_refused(sparsepic, change, message):
