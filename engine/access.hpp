@@ -28,6 +28,7 @@ struct Access {
   std::vector<Use> uses;
   std::vector<std::string> earlier_phases, later_phases;
   bool collective = false;
+  bool stays_in_box = false;  // otherwise the engine wraps and checks the positions that the task changes
 
   // The value that the step began with: the task runs before every writer.
   Access& reads_previous(const Component& c, int part = all_parts) {

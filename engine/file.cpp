@@ -66,6 +66,8 @@ void replace_file(const std::filesystem::path& path,
   unlink(partial.c_str());
   try {
     fill(partial);
+    // Otherwise a power cut could leave neither the old bytes nor the new.
+    if (access(path.c_str(), F_OK) == 0) sync_to_disk(partial);
     if (rename(partial.c_str(), path.c_str()) != 0) refuse_write(path, errno);
   } catch (...) {
     unlink(partial.c_str());

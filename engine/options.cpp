@@ -93,8 +93,9 @@ std::string Value::choice(const std::vector<std::string>& choices) const {
   const std::string typed = text();
   for (const std::string& option : choices)
     if (lower_case(option) == lower_case(typed)) return setting_->text = option;
-  reject(fmt::format("unknown choice '{}'{}", typed,
-                     choices.empty() ? "; there are none" : suggest(typed, choices)));
+  reject(fmt::format(
+      "unknown choice '{}'{}", typed,
+      choices.empty() ? "; none is built in, so load one with --plugin" : suggest(typed, choices)));
   return choices.empty() ? "" : choices.front();
 }
 

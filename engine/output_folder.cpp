@@ -150,25 +150,24 @@ void OutputFolder::open_afresh(const std::vector<std::string>& first) {
   write_list();
 }
 
-std::vector<std::string> OutputFolder::open_at(std::int64_t step, const LineCounts& lines) {
+std::vector<std::string> OutputFolder::open_rewound(const LineCounts& lines, std::int64_t last_step) {
   lock(true);
   std::vector<std::string> short_files;
   for (const auto& [name, count] : lines) {
+    const Prefix kept = entries_.contains(name) ? whole_lines(path_ / name, count) : Prefix{};
+    if (kept.lines < count) short_files.push_back(name);
     if (!entries_.contains(name)) continue;
     entries_[name] = {0, true};
-    const Prefix kept = whole_lines(path_ / name, count);
-    if (kept.lines < count) short_files.push_back(name);
     if (fs::exists(path_ / name)) fs::resize_file(path_ / name, kept.bytes);
   }
   std::erase_if(entries_, [&](const auto& item) {
     const auto& [name, entry] = item;
-    const bool later = entry.step > step || (entry.appended && !lines.contains(name));
+    const bool later = entry.step > last_step || (entry.appended && !lines.contains(name));
     if (later) erase_file(name);
     unlink(partial_path(path_ / name).c_str());
     return later;
   });
   write_list();
-  step_ = step;
   return short_files;
 }
 

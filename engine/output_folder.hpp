@@ -31,8 +31,9 @@ class OutputFolder : public Output {
   void open_as_is() { lock(true); }
   // Removes the earlier run's files, beginning with those that match `first`, in that order.
   void open_afresh(const std::vector<std::string>& first = {});
-  // Removes what was made after `step`, and returns the files that have too few lines.
-  std::vector<std::string> open_at(std::int64_t step, const LineCounts& lines);
+  // Cuts appended files back to `lines`, and returns those that have too few. Whole files stay until they are
+  // written again, unless they were made after `last_step`.
+  std::vector<std::string> open_rewound(const LineCounts& lines, std::int64_t last_step);
 
   const std::filesystem::path& path() const { return path_; }
   // New files are listed as made at this step.

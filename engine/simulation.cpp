@@ -84,7 +84,11 @@ Simulation::Simulation(const SceneSource& source, const Registry& registry, Isa 
   throw_if_any(std::move(errors));
 
   dependencies_ = std::make_unique<Dependencies>(plan_.tasks);
-  for (const Task& task : plan_.tasks) world_.provide_for(task);
+  const Selection later = dependencies_->after_advancing();
+  for (std::size_t task = 0; task < later.size(); ++task) {
+    plan_.tasks[task].sees_next_step = later[task];
+    world_.provide_for(plan_.tasks[task]);
+  }
   world_.clock.dt = scene_.dt;
 }
 

@@ -25,7 +25,14 @@ void require_declared(const Task& task, const Component& component, int part, bo
 }  // namespace
 
 const Mesh& Context::mesh() const { return world_.mesh; }
-const Clock& Context::clock() const { return world_.clock; }
+
+Clock Context::clock() const {
+  Clock clock = world_.clock;
+  clock.row = clock.step;
+  if (task_.sees_next_step && clock.stage == Stage::step) ++clock.step;
+  return clock;
+}
+
 std::vector<SpeciesInfo> Context::species() const { return {world_.species.begin(), world_.species.end()}; }
 int Context::workers() const { return tbb::this_task_arena::max_concurrency(); }
 std::size_t Context::blocks() const { return world_.blocks().size(); }

@@ -30,8 +30,9 @@ enum class Stage {
 // A step takes x(n), v(n - 1/2) and the mesh at n to x(n + 1), v(n + 1/2) and the mesh at n + 1.
 struct Clock {
   Stage stage = Stage::step;
-  std::int64_t step = 0;
+  std::int64_t step = 0;  // of the state that the task sees: n + 1 for what follows from the pushed particles
   double dt = 0;
+  std::int64_t row = 0;  // n for every task: the step whose output is being written
 
   double time() const { return static_cast<double>(step) * dt; }
   // How far a push advances velocities and positions.
@@ -39,8 +40,6 @@ struct Clock {
     return stage == Stage::start ? -dt / 2 - species.loaded_velocity_time : dt;
   }
   double drift() const { return stage == Stage::start ? 0 : dt; }
-  // The step that the mesh belongs to once it has been written.
-  std::int64_t mesh_step() const { return stage == Stage::step ? step + 1 : step; }
 };
 
 // A task's view of the world. Touching a component that the task did not declare is an error.
@@ -49,7 +48,7 @@ class Context {
   Context(World& world, const Task& task) : world_(world), task_(task) {}
 
   const Mesh& mesh() const;
-  const Clock& clock() const;
+  Clock clock() const;
   Output& output() const;
 
   // Empty if the component is read "if present" and is not.
@@ -147,6 +146,7 @@ struct Task {
   Access access;
   std::function<void(const Context&)> run;
   std::shared_ptr<ParticleWork> particle_work;  // in place of `run`
+  bool sees_next_step = false;
 
   std::string name() const { return label.empty() ? system : system + " " + label; }
 };

@@ -132,6 +132,7 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words) {
   const std::string usual_folder = "out" / std::filesystem::path(arguments.scene.path).stem();
   if (arguments.run.out.empty()) arguments.run.out = usual_folder;
   if (arguments.sweep.out.empty()) arguments.sweep.out = usual_folder + "-sweep";
+  arguments.run.plugins = arguments.scene.plugins;
   arguments.run.resume_command = resume_command(words);
   return arguments;
 }

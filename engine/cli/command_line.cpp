@@ -61,6 +61,8 @@ Ending attempt(std::span<const char* const> words, Registry& registry) {
     return {1, "out of memory"};
   } catch (const std::exception& error) {
     return {1, error.what()};
+  } catch (...) {
+    return {1, "a plug-in threw something that is not a std::exception; throw RunError or InputError"};
   }
 }
 

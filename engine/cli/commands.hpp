@@ -23,6 +23,7 @@ struct RunSettings {
   bool resume = false;
   bool quiet = false;
   double max_seconds = std::numeric_limits<double>::infinity();
+  std::vector<std::string> plugins;
   std::string resume_command;  // to print if the run is stopped
 };
 

@@ -40,7 +40,7 @@ std::vector<Look> plan_looks(const Scene& a, const Scene& b, std::int64_t every)
     if (step >= looks.back().step + every) looks.push_back(last);
   }
   if (last.step > looks.back().step) looks.push_back(last);
-  if (a.steps > 0 && looks.size() == 1)
+  if (a.steps > 0 && b.steps > 0 && looks.size() == 1)
     throw InputError(
         fmt::format("with time.dt = {} and {}, the two runs share no time but 0; let one step be a "
                     "multiple of the other",
@@ -68,11 +68,12 @@ void run_both(Variant& a, Variant& b, std::vector<Look>& looks) {
     variant->simulation.load();
     variant->simulation.start();
   }
+  const bool same_particles = have_same_particles(a.simulation.world(), b.simulation.world());
   Progress progress(0, looks.back().step, a.scene().dt);
   for (Look& look : looks) {
     a.advance_to(look.step);
     b.advance_to(look.other_step);
-    look.differences = differences_between(a.simulation, b.simulation);
+    look.differences = differences_between(a.simulation, b.simulation, same_particles);
     if (look.step > 0) progress.show(look.step);
   }
   for (Variant* variant : {&a, &b}) variant->simulation.finish();
@@ -145,8 +146,7 @@ void compare_command(const SceneArguments& scene, const CompareSettings& setting
   run_both(a, b, looks);
 
   fmt::print("A: {}\nB: with {}\n", scene.path, fmt::join(settings.changes, ", "));
-  if (!have_same_particles(a.scene(), b.scene()))
-    fmt::print("The particles differ, so E is compared on the grid.\n");
+  if (!looks[0].differences.position) fmt::print("The particles differ, so E is compared on the grid.\n");
   fmt::print("\n");
   print_times(a, b, registry);
   const auto [quantity, difference] = print_differences(looks, a.scene().dt);

@@ -79,18 +79,17 @@ std::optional<double> Variant::energy_at(std::int64_t step) const {
   return energies_.contains(step) ? std::optional(energies_.at(step)) : std::nullopt;
 }
 
-bool have_same_particles(const Scene& a, const Scene& b) {
-  return a.seed == b.seed && std::equal(a.species.begin(), a.species.end(), b.species.begin(),
-                                        b.species.end(), [](const SpeciesSpec& x, const SpeciesSpec& y) {
-                                          return x.count == y.count && x.quiet == y.quiet;
-                                        });
+bool have_same_particles(const World& a, const World& b) {
+  const auto same_count = [](const Species& x, const Species& y) { return x.count == y.count; };
+  return std::equal(a.species.begin(), a.species.end(), b.species.begin(), b.species.end(), same_count) &&
+         position_difference(a, b) < 1e-12;
 }
 
-Differences differences_between(Simulation& a, Simulation& b) {
+Differences differences_between(Simulation& a, Simulation& b, bool same_particles) {
   const int level = std::min(a.scene().output.level, b.scene().output.level);
   Differences found;
   found.density = relative_difference(probe(a, "rho", level), probe(b, "rho", level));
-  if (have_same_particles(a.scene(), b.scene())) {
+  if (same_particles) {
     found.field = relative_difference(field_at_particles(a), field_at_particles(b));
     found.position = position_difference(a.world(), b.world());
   } else {

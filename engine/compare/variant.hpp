@@ -32,10 +32,11 @@ struct Differences {
   std::optional<double> position, energy;
 };
 
-bool have_same_particles(const Scene& a, const Scene& b);
+// Of two runs that have not yet taken a step.
+bool have_same_particles(const World& a, const World& b);
 
 // As the two stand now; without the energy. With the same particles, E is taken at each of them, so that the
 // gather counts too, and otherwise on the regular grid.
-Differences differences_between(Simulation& a, Simulation& b);
+Differences differences_between(Simulation& a, Simulation& b, bool same_particles);
 
 }  // namespace sparsepic

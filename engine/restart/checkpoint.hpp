@@ -22,14 +22,20 @@ namespace sparsepic {
 constexpr std::string_view checkpoint_magic = "sparsepic checkpoint\n";
 constexpr std::uint32_t checkpoint_version = 1;
 
-// By species that comes from a file: a checksum of its particles.
-using FileChecksums = std::map<std::string, std::uint32_t>;
+// What a run depends on beside its scene.
+struct InputChecksums {
+  std::map<std::string, std::uint32_t> particles;  // by species that comes from a file
+  std::map<std::string, std::uint32_t> plugins;    // by file name
+
+  Json to_json() const { return {{"particles", particles}, {"plugins", plugins}}; }
+  static InputChecksums from_json(const Json& json) { return {json.at("particles"), json.at("plugins")}; }
+};
 
 // What a checkpoint keeps of a run, beside its particles.
 struct RunState {
   std::int64_t step = 0;
   std::string scene;  // resolved
-  FileChecksums files;
+  InputChecksums inputs;
   std::string isa;
   int ranks = 1;
   LineCounts lines;

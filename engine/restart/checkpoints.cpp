@@ -16,10 +16,10 @@ std::string checkpoint_name(std::int64_t step) {
   return fmt::format("checkpoints/step_{:06}.checkpoint", step);
 }
 
-void require_fit(const RunState& earlier, const RunState& now, const Scene& scene,
-                 const std::string& origin) {
+void require_fit(const RunState& earlier, const RunState& now, const Scene& scene, const std::string& origin,
+                 std::vector<std::string>& warnings) {
   require_same_physics(earlier.scene, origin, now.scene, false);
-  require_same_files(earlier.files, now.files);
+  require_same_inputs(earlier.inputs, now.inputs, warnings);
   if (scene.steps < earlier.step)
     throw InputError(fmt::format("cannot resume: time.end or time.steps gives {} steps, but {} is at step {}",
                                  scene.steps, origin, earlier.step));
@@ -71,7 +71,7 @@ std::optional<RunState> restore_checkpoint(Simulation& simulation, const RunStat
     try {
       const CheckpointReader reader(path);
       state = reader.state();
-      require_fit(state, now, simulation.scene(), path);
+      require_fit(state, now, simulation.scene(), path, warnings);
       species = reader.read_particles(simulation.scene(), simulation.plan().added_columns);
     } catch (const DamagedCheckpoint& error) {
       fault = error.what();

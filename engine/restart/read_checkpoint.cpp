@@ -16,14 +16,16 @@ namespace {
 // Reads on from an offset, and checks the CRC-32 that follows what was read.
 class CheckedInput {
  public:
-  CheckedInput(const std::filesystem::path& path, std::uint64_t offset) : file_(path, std::ios::binary) {
-    if (!file_) throw DamagedCheckpoint(std::string("it cannot be opened: ") + std::strerror(errno));
+  CheckedInput(const std::filesystem::path& path, std::uint64_t offset)
+      : path_(path), file_(path, std::ios::binary) {
+    if (!file_) refuse_unreadable();
     file_.seekg(static_cast<std::streamoff>(offset));
   }
 
   void read(void* bytes, std::size_t size) {
-    if (!file_.read(static_cast<char*>(bytes), static_cast<std::streamsize>(size)))
-      throw DamagedCheckpoint("it is cut short");
+    file_.read(static_cast<char*>(bytes), static_cast<std::streamsize>(size));
+    if (file_.bad()) refuse_unreadable();
+    if (!file_) throw DamagedCheckpoint("it is cut short");
     crc_ = continue_crc(crc_, bytes, size);
   }
 
@@ -57,6 +59,12 @@ class CheckedInput {
   }
 
  private:
+  // That may pass, so it must not count as damage, which would cost the file.
+  [[noreturn]] void refuse_unreadable() const {
+    throw InputError(fmt::format("cannot read {}: {}", path_.string(), std::strerror(errno)));
+  }
+
+  const std::filesystem::path& path_;
   std::ifstream file_;
   std::uint32_t crc_ = 0;
 };
@@ -86,8 +94,9 @@ CheckpointReader::CheckpointReader(std::filesystem::path path) : path_(std::move
 
 void CheckpointReader::parse_header(const std::string& text, std::uint64_t offset) {
   const Json header = Json::parse(text);
-  state_ = {header.at("step"),  header.at("scene"), header.at("files"), header.at("isa"),
-            header.at("ranks"), header.at("lines"), header.at("timing")};
+  state_ = {header.at("step"),  header.at("scene"), InputChecksums::from_json(header.at("inputs")),
+            header.at("isa"),   header.at("ranks"), header.at("lines"),
+            header.at("timing")};
   const std::uint64_t size = std::filesystem::file_size(path_);
   if (state_.step < 0 || state_.ranks < 1 || state_.ranks > 1 << 24)
     throw DamagedCheckpoint("its header is not valid");

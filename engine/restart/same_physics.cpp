@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
+#include "engine/file.hpp"
 #include "engine/input/particle_file.hpp"
 #include "engine/ranks.hpp"
 #include "engine/scene/toml_input.hpp"
@@ -56,14 +57,17 @@ void require_same_physics(const std::string& earlier, const std::string& origin,
   if (!faults.empty()) throw InputError(faults.append(resume_advice));
 }
 
-// A sum over the particles, so that it does not depend on how the ranks share them.
-FileChecksums checksum_particle_files(const Scene& scene) {
-  FileChecksums checksums;
+InputChecksums checksum_inputs(const Scene& scene, const std::vector<std::string>& plugins) {
+  InputChecksums checksums;
+  for (const std::filesystem::path file : plugins) {
+    const std::string bytes = read_file_bytes(file).value_or("");
+    checksums.plugins[file.filename()] = continue_crc(0, bytes.data(), bytes.size());
+  }
   for (const SpeciesSpec& spec : scene.species) {
     if (!spec.rows) continue;
     const ParticleRows& rows = *spec.rows;
     const std::uint64_t first = ranks::share(spec.count).first;
-    std::uint32_t sum = 0;
+    std::uint32_t sum = 0;  // which does not depend on how the ranks share the particles
     for (std::size_t row = 0; row < rows.count; ++row) {
       const auto cell = [&](const std::vector<double>& column) { return column.empty() ? 0 : column[row]; };
       const std::array values{static_cast<double>(first + row), cell(rows.position[0]),
@@ -72,14 +76,19 @@ FileChecksums checksum_particle_files(const Scene& scene) {
                               cell(rows.velocity[2]),           cell(rows.weight)};
       sum += continue_crc(0, values.data(), sizeof values);
     }
-    checksums[spec.name] = static_cast<std::uint32_t>(std::fmod(ranks::sum(sum), 0x1p32));
+    checksums.particles[spec.name] = static_cast<std::uint32_t>(std::fmod(ranks::sum(sum), 0x1p32));
   }
   return checksums;
 }
 
-void require_same_files(const FileChecksums& earlier, const FileChecksums& now) {
-  for (const auto& [species, checksum] : now)
-    if (!earlier.contains(species) || earlier.at(species) != checksum)
+void require_same_inputs(const InputChecksums& earlier, const InputChecksums& now,
+                         std::vector<std::string>& warnings) {
+  for (const auto& [file, checksum] : now.plugins)
+    if (earlier.plugins.contains(file) && earlier.plugins.at(file) != checksum)
+      warnings.push_back(
+          fmt::format("the results so far are from another build of {}; --overwrite runs them again", file));
+  for (const auto& [species, checksum] : now.particles)
+    if (!earlier.particles.contains(species) || earlier.particles.at(species) != checksum)
       throw InputError(fmt::format("cannot resume: species.{}.file holds other particles than it did\n{}",
                                    toml_key(species), resume_advice));
 }

@@ -13,7 +13,9 @@ void require_same_physics(const std::string& earlier, const std::string& origin,
 
 // Lets a particle file move, or be saved in another form, but not change. Every rank takes part, before the
 // particles are loaded.
-FileChecksums checksum_particle_files(const Scene& scene);
-void require_same_files(const FileChecksums& earlier, const FileChecksums& now);
+InputChecksums checksum_inputs(const Scene& scene, const std::vector<std::string>& plugins);
+// A changed plug-in is only a warning, since a new release may need it rebuilt.
+void require_same_inputs(const InputChecksums& earlier, const InputChecksums& now,
+                         std::vector<std::string>& warnings);
 
 }  // namespace sparsepic

@@ -16,7 +16,7 @@ std::string word_bytes(std::uint32_t word) { return {reinterpret_cast<const char
 
 std::string checkpoint_head(const RunState& state, const std::vector<Species>& all,
                             const std::vector<Column>& added) {
-  Json header{{"step", state.step},     {"scene", state.scene},    {"files", state.files},
+  Json header{{"step", state.step},     {"scene", state.scene},    {"inputs", state.inputs.to_json()},
               {"isa", state.isa},       {"ranks", state.ranks},    {"lines", state.lines},
               {"timing", state.timing}, {"species", Json::array()}};
   for (const Species& species : all) {

@@ -13,6 +13,7 @@
 #include "engine/report/report.hpp"
 #include "engine/restart/checkpoints.hpp"
 #include "engine/restart/same_physics.hpp"
+#include "engine/run/held_output.hpp"
 #include "engine/run/run_folder.hpp"
 #include "engine/run/summary.hpp"
 #include "engine/trace.hpp"
@@ -29,10 +30,16 @@ class Run {
         isa_(isa),
         speaks_(ranks::is_first() && !settings.quiet),
         folder_(inspect_folder(simulation, settings)),
-        warnings_(simulation.warnings()) {}
+        warnings_(simulation.warnings()) {
+    state_.scene = simulation.resolved_scene();
+    state_.inputs = checksum_inputs(scene_, settings.plugins);
+    state_.isa = name_of(isa);
+    state_.ranks = ranks::count();
+  }
 
   void execute() {
-    if (settings_.resume && is_finished_already(simulation_, settings_.out)) return leave_finished();
+    if (settings_.resume && finished_steps(scene_, state_, folder_path(), warnings_) == scene_.steps)
+      return leave_finished();
     prepare();
     bool finished = false;
     try {
@@ -61,6 +68,7 @@ class Run {
   }
 
   void leave_finished() {
+    print_new_warnings();
     if (folder_ && !exists(folder_path() / report_file)) {  // a kill came just after the summary
       folder_->open_as_is();
       folder_->write(report_file, report_page(folder_path()));
@@ -71,23 +79,19 @@ class Run {
 
   // Loading can still find bad input, so the folder is not touched before it ends.
   void prepare() {
-    if (folder_ && !settings_.trace.empty()) check_trace_path(settings_.trace, folder_path());
     require_memory(simulation_.memory_estimate());
     say(fmt::format("{}: {} particles, {} steps, {}{} threads, {}", describe_mesh(scene_.mesh),
                     with_commas(scene_.particles()), with_commas(scene_.steps),
                     ranks::count() > 1 ? fmt::format("{} ranks of ", ranks::count()) : "",
                     tbb::this_task_arena::max_concurrency(), name_of(isa_)));
     const Stopwatch loading;
-    state_.scene = simulation_.resolved_scene();
-    state_.files = checksum_particle_files(scene_);
-    state_.isa = name_of(isa_);
-    state_.ranks = ranks::count();
-    const std::size_t shown = warnings_.size();
     const std::optional<RunState> restored =
         settings_.resume ? restore_checkpoint(simulation_, state_, folder_path(), warnings_) : std::nullopt;
+    // What systems write as a checkpoint is restored, they wrote before it was taken.
     if (restored) {
       timing_ = Timing::from_json(restored->timing);
     } else {
+      if (folder_) simulation_.world().output = &held_;
       simulation_.load();
       simulation_.start();
     }
@@ -95,14 +99,23 @@ class Run {
     ranks::wait_for_all();
     if (!folder_) return;
 
-    rewind_folder(*folder_, restored ? &*restored : nullptr, warnings_);
-    for (std::size_t i = shown; i < warnings_.size(); ++i) fmt::print(stderr, "warning: {}\n", warnings_[i]);
     if (settings_.resume)
-      say(restored ? fmt::format("Resuming at step {}.", step())
-                   : "No checkpoint yet, so starting at step 0.");
+      rewind_folder(*folder_, restored, scene_.steps, warnings_);
+    else
+      clear_folder(*folder_);
+    print_new_warnings();
+    if (settings_.resume)
+      say(restored ? fmt::format("Resuming at step {}.", step()) : "No checkpoint, so starting at step 0.");
+    folder_->set_step(step());
     folder_->write(scene_file, state_.scene);
+    held_.hand_to(*folder_);
     simulation_.world().output = folder_.get();
     if (!settings_.trace.empty()) simulation_.world().trace = &trace_;
+  }
+
+  void print_new_warnings() const {
+    for (std::size_t i = simulation_.warnings().size(); folder_ && i < warnings_.size(); ++i)
+      fmt::print(stderr, "warning: {}\n", warnings_[i]);
   }
 
   // Returns whether the run reached its end.
@@ -140,9 +153,12 @@ class Run {
   }
 
   Outcome record(const std::string& status, const std::string& error = "") {
-    Outcome outcome{status, error, step(), timing(), warnings_};
+    Outcome outcome{status, error, step(), timing(), warnings_, state_.inputs};
     if (!folder_) return outcome;
-    if (status == "finished") folder_->sync();  // the summary vouches for the rest
+    if (status == "finished") {
+      folder_->sync();  // the summary vouches for the rest
+      folder_->remove(earlier_history_file);
+    }
     folder_->write(summary_file, summary_json(simulation_, outcome, isa_));
     folder_->write(report_file, report_page(folder_path()));
     if (!settings_.trace.empty()) replace_file(settings_.trace, trace_.to_json());
@@ -169,6 +185,7 @@ class Run {
   RunState state_;
   Timing timing_;  // its systems are those of the run before a resume
   double checkpoint_seconds_ = 0;
+  HeldOutput held_;
   Trace trace_;
 };
 

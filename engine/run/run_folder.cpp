@@ -1,6 +1,7 @@
 #include "engine/run/run_folder.hpp"
 
 #include <fmt/core.h>
+#include <fnmatch.h>
 #include <unistd.h>
 
 #include <cstring>
@@ -17,6 +18,20 @@
 namespace sparsepic {
 namespace {
 
+void check_trace_path(const std::filesystem::path& path, const std::filesystem::path& folder,
+                      const std::vector<std::string>& names) {
+  if (exists(path) && !file_begins_with(path, Trace::json_opening) &&
+      !(is_regular_file(path) && is_empty(path)))
+    throw InputError(fmt::format("--trace: {} exists, and is not a trace", path.string()));
+  const std::filesystem::path inside = relative(absolute(path), absolute(folder));
+  for (const std::string& name : names)
+    if (fnmatch(name.c_str(), inside.c_str(), 0) == 0)
+      throw InputError(fmt::format("--trace: {} is one of the run's own files", path.string()));
+  const std::filesystem::path parent = absolute(path).parent_path();
+  if (inside.has_parent_path() && access(parent.c_str(), W_OK) != 0)
+    throw InputError(fmt::format("--trace: cannot write in {}: {}", parent.string(), std::strerror(errno)));
+}
+
 std::unique_ptr<OutputFolder> checked_folder(const Simulation& simulation, const RunSettings& settings) {
   auto folder = std::make_unique<OutputFolder>(settings.out, settings.overwrite || settings.resume);
   std::vector<std::string> names = simulation.plan().output_names;
@@ -28,6 +43,7 @@ std::unique_ptr<OutputFolder> checked_folder(const Simulation& simulation, const
   // `report` cannot list its page while a run has the folder.
   if (file_begins_with(folder->path() / report_file, report_opening)) folder->adopt(report_file);
   folder->require_free(names);
+  if (!settings.trace.empty()) check_trace_path(settings.trace, folder->path(), names);
   for (const SpeciesSpec& spec : simulation.scene().species)
     if (spec.rows && folder->owns(spec.file))
       throw InputError(
@@ -45,37 +61,51 @@ std::unique_ptr<OutputFolder> inspect_folder(const Simulation& simulation, const
   return folder;
 }
 
-bool is_finished_already(const Simulation& simulation, const std::filesystem::path& folder) {
-  if (const std::filesystem::path earlier = folder / scene_file; exists(earlier))
-    require_same_physics(open_scene(earlier, {}).text, earlier.string(), simulation.resolved_scene(),
-                         find_checkpoints(folder).empty());
-  const std::optional<std::int64_t> done = finished_steps(folder);
-  if (done > simulation.scene().steps)
+std::optional<std::int64_t> finished_steps(const Scene& scene, const RunState& now,
+                                           const std::filesystem::path& folder,
+                                           std::vector<std::string>& warnings) {
+  const std::optional<Outcome> earlier = read_outcome(folder);
+  const bool finished = earlier && earlier->status == "finished";
+  const bool has_checkpoint = !find_checkpoints(folder).empty();
+  if (has_checkpoint && (!finished || earlier->steps < scene.steps))
+    return std::nullopt;  // it is checked itself
+
+  if (const std::filesystem::path path = folder / scene_file; exists(path))
+    require_same_physics(open_scene(path, {}).text, path.string(), now.scene, !earlier);
+  if (earlier) require_same_inputs(earlier->inputs, now.inputs, warnings);
+  if (!finished) return std::nullopt;
+  if (earlier->steps > scene.steps)
     throw InputError(
         fmt::format("cannot resume: time.end or time.steps gives {} steps, but the run in {} has {}",
-                    simulation.scene().steps, folder.string(), *done));
-  return done == simulation.scene().steps;
+                    scene.steps, folder.string(), earlier->steps));
+  return earlier->steps;
 }
 
-// The summary goes first, since it marks a finished run; and then the checkpoints, which rely on the rest.
-void rewind_folder(OutputFolder& folder, const RunState* checkpoint, std::vector<std::string>& warnings) {
-  if (checkpoint == nullptr) return folder.open_afresh({summary_file, checkpoint_pattern});
+// What vouches for the other files goes first, in case of a kill.
+void clear_folder(OutputFolder& folder) {
+  folder.open_afresh({summary_file, checkpoint_pattern, scene_file});
+}
+
+void rewind_folder(OutputFolder& folder, const std::optional<RunState>& checkpoint, std::int64_t last_step,
+                   std::vector<std::string>& warnings) {
+  if (!checkpoint && !exists(folder.path() / scene_file)) return clear_folder(folder);
   folder.open_as_is();
+  if (const std::optional<Outcome> earlier = read_outcome(folder.path());
+      earlier && earlier->status == "finished" && !checkpoint) {
+    if (const std::optional<std::string> history = folder.read("history.csv"))
+      folder.write(earlier_history_file, *history);
+    warnings.push_back(
+        fmt::format("the finished run has no checkpoint, so its {} steps are taken again; "
+                    "output.checkpoint_every avoids that",
+                    earlier->steps));
+  }
   folder.remove(summary_file);
   folder.remove(report_file);
-  prune_checkpoints(folder, checkpoint->step);
-  for (const std::string& name : folder.open_at(checkpoint->step, checkpoint->lines))
+  if (checkpoint) prune_checkpoints(folder, checkpoint->step);
+  for (const std::string& name :
+       folder.open_rewound(checkpoint ? checkpoint->lines : LineCounts{}, last_step))
     warnings.push_back(fmt::format("{} has lost lines since the checkpoint; they stay missing",
                                    (folder.path() / name).string()));
-}
-
-void check_trace_path(const std::filesystem::path& path, const std::filesystem::path& folder) {
-  if (exists(path) && !file_begins_with(path, Trace::json_opening) &&
-      !(is_regular_file(path) && is_empty(path)))
-    throw InputError(fmt::format("--trace: {} exists, and is not a trace", path.string()));
-  const std::filesystem::path parent = weakly_canonical(absolute(path)).parent_path();
-  if (parent / "" != weakly_canonical(absolute(folder)) / "" && access(parent.c_str(), W_OK) != 0)
-    throw InputError(fmt::format("--trace: cannot write in {}: {}", parent.string(), std::strerror(errno)));
 }
 
 }  // namespace sparsepic

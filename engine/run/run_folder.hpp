@@ -12,17 +12,22 @@ namespace sparsepic {
 inline const std::string scene_file = "scene.toml", summary_file = "summary.json",
                          report_file = "report.html";
 
+// Of a finished run that has to start again to be extended, until the new run has finished.
+inline const std::string earlier_history_file = "history-before-resume.csv";
+
 // Checks that the run may use the folder, and changes nothing in it. Every rank takes part, and only the
 // first gets the folder.
 std::unique_ptr<OutputFolder> inspect_folder(const Simulation& simulation, const RunSettings& settings);
 
-// For a resume. An InputError if the folder holds another scene's run, or a longer one.
-bool is_finished_already(const Simulation& simulation, const std::filesystem::path& folder);
+// For a resume: the steps of the folder's run, if it has finished. An InputError if it is another scene's
+// run, or a longer one.
+std::optional<std::int64_t> finished_steps(const Scene& scene, const RunState& now,
+                                           const std::filesystem::path& folder,
+                                           std::vector<std::string>& warnings);
 
-// Leaves in the folder what was written before the checkpoint, or with none, nothing.
-void rewind_folder(OutputFolder& folder, const RunState* checkpoint, std::vector<std::string>& warnings);
-
-// An InputError unless the trace can go there without harm.
-void check_trace_path(const std::filesystem::path& path, const std::filesystem::path& folder);
+// Ready the folder for a new run, and for one that goes on from a checkpoint, or with none from step 0.
+void clear_folder(OutputFolder& folder);
+void rewind_folder(OutputFolder& folder, const std::optional<RunState>& checkpoint, std::int64_t last_step,
+                   std::vector<std::string>& warnings);
 
 }  // namespace sparsepic

@@ -55,6 +55,7 @@ std::string summary_json(const Simulation& simulation, const Outcome& outcome, I
   };
   if (threads == 1) summary["longest_chain_seconds"] = simulation.longest_chain_seconds();
   summary.update(outcome.timing.to_json());
+  summary["checksums"] = outcome.inputs.to_json();
   summary["warnings"] = outcome.warnings;
   if (!outcome.error.empty()) summary["error"] = outcome.error;
   return json_text(summary, 2) + "\n";
@@ -74,11 +75,18 @@ void print_timing(const Simulation& simulation, const Outcome& outcome) {
              format_bytes(static_cast<double>(peak_memory_bytes())));
 }
 
-std::optional<std::int64_t> finished_steps(const std::filesystem::path& folder) {
-  Json summary = Json::parse(read_file_bytes(folder / "summary.json").value_or(""), nullptr, false);
-  if (!summary.is_object() || summary["status"] != "finished" || !summary["steps"].is_number_integer())
+std::optional<Outcome> read_outcome(const std::filesystem::path& folder) {
+  try {
+    const Json summary = Json::parse(read_file_bytes(folder / "summary.json").value_or(""));
+    return Outcome{summary.at("status"),
+                   "",
+                   summary.at("steps"),
+                   {},
+                   {},
+                   InputChecksums::from_json(summary.at("checksums"))};
+  } catch (const Json::exception&) {
     return std::nullopt;
-  return summary["steps"].get<std::int64_t>();
+  }
 }
 
 }  // namespace sparsepic

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/json.hpp"
+#include "engine/restart/checkpoint.hpp"
 #include "engine/simulation.hpp"
 
 namespace sparsepic {
@@ -26,12 +27,13 @@ struct Outcome {
   std::int64_t steps = 0;
   Timing timing;
   std::vector<std::string> warnings;
+  InputChecksums inputs;
 };
 
 std::string summary_json(const Simulation& simulation, const Outcome& outcome, Isa isa);
 void print_timing(const Simulation& simulation, const Outcome& outcome);
 
-// The steps of the run in this folder, if it has finished.
-std::optional<std::int64_t> finished_steps(const std::filesystem::path& folder);
+// The status, steps and inputs of the run in this folder; nothing if it has no sound summary.
+std::optional<Outcome> read_outcome(const std::filesystem::path& folder);
 
 }  // namespace sparsepic

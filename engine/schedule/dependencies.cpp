@@ -171,6 +171,20 @@ Selection Dependencies::needed_for(const std::function<bool(const Task&)>& wante
   return selection;
 }
 
+Selection Dependencies::after_advancing() const {
+  const Selection standing = without_advancing();
+  Selection selection(tasks_.size());
+  for (const Resource& resource : resources_) {
+    if (resource.component.name != components::position.name) continue;
+    for (const int mover : resource.updaters) {
+      const std::vector<bool> later = dag_.descendants(mover);
+      for (std::size_t task = 0; task < later.size(); ++task)
+        if (later[task] && standing[task]) selection[task] = true;
+    }
+  }
+  return selection;
+}
+
 Selection Dependencies::without_advancing() const {
   Selection selection(tasks_.size(), true);
   for (const Resource& resource : resources_) {

@@ -27,6 +27,8 @@ class Dependencies {
   Selection needed_for(const std::function<bool(const Task&)>& wanted) const;
   // The tasks that follow from the particles as they stand: no earlier value read, no particle changed.
   Selection without_advancing() const;
+  // Those of them that wait for the particles to move.
+  Selection after_advancing() const;
 
  private:
   // One part of one component, with the tasks that use it.

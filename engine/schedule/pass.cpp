@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/not_finite.hpp"
 #include "engine/parallel.hpp"
 #include "engine/stopwatch.hpp"
 #include "engine/trace.hpp"
@@ -40,7 +41,8 @@ Pass::Pass(World& world, const std::vector<const Task*>& chain)
       unit_weights_(chunk_size + row_padding) {
   for (const Task* task : chain) {
     const ColumnSlots slots(*task);
-    links_.push_back({task, slots});
+    const bool moves = (slots.changed >> components::position.slot & 0b111) != 0;
+    links_.push_back({task, slots, moves && !task->access.stays_in_box});
     used_slots_ |= slots.used;
     changed_slots_ |= slots.changed;
     scratch_slots_ |= slots.created_scratch;
@@ -59,6 +61,21 @@ void Pass::pad_columns() {
     }
 }
 
+void Pass::run_link(const Link& link, Chunk& chunk) const {
+  chunk.task_ = link.task;
+  chunk.clock = &link.clock;
+  chunk.readable_ = link.slots.used;
+  chunk.writable_ = link.slots.changed;
+  link.task->particle_work->process(chunk);
+  for (int axis = 0; link.needs_wrapping && axis < world_.mesh.dimension; ++axis) {
+    if ((link.slots.changed >> (components::position.slot + axis) & 1) == 0) continue;
+    for (double& position : chunk.write(components::position, axis)) {
+      if (!std::isfinite(position)) refuse_not_finite(link.clock.step, chunk.species->name);
+      position = wrap_position(position, world_.mesh.finest_cells());
+    }
+  }
+}
+
 void Pass::run_block(std::size_t index) {
   const Trace::Span span(world_.trace, "block of particles", world_.clock.step);
   const Block& block = world_.blocks()[index];
@@ -66,7 +83,7 @@ void Pass::run_block(std::size_t index) {
   Chunk chunk;
   chunk.species = &species;
   chunk.ids_ = species.id.data();
-  chunk.clock = &world_.clock;
+
   chunk.block = index;
   chunk.worker = tbb::this_task_arena::current_thread_index();
   Worker& worker = workers_[chunk.worker];
@@ -99,15 +116,12 @@ void Pass::run_block(std::size_t index) {
     const bool sampled =
         (chunk.first - block.first) / chunk_size % chunks_per_timing == chunks_per_timing / 2;
     for (std::size_t i = 0; i < links_.size(); ++i) {
-      chunk.task_ = links_[i].task;
-      chunk.readable_ = links_[i].slots.used;
-      chunk.writable_ = links_[i].slots.changed;
       if (sampled || chunk.ends_block) {
         const Stopwatch stopwatch;
-        chunk.task_->particle_work->process(chunk);
+        run_link(links_[i], chunk);
         worker.sampled_seconds[i] += stopwatch.seconds() * (chunk.ends_block ? 1 : chunks_per_timing);
       } else {
-        chunk.task_->particle_work->process(chunk);
+        run_link(links_[i], chunk);
       }
     }
   }
@@ -123,6 +137,7 @@ std::vector<double> Pass::run() {
     }
   };
   for (Worker& worker : workers_) worker.sampled_seconds.assign(links_.size(), 0);
+  for (Link& link : links_) link.clock = Context(world_, *link.task).clock();
   pad_columns();
 
   call_each(&ParticleWork::begin);

@@ -30,6 +30,8 @@ class Pass {
   struct Link {
     const Task* task;
     ColumnSlots slots;
+    bool needs_wrapping;
+    Clock clock{};
   };
   struct Worker {
     Buffer<double> scratch;
@@ -38,6 +40,7 @@ class Pass {
 
   void pad_columns();
   void run_block(std::size_t index);
+  void run_link(const Link& link, Chunk& chunk) const;
 
   World& world_;
   std::vector<Link> links_;

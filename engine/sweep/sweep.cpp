@@ -113,7 +113,7 @@ void run_combination(SweepRun& run, const SceneArguments& scene, const SweepSett
     for (std::string line; std::getline(lines, line);)
       fmt::print(stderr, "{}{}{}\n", label, settings.quiet ? heading : "", line);
   };
-  if (!skipped) pass_on("warning: ", messages_labelled(end.messages, "warning: "));
+  pass_on("warning: ", messages_labelled(end.messages, "warning: "));
   pass_on("error: ", run.error);
 }
 

@@ -44,7 +44,7 @@ void install_exchange(Setup& setup) {
                    std::vector<std::span<double>> pieces{requests};
                    for (int g = 0; g < context.mesh().grid_count(); ++g)
                      pieces.push_back(context.write(charge, g));
-                   if (clock.stage != Stage::fields && scene.is_due(scene.output.history_every, clock.step)) {
+                   if (clock.stage != Stage::fields && scene.is_due(scene.output.history_every, clock.row)) {
                      for (const auto* totals : {&totals_before_push, &totals_after_push}) {
                        ParticleTotals& values = context.write(*totals)[0];
                        pieces.insert(pieces.end(), {{&values.kinetic_energy, 1}, values.momentum});

@@ -50,7 +50,7 @@ void install_measure(Setup& setup) {
   install_probes(setup);
   if (scene.output.history_every == 0) return;
   const auto is_due = [&scene](const Context& context) {
-    return scene.is_due(scene.output.history_every, context.clock().mesh_step());
+    return scene.is_due(scene.output.history_every, context.clock().step);
   };
 
   install_particle_totals(setup);

@@ -3,9 +3,9 @@
 #include <numeric>
 #include <utility>
 
+#include "engine/not_finite.hpp"
 #include "systems/measure/kernel.hpp"
 #include "systems/shared/dispatch.hpp"
-#include "systems/shared/not_finite.hpp"
 #include "systems/shared/totals.hpp"
 
 namespace sparsepic {
@@ -20,7 +20,7 @@ class VelocitySums : public ParticleWork {
 
   void begin(const Context& context) override {
     const Clock& clock = context.clock();
-    active_ = clock.stage != Stage::fields && scene_.is_due(scene_.output.history_every, clock.step);
+    active_ = clock.stage != Stage::fields && scene_.is_due(scene_.output.history_every, clock.row);
     if (!active_) return;
     // A column that nothing changes, as vz in most 2D runs, is read again only after a sort.
     std::uint64_t reorderings = 0;
@@ -56,7 +56,7 @@ class VelocitySums : public ParticleWork {
         const AxisSums& sums = block.axes[axis];
         const double mass = block.species->mass * block.species->weight_scale;
         const double velocity = std::reduce(sums.velocity, sums.velocity + AxisSums::width);
-        if (!std::isfinite(velocity)) refuse_not_finite(context.clock().step, block.species->name);
+        if (!std::isfinite(velocity)) refuse_not_finite(context.clock().row, block.species->name);
         totals.momentum[axis] += mass * velocity;
         totals.kinetic_energy += mass * std::reduce(sums.square, sums.square + AxisSums::width) / 2;
       }

@@ -70,7 +70,7 @@ class History {
     std::string text = fmt::format("{}\n", fmt::join(columns, ","));
     if (known == 0) return text;
     for (std::string line; next_line(line);) text += line + std::string(width_ - known, ',') + "\n";
-    output.write(history_file, text);
+    if (text != earlier.view()) output.write(history_file, text);
     return "";
   }
 

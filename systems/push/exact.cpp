@@ -1,9 +1,9 @@
 #include <cmath>
 
 #include "engine/errors.hpp"
+#include "engine/not_finite.hpp"
 #include "systems/builtin.hpp"
 #include "systems/push/kernel.hpp"
-#include "systems/shared/not_finite.hpp"
 
 namespace sparsepic {
 namespace {
@@ -70,10 +70,9 @@ void push_exactly(const Scene& scene, const Chunk& chunk) {
     }
     const Vector3 moved = gyration.advance(v, a);
     for (int k = 0; k < 3; ++k) {
-      const double cells = moved[k] / mesh.finest_width(k);
-      if (!std::isfinite(v[k]) || !std::isfinite(cells)) refuse_not_finite(chunk.clock->step, species.name);
+      if (!std::isfinite(v[k])) refuse_not_finite(chunk.clock->step, species.name);
       velocity[k][i] = v[k];
-      if (k < mesh.dimension) position[k][i] = wrap_position(position[k][i] + cells, mesh.finest_cells());
+      if (k < mesh.dimension) position[k][i] += moved[k] / mesh.finest_width(k);
     }
   }
 }

@@ -1,8 +1,8 @@
 
+#include "engine/not_finite.hpp"
 #include "systems/builtin.hpp"
 #include "systems/push/kernel.hpp"
 #include "systems/shared/dispatch.hpp"
-#include "systems/shared/not_finite.hpp"
 
 namespace sparsepic {
 namespace {
@@ -33,6 +33,7 @@ class Boris : public ParticleWork {
 
   Access access() const {
     Access access;
+    access.stays_in_box = true;
     for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
       access.updates(components::position, axis).reads(components::electric, axis);
     for (int axis = 0; axis < axes_; ++axis) access.updates(components::velocity, axis);

@@ -37,8 +37,8 @@ def test_the_differences_are_those_of_the_two_runs(sparsepic):
 def test_another_mesh_or_step_keeps_the_particles_and_the_times(sparsepic):
     rows, _ = compare(sparsepic, "mesh.level=5", "time.dt=0.025", options=["--set", "species.e.particles_per_cell=5"])
     assert float(rows["0"][3]) == 0 and rows["4"][0] == "0.4" and 0 < float(rows["4"][3]) < 0.01
-    rows, _ = compare(sparsepic, "species.e.particles=10")
-    assert rows["largest"][2] == "-"
+    for other_particles in ["species.e.particles=10", "species.e.density=1 + x"]:
+        assert compare(sparsepic, other_particles)[0]["largest"][2] == "-"
 
 
 @pytest.mark.parametrize("change, message", [
@@ -58,5 +58,6 @@ def test_a_trace_has_every_node_of_every_step(sparsepic):
     by_name = {event["name"]: event for event in in_step}
     assert by_name["m2g (4,1)"]["ts"] + by_name["m2g (4,1)"]["dur"] <= by_name["solve (4,1)"]["ts"] + 0.002
 
-    for path, message in [("small.toml", "is not a trace"), ("absent/trace.json", "cannot write")]:
+    for path, message in [("small.toml", "is not a trace"), ("absent/trace.json", "cannot write"),
+                          ("out/small/history.csv", "own files")]:
         assert message in sparsepic("run", "small.toml", "--trace", path, status=2).stderr

@@ -1,4 +1,5 @@
 """The installed tree, the Debian package, and plug-ins built against them."""
+import os
 import re
 import shutil
 import subprocess
@@ -9,13 +10,25 @@ from driver import BINARY, ROOT, SCENES, Driver, read_history, results, settings
 
 DRAG = "systems.extra=[{use='drag', rate=0.5}]"
 
-FAULTY = """\
+PROBING = """\
 #include <sparsepic/plugin.hpp>
 using namespace sparsepic;
 SPARSEPIC_PLUGIN(registry) {
   registry.add({"extra", "peek", "reads what it did not declare", [](Setup& setup) {
     setup.add_particle_task("", Access().reads(components::position),
                             [](const Chunk& chunk) { chunk.read(components::velocity); });
+  }});
+  registry.add({"extra", "drive", "shakes the field in time, and logs the steps that it sees", [](Setup& setup) {
+    setup.add_task("", Access().updates(components::field, 0), [](const Context& context) {
+      for (double& e : context.write(components::field, 0)) e *= 1 + context.clock().time();
+      context.output().append("steps.txt", std::to_string(context.clock().step) + "\\n");
+    });
+  }});
+  registry.add({"push", "slide", "moves particles without wrapping them", [](Setup& setup) {
+    const double speed = setup.options.required("speed").real();
+    setup.add_particle_task("", Access().updates(components::position, 0), [speed](const Chunk& chunk) {
+      for (double& x : chunk.write(components::position, 0)) x += speed * speed * chunk.clock->drift();
+    });
   }});
 }
 """
@@ -42,15 +55,16 @@ def prefix(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def plugins(prefix, tmp_path_factory):
-    """One project that builds the installed examples and the faulty plug-ins."""
+    """One project that builds the installed examples and the plug-ins above."""
     source = tmp_path_factory.mktemp("plugins")
     shutil.copytree(prefix / "share/doc/sparsepic/examples", source, dirs_exist_ok=True)
-    (source / "faulty.cpp").write_text(FAULTY)
+    (source / "probing.cpp").write_text(PROBING)
     (source / "old.cpp").write_text(OTHER_VERSION)
     (source / "CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.21)\nproject(all LANGUAGES CXX)\nset(CMAKE_LIBRARY_OUTPUT_DIRECTORY "
         "${PROJECT_BINARY_DIR})\nadd_subdirectory(drag)\nadd_subdirectory(filtered_solve)\n"
-        "find_package(sparsepic REQUIRED)\nsparsepic_add_plugin(faulty faulty.cpp)\nsparsepic_add_plugin(old old.cpp)\n"
+        "find_package(sparsepic REQUIRED)\nsparsepic_add_plugin(probing probing.cpp)\n"
+        "sparsepic_add_plugin(old old.cpp)\n"
     )
     shell("cmake", "-S", source, "-B", source / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
     shell("cmake", "--build", source / "build", "--parallel", 2)
@@ -97,6 +111,17 @@ def test_the_debian_package_runs_and_names_its_libraries(tmp_path):
     assert len(packaged.history("beam.toml", "time.steps=3")) == 4
 
 
+def test_the_tutorial_works_as_written(prefix, tmp_path):
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.S)
+    for language, text in blocks:
+        if language != "sh":
+            (tmp_path / {"cpp": "rounding.cpp", "cmake": "CMakeLists.txt"}[language]).write_text(text)
+            continue
+        smaller = text.replace(" landau.toml", " landau.toml --set species.electrons.particles=999 --set time.end=1")
+        shell("bash", "-ec", smaller, cwd=tmp_path, env={**os.environ, "PATH": f"{prefix}/bin:{os.environ['PATH']}"})
+    assert (tmp_path / "out/landau-sweep/sweep.csv").read_text().count("finished") == 3
+
+
 def test_the_examples_are_short():
     sources = list(ROOT.glob("examples/*/*.cpp"))
     assert len(sources) == 2 and all(len(path.read_text().splitlines()) < 60 for path in sources)
@@ -139,8 +164,31 @@ def test_the_filtered_solve_damps_a_wave_as_theory_says(installed, plugins):
               "--tolerance", 0)
 
 
+def test_a_mesh_system_sees_its_own_step_once_and_resumes_exactly(installed, plugins):
+    scene = ["systems.extra=['drive']", "output.checkpoint_every=2"]
+    whole = installed.run(installed.small, *scene, options=plugins["probing"])
+    out = installed.run(installed.small, *scene, "time.steps=2", options=plugins["probing"])
+    rebuilt = installed.folder / "libprobing.so"
+    rebuilt.write_bytes(plugins["probing"][1].read_bytes() + b"\0")
+    for _ in ["from the checkpoint", "finished"]:
+        resumed = installed("run", "small.toml", "--out", out, "--resume", *settings(scene), "--plugin", rebuilt)
+        assert "another build of libprobing.so" in resumed.stderr
+        rebuilt.write_bytes(rebuilt.read_bytes() + b"\0")
+    assert results(out) == results(whole)
+    assert (out / "steps.txt").read_text() == (whole / "steps.txt").read_text() == "0\n1\n2\n3\n4\n"
+
+
+def test_the_engine_wraps_and_checks_what_a_plugin_moves(installed, plugins):
+    scene = [installed.particle_file(x=[1.5], y=[1]), "output.particles_every=4"]
+    out = installed.run(installed.small, *scene, "systems.push={use='slide', speed=10}", options=plugins["probing"])
+    assert snapshot_contents(snapshot_path(out, 4))["data/4/particles/e/position/x"] == [0]  # 8 + 40 cells of 16
+    failed = installed("run", "small.toml", *plugins["probing"], "--set", "systems.push={use='slide', speed=1e200}",
+                       status=1)
+    assert "at step 0" in failed.stderr and "'e'" in failed.stderr
+
+
 def test_a_plugins_faults_are_named(installed, plugins):
-    message = installed("run", "small.toml", *plugins["faulty"], "--set", "systems.extra=['peek']", status=1).stderr
+    message = installed("run", "small.toml", *plugins["probing"], "--set", "systems.extra=['peek']", status=1).stderr
     assert "'peek' reads 'velocity', which it did not declare" in message
     for plugin, message in [
         (plugins["old"][1], "built for interface version 0, but this sparsepic has version 1"),

@@ -131,7 +131,7 @@ def test_a_full_disk_is_a_clear_error_that_harms_no_earlier_file(sparsepic, chan
     assert list(read_history(out)["step"][:9]) == list(range(9))
 
 
-def test_an_unwritable_folder_is_refused_untouched():
+def test_an_unwritable_or_unreadable_folder_is_refused_untouched():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         folder.chmod(0o755)
@@ -144,8 +144,13 @@ def test_an_unwritable_folder_is_refused_untouched():
             result = sparsepic("run", "small.toml", "--out", out, flag, "--set", "time.steps=9", status=2,
                                **unprivileged)
             assert "Permission denied" in result.stderr
+        out.chmod(0o777)
+        (out / "checkpoints" / "step_000004.checkpoint").chmod(0)  # unreadable is not damaged
+        result = sparsepic("run", "small.toml", "--out", out, "--resume", "--set", "time.steps=9", status=2,
+                           **unprivileged)
+        assert "cannot read" in result.stderr
+        (out / "checkpoints" / "step_000004.checkpoint").chmod(0o644)
         assert file_contents(out) == before
-        out.chmod(0o755)
 
 
 def test_a_run_that_would_not_fit_is_refused_with_both_figures(sparsepic):

@@ -9,7 +9,7 @@ from driver import read_history, results, settings, snapshot_contents, snapshot_
 
 SCENE = ["species.e={particles=20003, thermal_speed=1, density='2 + sin(x)'}", "species.few={particles=2, charge=2}",
          "species.none.particles=0", "domain.length=[12, 9]", "time.steps=100", "external.magnetic=[0, 0.2, 1]",
-         "output={modes=[[2, 0]], fields_every=100, particles_every=100, particles_stride=3, checkpoint_every=50}"]
+         "output={modes=[[2, 0]], fields_every=10, particles_every=10, particles_stride=3, checkpoint_every=50}"]
 
 
 def assert_same_history(found, expected):
@@ -42,8 +42,8 @@ def test_ranks_agree_with_one(sparsepic, ranks, changes):
     several = sparsepic.run(sparsepic.small, *SCENE, *changes, ranks=ranks, options=["--threads", 4 - ranks])
     assert_same_history(read_history(several), read_history(one))
     assert names_in(several) == names_in(one)
-    assert_same_snapshot(snapshot_path(several, 0), snapshot_path(one, 0), 1e-11)
-    assert_same_snapshot(snapshot_path(several, 100), snapshot_path(one, 100), 1e-9)
+    for step in [0, 10]:  # single orbits part exponentially, so only totals are compared later
+        assert_same_snapshot(snapshot_path(several, step), snapshot_path(one, step), 1e-11)
     summary = json.loads((several / "summary.json").read_text())
     assert (summary["ranks"], summary["particles"]) == (ranks, 20005)
 

@@ -39,12 +39,25 @@ def test_resuming_a_finished_run_changes_nothing(sparsepic):
         assert file_contents(out) == before
 
 
-def test_without_a_checkpoint_a_resume_starts_at_step_0(sparsepic):
+def test_without_a_checkpoint_a_resume_starts_at_step_0_and_loses_nothing(sparsepic):
     whole = sparsepic.run(sparsepic.small, *SCENE)
-    short = sparsepic.run(sparsepic.small, *SCENE, "output.checkpoint_every=0", "time.steps=7")
-    for out in [short, sparsepic.folder / "new"]:
-        assert "step 0" in resume(sparsepic, out)
-        assert results(out) == results(whole)
+    assert "step 0" in resume(sparsepic, sparsepic.folder / "new")
+    assert results(sparsepic.folder / "new") == results(whole)
+
+    out = sparsepic.run(sparsepic.small, *SCENE, "output.checkpoint_every=0", "time.steps=20")
+    history = (out / "history.csv").read_bytes()
+    assert "20 steps are taken again" in resume(sparsepic, out, status=1, options=["--max-time", "0", "--quiet"])
+    assert (out / "history-before-resume.csv").read_bytes() == history and len(list(out.glob("openpmd/*"))) == 3
+    resume(sparsepic, out)
+    assert results(out) == results(whole) and not (out / "history-before-resume.csv").exists()
+
+
+def test_a_finished_run_is_not_taken_for_that_of_other_particles(sparsepic):
+    scene = [sparsepic.particle_file(x=[1, 2], y=[1, 1]), "output.checkpoint_every=0"]
+    out = sparsepic.run(sparsepic.small, *SCENE, *scene)
+    (sparsepic.folder / "particles.csv").rename(sparsepic.folder / "moved.csv")
+    assert "finished already" in resume(sparsepic, out, "species.e.file=moved.csv")
+    assert "species.e.file" in resume(sparsepic, out, sparsepic.particle_file(x=[1, 3], y=[1, 1]), status=2)
 
 
 @pytest.mark.parametrize("change, key", [

@@ -44,7 +44,7 @@ TEST_CASE("no name leads out of the folder") {
   CHECK_THROWS_AS(folder.write("../new.txt", ""), RunError);
 }
 
-TEST_CASE("reopening at a step drops later files, later lines and a torn line") {
+TEST_CASE("rewinding drops later lines, a torn line, and files beyond the end") {
   TempFolder temp;
   LineCounts lines;
   {
@@ -60,10 +60,10 @@ TEST_CASE("reopening at a step drops later files, later lines and a torn line") 
     first.append("log", "c\ntorn");
   }
   OutputFolder second(temp.path(), true);
-  CHECK(second.open_at(5, lines).empty());
+  CHECK(second.open_rewound(lines, 5).empty());
   CHECK(second.list("*") == std::vector<std::string>{"at 5", "log"});
   CHECK(second.read("log") == "a\nb\n");
-  CHECK(second.open_at(5, {{"log", 3}}) == std::vector<std::string>{"log"});
+  CHECK(second.open_rewound({{"log", 3}}, 5) == std::vector<std::string>{"log"});
 }
 
 TEST_CASE("two runs cannot share a folder") {
