@@ -27,8 +27,8 @@ void require_fit(const RunState& earlier, const RunState& now, const Scene& scen
 
 }  // namespace
 
-std::map<std::int64_t, std::string> find_checkpoints(const std::filesystem::path& folder) {
-  std::map<std::int64_t, std::string> found;
+CheckpointNames find_checkpoints(const std::filesystem::path& folder) {
+  CheckpointNames found;
   std::error_code error;
   for (const auto& entry : std::filesystem::directory_iterator(folder / "checkpoints", error)) {
     const std::string name = "checkpoints/" + entry.path().filename().string();
@@ -52,19 +52,17 @@ void save_checkpoint(Simulation& simulation, RunState state, OutputFolder* folde
 }
 
 void prune_checkpoints(OutputFolder& folder, std::int64_t step) {
-  const std::map<std::int64_t, std::string> all = find_checkpoints(folder.path());
   int kept = 0;
-  for (auto entry = all.rbegin(); entry != all.rend(); ++entry)
-    if (entry->first > step || ++kept > 2) folder.remove(entry->second);
+  for (const auto& [taken_at, name] : find_checkpoints(folder.path()))
+    if (taken_at > step || ++kept > 2) folder.remove(name);
 }
 
 std::optional<RunState> restore_checkpoint(Simulation& simulation, const RunState& now,
                                            const std::filesystem::path& folder,
                                            std::vector<std::string>& warnings) {
-  const std::map<std::int64_t, std::string> all = find_checkpoints(folder);
   std::string damage;
-  for (auto entry = all.rbegin(); entry != all.rend(); ++entry) {
-    const std::string path = (folder / entry->second).string();
+  for (const auto& [step, name] : find_checkpoints(folder)) {
+    const std::string path = (folder / name).string();
     std::string fault;
     RunState state;
     std::vector<Species> species;

@@ -10,8 +10,9 @@ namespace sparsepic {
 
 inline const std::string checkpoint_pattern = "checkpoints/step_*.checkpoint";
 
-// By step, their names inside the folder.
-std::map<std::int64_t, std::string> find_checkpoints(const std::filesystem::path& folder);
+// Their names inside the folder by step, the newest first.
+using CheckpointNames = std::map<std::int64_t, std::string, std::greater<>>;
+CheckpointNames find_checkpoints(const std::filesystem::path& folder);
 
 // Every rank takes part; only the first has the folder. All but the newest two are then removed.
 void save_checkpoint(Simulation& simulation, RunState state, OutputFolder* folder);

@@ -134,6 +134,7 @@ void CheckpointReader::read_species(const StoredSpecies& stored, Species& specie
   allocate_columns(species, added);
   const std::map<std::string, int> slots = stored_columns(species, added);
   std::vector<std::string> wanted;
+  wanted.reserve(slots.size());
   for (const auto& [name, slot] : slots) wanted.push_back(name);
   if (wanted != stored.columns)
     throw InputError(fmt::format("{} has the particle columns [{}], but the chosen systems need [{}]",
