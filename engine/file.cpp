@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <cstdio>
 #include <cstring>
 #include <fstream>
 #include <sstream>
@@ -54,6 +55,29 @@ void append_to_file(const std::filesystem::path& path, std::string_view bytes) {
   File file(path);
   file.append(bytes);
   file.close();
+}
+
+// The kernel lets a kill cut a write only between pages. So a write that would cross a page goes to the twin,
+// once that has caught up, and the two files then swap names.
+void append_whole(const std::filesystem::path& path, std::string_view bytes) {
+  constexpr std::size_t page = 4096;
+  const std::uintmax_t size = file_size(path);
+  if (size % page + bytes.size() <= page) return append_to_file(path, bytes);
+
+  const std::filesystem::path twin = partial_path(path);
+  if (exists(twin) && file_size(twin) > size) unlink(twin.c_str());
+  const bool is_new = !exists(twin);
+  const std::uintmax_t known = is_new ? 0 : file_size(twin);
+  std::string missing(size - known, '\0');
+  if (!std::ifstream(path, std::ios::binary)
+           .seekg(static_cast<std::streamoff>(known))
+           .read(missing.data(), std::ssize(missing)))
+    refuse_write(path, errno);
+  append_to_file(twin, missing.append(bytes));
+  if (is_new) sync_to_disk(twin);  // the earlier lines may have been synced for a checkpoint
+  // Some network file systems cannot swap.
+  if (renameat2(AT_FDCWD, twin.c_str(), AT_FDCWD, path.c_str(), RENAME_EXCHANGE) != 0)
+    append_to_file(path, bytes);
 }
 
 std::filesystem::path partial_path(const std::filesystem::path& path) {

@@ -28,6 +28,10 @@ class File {
 
 void append_to_file(const std::filesystem::path& path, std::string_view bytes);
 
+// Adds to a file so that no kill can leave a part of `bytes`. It may keep a twin at the partial path, which
+// can be removed at any time between calls.
+void append_whole(const std::filesystem::path& path, std::string_view bytes);
+
 // Where a file lies, hidden, until it is whole.
 std::filesystem::path partial_path(const std::filesystem::path& path);
 

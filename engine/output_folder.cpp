@@ -62,6 +62,7 @@ OutputFolder::OutputFolder(fs::path path, bool may_exist) : path_(std::move(path
 }
 
 OutputFolder::~OutputFolder() {
+  for (const std::string& name : unsynced_) unlink(partial_path(path_ / name).c_str());
   if (lock_ >= 0) close(lock_);
 }
 
@@ -174,6 +175,7 @@ std::vector<std::string> OutputFolder::open_rewound(const LineCounts& lines, std
 LineCounts OutputFolder::sync() {
   std::set<fs::path> folders{path_};
   for (const std::string& name : std::exchange(unsynced_, {})) {
+    unlink(partial_path(path_ / name).c_str());  // an appended file's twin, which is not synced
     sync_to_disk(path_ / name);
     folders.insert((path_ / name).parent_path());
   }
@@ -225,7 +227,7 @@ void OutputFolder::append(const std::string& name, std::string_view lines) {
   claim(name, true);
   std::error_code error;
   if (fs::exists(path_ / name, error))
-    append_to_file(path_ / name, lines);
+    append_whole(path_ / name, lines);
   else
     replace_file(path_ / name, lines);  // never visible while empty
 }

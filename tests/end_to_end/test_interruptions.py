@@ -114,6 +114,22 @@ def test_fifty_kills_each_resume_to_the_same_results(sparsepic):
     assert len(states) > 4
 
 
+def test_no_kill_tears_a_row_that_spans_pages(sparsepic):
+    wide = ["mesh.level=1", "species.e.particles=2", f"output.modes={[[i, 1] for i in range(1024)]}"]
+    history = sparsepic.folder / "my run" / "history.csv"
+    moments = random.Random(6)
+    for _ in range(60):
+        process = sparsepic.start(*ENDLESS, "--threads", 1, *settings(wide))
+        wait_until(history.exists)
+        time.sleep(0.03 * moments.random())
+        process.kill()
+        process.communicate()
+        assert_whole(history)
+        assert [int(row.split(",")[0]) for row in history.read_text().splitlines()[1:]] == [
+            *range(history.read_text().count("\n") - 1)]
+        shutil.rmtree(history.parent)
+
+
 @pytest.mark.parametrize("change, victim", [
     ("output.checkpoint_every=1", "step_000005.checkpoint"), ("output.particles_every=1", "data_000004.h5"),
     ("output.fields_every=1", "data_000004.h5"), ("time.steps=1000", "history.csv"),
