@@ -34,6 +34,12 @@ def coupling(name):
     return [f"systems.deposit={name}", f"systems.gather={name}"]
 
 
+def shell(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
 def mpirun(ranks):
     """On this machine alone, however few its cores."""
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []

@@ -2,11 +2,11 @@
 import os
 import re
 import shutil
-import subprocess
 
 import numpy as np
 import pytest
-from driver import BINARY, ROOT, SCENES, Driver, read_history, results, settings, snapshot_contents, snapshot_path
+from driver import (BINARY, ROOT, SCENES, Driver, read_history, results, settings, shell, snapshot_contents,
+                    snapshot_path)
 
 DRAG = "systems.extra=[{use='drag', rate=0.5}]"
 
@@ -40,19 +40,6 @@ extern "C" void sparsepic_register() { gone_since(); }
 """
 
 
-def shell(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-@pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("installed")
-    shell("cmake", "--install", BINARY.parent, "--prefix", folder / "first place")
-    return (folder / "first place").rename(folder / "moved")
-
-
 @pytest.fixture(scope="module")
 def plugins(prefix, tmp_path_factory):
     """One project that builds the installed examples and the plug-ins above."""
@@ -69,11 +56,6 @@ def plugins(prefix, tmp_path_factory):
     shell("cmake", "-S", source, "-B", source / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
     shell("cmake", "--build", source / "build", "--parallel", 2)
     return {path.stem[3:]: ["--plugin", path] for path in (source / "build").glob("lib*.so")}
-
-
-@pytest.fixture
-def installed(prefix, tmp_path):
-    return Driver(tmp_path, prefix / "bin" / "sparsepic")
 
 
 def test_new_writes_each_example_and_replaces_nothing(installed):

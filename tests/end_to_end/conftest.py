@@ -1,7 +1,0 @@
-import pytest
-from driver import Driver
-
-
-@pytest.fixture
-def sparsepic(tmp_path):
-    return Driver(tmp_path)

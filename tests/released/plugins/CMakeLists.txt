@@ -1,0 +1,6 @@
+cmake_minimum_required(VERSION 3.21)
+project(released LANGUAGES CXX)
+find_package(sparsepic REQUIRED)
+foreach(name drag filtered_solve names phases rounding)
+  sparsepic_add_plugin(${name} ${name}.cpp)
+endforeach()
