@@ -103,6 +103,11 @@ Hdf5 Hdf5::add_group(const std::string& name) const {
   return own(H5Gcreate2(id_, name.c_str(), H5P_DEFAULT, untimed(H5P_GROUP_CREATE).id_, H5P_DEFAULT));
 }
 
+void Hdf5::add_link(const std::string& name, const std::string& target, const std::string& file) const {
+  if (*this)
+    checked(H5Lcreate_external(file.c_str(), target.c_str(), id_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+}
+
 template <class T>
 Hdf5 Hdf5::add_dataset(const std::string& name, const std::vector<std::uint64_t>& shape) const {
   if (!*this) return {};
@@ -168,6 +173,16 @@ bool Hdf5::is_dataset() const { return H5Iget_type(id_) == H5I_DATASET; }
 bool Hdf5::has_attribute(const char* attribute) const { return checked(H5Aexists(id_, attribute)) > 0; }
 Hdf5 Hdf5::operator[](const std::string& name) const { return own(H5Oopen(id_, name.c_str(), H5P_DEFAULT)); }
 
+Hdf5 Hdf5::find(const std::string& path) const {
+  std::string walked = ".";
+  for (const std::filesystem::path& part : std::filesystem::path(path).relative_path()) {
+    if (part.empty() || part == ".") continue;
+    walked.append("/").append(part.string());
+    if (!has(walked)) return {};
+  }
+  return (*this)[walked];
+}
+
 std::vector<std::string> Hdf5::names() const {
   std::vector<std::string> found;
   const auto add = [](hid_t, const char* name, const H5L_info_t*, void* list) -> herr_t {
@@ -191,10 +206,24 @@ double Hdf5::number(const char* attribute) const {
   return value;
 }
 
+std::vector<double> Hdf5::numbers(const char* attribute) const {
+  const Hdf5 opened = own(H5Aopen(id_, attribute, H5P_DEFAULT));
+  std::vector<double> values(checked(H5Sget_simple_extent_npoints(own(H5Aget_space(opened.id_)).id_)));
+  if (!values.empty()) checked(H5Aread(opened.id_, H5T_NATIVE_DOUBLE, values.data()));
+  return values;
+}
+
 std::string Hdf5::text(const char* attribute) const {
   const Hdf5 opened = single_attribute(attribute);
   const Hdf5 stored = own(H5Aget_type(opened.id_));
-  if (H5Tget_class(stored.id_) != H5T_STRING || H5Tis_variable_str(stored.id_) != 0) return "";
+  if (H5Tget_class(stored.id_) != H5T_STRING) return "";
+  if (H5Tis_variable_str(stored.id_) > 0) {
+    char* held = nullptr;
+    checked(H5Aread(opened.id_, stored.id_, static_cast<void*>(&held)));
+    std::string copy = held == nullptr ? "" : held;
+    H5free_memory(held);
+    return copy;
+  }
   std::string value(H5Tget_size(stored.id_), '\0');
   checked(H5Aread(opened.id_, stored.id_, value.data()));
   return value.substr(0, value.find('\0'));

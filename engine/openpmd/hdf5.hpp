@@ -25,6 +25,8 @@ class Hdf5 {
   void close();
 
   Hdf5 add_group(const std::string& name) const;
+  // Makes `name` stand for the node `target` of `file`, a path from this file's folder.
+  void add_link(const std::string& name, const std::string& target, const std::string& file) const;
   // Of double or std::uint64_t.
   template <class T>
   Hdf5 add_dataset(const std::string& name, const std::vector<std::uint64_t>& shape) const;
@@ -40,6 +42,8 @@ class Hdf5 {
   void set(const char* attribute, const std::vector<std::string>& texts) const;
 
   bool has(const std::string& name) const;
+  // Empty if any part of the path is absent.
+  Hdf5 find(const std::string& path) const;
   Hdf5 operator[](const std::string& name) const;
   std::vector<std::string> names() const;
   bool is_dataset() const;
@@ -47,6 +51,7 @@ class Hdf5 {
   // An attribute of one value.
   double number(const char* attribute) const;
   std::string text(const char* attribute) const;
+  std::vector<double> numbers(const char* attribute) const;
   // Of a dataset with one axis.
   std::uint64_t length() const;
   std::vector<double> read(std::uint64_t first, std::uint64_t count) const;

@@ -1,22 +1,29 @@
 #pragma once
 
 #include <filesystem>
-#include <string>
+#include <optional>
 
 #include "components/mesh.hpp"
 #include "engine/input/particle_file.hpp"
+#include "engine/openpmd/series.hpp"
+#include "engine/openpmd/si_units.hpp"
 
 namespace sparsepic {
 
+struct SnapshotRequest {
+  SeriesChoice choice;
+  std::optional<double> charge, mass;  // the scene's, for a file that has none
+};
+
 struct SnapshotSpecies {
+  std::filesystem::path file;  // the one chosen from a series
   ParticleRows rows;
   double charge = -1;
   double mass = 1;
 };
 
-// Reads this rank's share of a species from one of our own snapshots. With `any_if_alone`, a snapshot of one
-// species gives that one, whatever its name. Every fault is an InputError.
-SnapshotSpecies read_snapshot(const std::filesystem::path& path, const std::string& species,
-                              bool any_if_alone, const MeshShape& mesh);
+// Reads this rank's share of a species from openPMD, in the scene's units and axes. Every fault is an
+// InputError.
+SnapshotSpecies read_snapshot(const SnapshotRequest& request, const MeshShape& mesh, const SiUnits& units);
 
 }  // namespace sparsepic

@@ -158,18 +158,20 @@ Scene read_scene(const Options& root, Findings& findings, const std::filesystem:
   scene.electric = read_vector(root.table("external"), "electric", space_and_time);
 
   const Options species = root.table("species");
+  for (const char* key : {"systems", "output"})
+    root.table(key);  // they take their places in the resolved scene
+  if (root.find("units")) scene.units = read_units(root.table("units"));
+  const SiUnits units(scene.units, scene.mesh.dimension);
   if (species.keys().empty()) species.reject("a scene needs a species, as [species.electrons]");
   for (const std::string& name : species.keys()) {
     if (!species.required(name).is_table())
       species.required(name).reject("belongs under a named species, as [species.electrons]");
-    scene.species.push_back(read_species(name, species.table(name), scene.mesh, folder));
+    scene.species.push_back(read_species(name, species.table(name), scene.mesh, units, folder));
   }
 
   scene.leaves =
       read_leaves(root.table("mesh").get("leaves", "'auto'"), scene.mesh, scene.particles() / ranks::count());
-  root.table("systems");  // takes its place in the resolved scene
   scene.output = read_output(root.table("output"), scene.mesh);
-  if (root.find("units")) scene.units = read_units(root.table("units"));
   return scene;
 }
 

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "engine/openpmd/si_units.hpp"
 #include "engine/options.hpp"
 #include "engine/scene.hpp"
 #include "engine/scene/setting.hpp"
@@ -16,6 +17,6 @@ Scene read_scene(const Options& root, Findings& findings, const std::filesystem:
 VectorExpression read_vector(const Options& table, const std::string& key, const Variables& allowed);
 
 SpeciesSpec read_species(const std::string& name, const Options& table, const MeshShape& mesh,
-                         const std::filesystem::path& folder);
+                         const SiUnits& units, const std::filesystem::path& folder);
 
 }  // namespace sparsepic

@@ -4,7 +4,6 @@
 
 #include "engine/errors.hpp"
 #include "engine/input/particle_file.hpp"
-#include "engine/openpmd/hdf5.hpp"
 #include "engine/openpmd/read_snapshot.hpp"
 #include "engine/scene/read_scene.hpp"
 
@@ -13,23 +12,37 @@ namespace {
 
 constexpr std::int64_t max_particles = std::int64_t{1} << 48;
 
+SnapshotRequest snapshot_request(const Options& table, const std::filesystem::path& path,
+                                 const std::string& name) {
+  SnapshotRequest request;
+  const std::optional<Value> chosen = table.find("file_species");
+  request.choice = {path, chosen ? chosen->text() : name, !chosen, std::nullopt};
+  if (const std::optional<Value> iteration = table.find("file_iteration"))
+    request.choice.iteration = iteration->integer(0);
+  if (const std::optional<Value> charge = table.find("charge")) request.charge = charge->real();
+  if (const std::optional<Value> mass = table.find("mass")) request.mass = mass->real(Range::positive);
+  return request;
+}
+
 // A snapshot also gives the defaults of the charge and the mass.
-void read_file(const Value& file, const Options& table, const MeshShape& mesh,
+void read_file(const Value& file, const Options& table, const MeshShape& mesh, const SiUnits& units,
                const std::filesystem::path& folder, SpeciesSpec& spec) {
   for (const char* key : {"density", "thermal_speed", "drift", "loading"})
     table.ignore(key, "the particles come from a file");
-  const std::filesystem::path path = folder / file.text();
-  const std::optional<Value> chosen = table.find("file_species");
+  std::filesystem::path path = folder / file.text();
+  const SnapshotRequest request = snapshot_request(table, path, spec.name);
   if (file.is_faulty()) return;
   try {
-    if (Hdf5::is_hdf5(path)) {
-      SnapshotSpecies found = read_snapshot(path, chosen ? chosen->text() : spec.name, !chosen, mesh);
+    if (is_openpmd_series(path)) {
+      SnapshotSpecies found = read_snapshot(request, mesh, units);
+      path = found.file;
       spec.rows = std::make_shared<ParticleRows>(std::move(found.rows));
       spec.charge = found.charge;
       spec.mass = found.mass;
     } else {
       spec.rows = std::make_shared<ParticleRows>(read_particle_file(path, mesh.dimension));
-      table.ignore("file_species", "the file is not a snapshot");
+      for (const char* key : {"file_species", "file_iteration"})
+        table.ignore(key, "the file is not a snapshot");
     }
   } catch (const InputError& error) {
     file.reject(error.what());
@@ -60,7 +73,7 @@ void read_distribution(const Options& table, const MeshShape& mesh, SpeciesSpec&
 }  // namespace
 
 SpeciesSpec read_species(const std::string& name, const Options& table, const MeshShape& mesh,
-                         const std::filesystem::path& folder) {
+                         const SiUnits& units, const std::filesystem::path& folder) {
   SpeciesSpec spec;
   spec.name = name;
   for (const char* key : {"charge", "mass"}) table.find(key);  // takes its place in the resolved scene
@@ -79,7 +92,7 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Me
     spec.count = per_cell->is_faulty() ? 0 : static_cast<std::uint64_t>(total);
   }
   if (file)
-    read_file(*file, table, mesh, folder, spec);
+    read_file(*file, table, mesh, units, folder, spec);
   else
     read_distribution(table, mesh, spec);
 

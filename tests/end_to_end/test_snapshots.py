@@ -112,11 +112,28 @@ def test_particles_keep_their_ids_through_sorts_and_thinning(sparsepic):
              "mesh.level=7", "systems.sort={use='cells', every=1}", "output.particles_every=4"]
     for stride in [1, 7]:
         found = particles(sparsepic.run(sparsepic.small, *scene, f"output.particles_stride={stride}"), 4)
-        kept = np.arange(0, 20000, stride)
-        assert (found["id"] == kept).all()
+        kept = found["id"]
+        assert (kept // stride == np.arange(len(kept))).all() and len(kept) >= 20000 // stride
         assert np.allclose(found["position/x"], (3 * x + 0.4 * vx)[kept] % 3, atol=1e-12, rtol=0)
         assert (found["momentum/x"] == 4 * vx[kept]).all()
         assert np.allclose(found["weighting"], weight[kept] * weight.sum() / weight[kept].sum(), rtol=1e-12, atol=0)
+
+
+@pytest.mark.parametrize("stride", [2, 3, 4, 16])
+@pytest.mark.parametrize("source", ["quiet", "lattice"])
+def test_thinning_is_a_fair_sample_of_the_same_particles(sparsepic, source, stride):
+    x, y = lattice(128)
+    load = ("species.e={particles=16384, loading='quiet', thermal_speed=1}" if source == "quiet" else
+            sparsepic.particle_file(x=3 * x, y=2 * y, vx=(-1) ** np.arange(x.size), vy=np.arange(x.size) % 3 - 1))
+    scene = [load, "time.steps=2", "output.particles_every=2", "systems.sort={use='cells', every=1}"]
+    whole = particles(sparsepic.run(sparsepic.small, *scene), 0)
+    out = sparsepic.run(sparsepic.small, *scene, f"output.particles_stride={stride}")
+    thin = particles(out, 0)
+    assert abs(len(thin["id"]) - 16384 / stride) < 1 and (particles(out, 2)["id"] == thin["id"]).all()
+    for name in ["position/x", "position/y", "momentum/x", "momentum/y"]:
+        for edge in np.quantile(whole[name], [0.25, 0.5, 0.75]):
+            gap = np.mean(thin[name] < edge) - np.mean(whole[name] < edge)
+            assert abs(gap) < 4 * 0.5 / np.sqrt(len(thin["id"])), name  # four standard errors of a random sample
 
 
 def test_units_give_the_debye_length_and_the_plasma_frequency(sparsepic):
@@ -169,7 +186,7 @@ def test_a_thinned_snapshot_keeps_the_total_charge(sparsepic):
     for source, charge in [("seed=1", -6), (sparsepic.particle_file(x=x, y=x, weight=weight), -weight.sum())]:
         thin = sparsepic.run(sparsepic.small, source, "output.particles_every=4", "output.particles_stride=7")
         history = sparsepic.history(sparsepic.small, f"species.e.file={snapshot_path(thin, 4)}")
-        assert history["particles"][0] == 143 and abs(history["charge"][0] / charge - 1) < 1e-12
+        assert history["particles"][0] in (142, 143) and abs(history["charge"][0] / charge - 1) < 1e-12
 
 
 def test_a_snapshot_that_does_not_fit_is_refused(sparsepic):
@@ -185,7 +202,7 @@ def test_a_snapshot_that_does_not_fit_is_refused(sparsepic):
         ([f"species.other.file={good}"], "set file_species to one of: e, i"),
         ([f"species.e.file={good}", "domain.length=[1,1,1]"], "it is 2D, but the scene is 3D"),
         (["species.e.file=cut.h5"], "cannot read cut.h5: truncated"),
-        (["species.e.file=foreign.h5"], "not a sparsepic snapshot"),
+        (["species.e.file=foreign.h5"], "not openPMD"),
         (["species.e.file=nan.h5"], "momentum/y[17] is not finite"),
     ]:
         assert message in sparsepic("check", "small.toml", *settings(changes), status=2).stderr

@@ -1,7 +1,11 @@
+#include <algorithm>
+#include <array>
+
 #include "engine/openpmd/group_name.hpp"
 #include "engine/parallel.hpp"
 #include "engine/ranks.hpp"
 #include "systems/output/snapshots/records.hpp"
+#include "systems/output/snapshots/thinning.hpp"
 
 namespace sparsepic {
 namespace {
@@ -13,7 +17,8 @@ class SpeciesWriter {
       : context_(context),
         species_(species),
         stride_(stride),
-        total_(kept_below(species.total_count)),
+        rows_(kept_rows(context.ids(species).first(species.count), stride)),
+        total_(static_cast<std::uint64_t>(ranks::sum(static_cast<double>(rows_.size())))),
         group_(particles.add_group(group_name(species.name))) {}
 
   // One axis makes a scalar record.
@@ -75,16 +80,11 @@ class SpeciesWriter {
   }
 
  private:
-  std::uint64_t kept_below(std::uint64_t id) const { return (id + stride_ - 1) / stride_; }
-
   template <class T>
   std::vector<T> kept(std::span<const T> column, T factor) const {
-    const std::uint64_t first = kept_below(species_.first_id);
-    std::vector<T> values(column.empty() ? 0 : kept_below(species_.first_id + species_.count) - first);
-    const std::span<const std::uint64_t> ids = context_.ids(species_);
-    parallel_each(column.size(), 10, [&](std::size_t row) {
-      if (ids[row] % stride_ == 0) values[ids[row] / stride_ - first] = factor * column[row];
-    });
+    std::vector<T> values(column.empty() ? 0 : rows_.size());
+    parallel_each(values.size(), 10,
+                  [&](std::size_t place) { values[place] = factor * column[rows_[place]]; });
     return values;
   }
 
@@ -119,7 +119,9 @@ class SpeciesWriter {
 
   const Context& context_;
   const SpeciesInfo& species_;
-  std::uint64_t stride_, total_;
+  std::uint64_t stride_;
+  std::vector<std::size_t> rows_;
+  std::uint64_t total_;  // over all ranks
   Hdf5 group_;
 };
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "engine/openpmd/hdf5.hpp"
+#include "engine/openpmd/si_units.hpp"
 #include "engine/task.hpp"
-#include "systems/output/snapshots/si_units.hpp"
 #include "systems/shared/density.hpp"
 
 namespace sparsepic {
@@ -13,7 +13,8 @@ constexpr std::size_t slab_values = std::size_t{1} << 20;
 
 void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, int level, Density& density);
 
-// Every rank takes part. Particles are written in the order of their ids, every `stride`-th one.
+// Every rank takes part. One particle in `stride` is written: rank after rank, and each rank's in the order
+// of their ids.
 void write_species(const Hdf5& particles, const Context& context, const SiUnits& si,
                    const SpeciesInfo& species, const std::vector<Column>& added, std::uint64_t stride);
 

@@ -20,6 +20,11 @@ std::string date_now() {
   return text.data();
 }
 
+bool has_two_intervals(const OutputSpec& output) {
+  return output.fields_every > 0 && output.particles_every > 0 &&
+         output.fields_every != output.particles_every;
+}
+
 class Snapshots {
  public:
   Snapshots(const Scene& scene, std::vector<Column> added)
@@ -31,16 +36,34 @@ class Snapshots {
     const bool particles = scene_.is_due(scene_.output.particles_every, step);
     if (!fields && !particles) return;
     if (!context.output().keeps_files()) return fill(Hdf5(), context, false, particles);
-    const std::string name = fmt::format("openpmd/data_{:06}.h5", step);
+    const std::string name = fmt::format("data_{:06}.h5", step);
+    write_file(context, "openpmd/" + name, [&](const Hdf5& root) { fill(root, context, fields, particles); });
+    if (!has_two_intervals(scene_.output)) return;
+    if (fields) write_view(context, "openpmd-fields/", name, "meshes");
+    if (particles) write_view(context, "openpmd-particles/", name, "particles");
+  }
+
+ private:
+  template <class Fill>
+  static void write_file(const Context& context, const std::string& name, const Fill& fill_root) {
     context.output().write_with(name, [&](const std::filesystem::path& path) {
       Hdf5 file = Hdf5::create(path, (path.parent_path().parent_path() / name).string());
-      fill(file, context, fields, particles);
+      fill_root(file);
       file.close();
     });
   }
 
- private:
-  void fill(const Hdf5& root, const Context& context, bool fields, bool particles) {
+  // openPMD-viewer wants the same records in every file of a series. A view links to one half of a snapshot.
+  void write_view(const Context& context, const std::string& folder, const std::string& name,
+                  const std::string& half) const {
+    write_file(context, folder + name, [&](const Hdf5& root) {
+      const Hdf5 iteration = add_iteration(root, context.clock());
+      root.set((half + "Path").c_str(), half + "/");
+      iteration.add_link(half, fmt::format("/data/{}/{}", context.clock().step, half), "../openpmd/" + name);
+    });
+  }
+
+  Hdf5 add_iteration(const Hdf5& root, const Clock& clock) const {
     root.set("openPMD", "1.1.0");
     root.set("openPMDextension", std::uint32_t{0});
     root.set("basePath", "/data/%T/");
@@ -49,14 +72,17 @@ class Snapshots {
     root.set("software", "sparsepic");
     root.set("softwareVersion", SPARSEPIC_VERSION);
     root.set("date", date_now());
-    if (!scene_.units)
-      root.set("comment", "Not in SI: lengths are Debye lengths, and times inverse plasma frequencies.");
+    if (!si_.known) root.set("comment", not_in_si_comment);
 
-    const Clock& clock = context.clock();
-    const Hdf5 iteration = root.add_group("data").add_group(std::to_string(clock.step));
+    Hdf5 iteration = root.add_group("data").add_group(std::to_string(clock.step));
     iteration.set("time", clock.time());
     iteration.set("dt", clock.dt);
     iteration.set("timeUnitSI", si_.time.factor);
+    return iteration;
+  }
+
+  void fill(const Hdf5& root, const Context& context, bool fields, bool particles) {
+    const Hdf5 iteration = add_iteration(root, context.clock());
     if (fields) {
       root.set("meshesPath", "meshes/");
       write_meshes(iteration.add_group("meshes"), context, si_, scene_.output.level, density_);
@@ -92,9 +118,11 @@ void install_snapshots(Setup& setup) {
     for (const Column& column : added) access.reads_previous(column);
     std::uint64_t most = 0;
     for (const SpeciesSpec& spec : scene.species) most = std::max(most, ranks::share(spec.count).count);
-    setup.reserve(8 * static_cast<double>(most) / static_cast<double>(scene.output.particles_stride));
+    setup.reserve(16 * static_cast<double>(most) / static_cast<double>(scene.output.particles_stride));
   }
   setup.add_output("openpmd/*.h5");
+  if (has_two_intervals(scene.output))
+    for (const char* views : {"openpmd-fields/*.h5", "openpmd-particles/*.h5"}) setup.add_output(views);
   setup.add_task("snapshots", access,
                  [snapshots = std::make_shared<Snapshots>(scene, added)](const Context& context) {
                    snapshots->write_if_due(context);

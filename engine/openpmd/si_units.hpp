@@ -7,6 +7,16 @@
 
 namespace sparsepic {
 
+// CODATA 2018.
+namespace si {
+constexpr double elementary_charge = 1.602176634e-19, electron_mass = 9.1093837015e-31;
+constexpr double permittivity = 8.8541878128e-12, speed_of_light = 299792458;
+}  // namespace si
+
+// Marks a snapshot whose factors are all 1 for want of [units].
+constexpr const char* not_in_si_comment =
+    "Not in SI: lengths are Debye lengths, and times inverse plasma frequencies.";
+
 // One of the engine's units in SI.
 struct SiUnit {
   double factor = 1;
@@ -15,6 +25,7 @@ struct SiUnit {
 
 struct SiUnits {
   SiUnit number, length, time, mass, charge, momentum, weight, charge_density, potential, field;
+  bool known = false;  // whether the factors do lead to SI
 
   // Without `units`, every factor is 1.
   SiUnits(const std::optional<Units>& units, int dimension);

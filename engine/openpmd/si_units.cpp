@@ -1,13 +1,11 @@
-#include "systems/output/snapshots/si_units.hpp"
+#include "engine/openpmd/si_units.hpp"
 
 #include <cmath>
 
 namespace sparsepic {
 
-SiUnits::SiUnits(const std::optional<Units>& units, int dimension) {
-  // CODATA 2018.
-  constexpr double elementary_charge = 1.602176634e-19, electron_mass = 9.1093837015e-31;
-  constexpr double permittivity = 8.8541878128e-12;
+SiUnits::SiUnits(const std::optional<Units>& units, int dimension) : known(units.has_value()) {
+  using namespace si;
   const auto [density, volts] = units.value_or(Units{});
   const double debye_length = std::sqrt(permittivity * volts / (density * elementary_charge));
   const double thermal_speed = std::sqrt(elementary_charge * volts / electron_mass);
