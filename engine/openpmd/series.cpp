@@ -55,11 +55,12 @@ struct NamePattern {
   }
 };
 
-// The names to try in turn.
+// The names to try in turn, the latest first.
 std::vector<std::string> candidates(const Iterations& all, const SeriesChoice& choice) {
   std::vector<std::string> names;
-  for (auto entry = all.rbegin(); entry != all.rend(); ++entry)
-    if (!choice.iteration || entry->first == *choice.iteration) names.push_back(entry->second);
+  for (const auto& [number, name] : all)
+    if (!choice.iteration || number == *choice.iteration) names.push_back(name);
+  std::reverse(names.begin(), names.end());
   if (!names.empty() || all.empty() || !choice.iteration) return names;
   std::vector<std::string> numbers;
   for (const auto& entry : all) numbers.push_back(std::to_string(entry.first));
