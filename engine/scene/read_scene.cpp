@@ -37,7 +37,7 @@ void read_mesh(const Options& table, MeshShape& mesh) {
   const std::string method = table.get("method", "'sgct'").choice(method_names);
   mesh.method =
       static_cast<Method>(std::find(method_names.begin(), method_names.end(), method) - method_names.begin());
-  const int max_level = mesh.dimension == 2 ? 20 : 16;
+  const int max_level = max_mesh_level(mesh.dimension);
   const Value level = table.required("level");
   mesh.level = static_cast<int>(level.integer(1, max_level));
   mesh.degree = static_cast<int>(table.get("degree", "1").integer(1, 3));

@@ -9,6 +9,8 @@
 
 namespace sparsepic {
 
+constexpr int max_mesh_level(int dimension) { return dimension == 2 ? 20 : 16; }
+
 // Reads everything but [systems]. Faults go to `findings`, and the scene is usable all the same, so that
 // the systems can still be checked.
 Scene read_scene(const Options& root, Findings& findings, const std::filesystem::path& folder);

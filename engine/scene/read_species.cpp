@@ -5,6 +5,7 @@
 #include "engine/errors.hpp"
 #include "engine/input/particle_file.hpp"
 #include "engine/openpmd/read_snapshot.hpp"
+#include "engine/scene/box_mean.hpp"
 #include "engine/scene/read_scene.hpp"
 
 namespace sparsepic {
@@ -27,7 +28,7 @@ SnapshotRequest snapshot_request(const Options& table, const std::filesystem::pa
 // A snapshot also gives the defaults of the charge and the mass.
 void read_file(const Value& file, const Options& table, const MeshShape& mesh, const SiUnits& units,
                const std::filesystem::path& folder, SpeciesSpec& spec) {
-  for (const char* key : {"density", "thermal_speed", "drift", "loading"})
+  for (const char* key : {"density", "number_density", "thermal_speed", "drift", "loading"})
     table.ignore(key, "the particles come from a file");
   std::filesystem::path path = folder / file.text();
   const SnapshotRequest request = snapshot_request(table, path, spec.name);
@@ -55,9 +56,44 @@ void read_file(const Value& file, const Options& table, const MeshShape& mesh, c
   for (const std::string& note : spec.rows->notes) file.warn(note);
 }
 
+void read_shape(const Options& table, const Variables& space, SpeciesSpec& spec) {
+  const Value density = table.get("density", "1");
+  spec.density = density.expression(space, Range::positive);
+  if (spec.density.is_constant() && spec.density.value() != 1)
+    density.warn(fmt::format(
+        "is only a shape, so the number {0} has no effect; {1}", spec.density.value(),
+        table.find("mean_density")
+            ? "remove it, since mean_density sets the density"
+            : fmt::format("for that density, write number_density = {0} or mean_density = {0} in its place",
+                          spec.density.value())));
+}
+
+// Splits the density itself into a shape and a mean.
+void read_number_density(const Value& value, const Options& table, const Variables& space,
+                         const MeshShape& mesh, SpeciesSpec& spec) {
+  for (const char* key : {"density", "mean_density"})
+    if (const std::optional<Value> other = table.find(key))
+      other->reject(
+          "cannot be given with number_density, which sets both the shape and the mean; remove one");
+  const Expression density = value.expression(space, Range::non_negative);
+  try {
+    spec.mean_density = box_mean(density, mesh);
+  } catch (const InputError& error) {
+    value.reject(error.what());
+  }
+  if (density.is_constant()) return;
+  if (spec.mean_density == 0)
+    value.reject(
+        "is zero wherever it was sampled; a shape must be wider than 1/1000 of the box, or 1/100 in 3D");
+  if (!value.is_faulty()) spec.density = density;
+}
+
 void read_distribution(const Options& table, const MeshShape& mesh, SpeciesSpec& spec) {
   const Variables space{true, true, mesh.dimension == 3, false};
-  spec.density = table.get("density", "1").expression(space, Range::positive);
+  if (const std::optional<Value> number_density = table.find("number_density"))
+    read_number_density(*number_density, table, space, mesh, spec);
+  else
+    read_shape(table, space, spec);
   const Value thermal_speed = table.get("thermal_speed", "0");
   if (thermal_speed.is_list()) {
     int axis = 0;
@@ -100,7 +136,7 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Me
   spec.mass = table.get("mass", fmt::format("{}", spec.mass)).real(Range::positive);
   if (spec.rows && spec.rows->total_weight)
     table.ignore("mean_density", "the file gives the weights");
-  else
+  else if (!table.find("number_density"))
     spec.mean_density = table.get("mean_density", "1").real(Range::non_negative);
   return spec;
 }

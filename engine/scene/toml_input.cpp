@@ -68,6 +68,7 @@ std::vector<std::string> alternatives_to(const std::vector<std::string>& path) {
   const std::vector<std::string> duration{"steps", "end"}, source{"particles", "particles_per_cell", "file"};
   const auto& group = path.size() == 2 && path[0] == "time" ? duration : source;
   const bool applies = &group == &duration || (path.size() == 3 && path[0] == "species");
+  if (applies && &group == &source && path.back() == "number_density") return {"density", "mean_density"};
   if (applies && std::find(group.begin(), group.end(), path.back()) != group.end()) return group;
   return {};
 }

@@ -78,12 +78,26 @@ void fill(const Scene& scene, const SpeciesSpec& spec, const DensityMap& map, Sp
   });
 }
 
+// Rejection is exact but random, so a quiet start leaves it almost nothing to do.
+DensityMap map_density(const Scene& scene, const SpeciesSpec& spec) {
+  return {survey_density(spec.density, scene.mesh, spec.count), spec.quiet ? 1e-3 : 0.1};
+}
+
 }  // namespace
 
+std::vector<Point> first_drawn_places(const Scene& scene, const SpeciesSpec& spec, std::uint64_t count) {
+  const DensityMap map = map_density(scene, spec);
+  std::vector<Point> places(count);
+  Sampler(scene, spec, map)
+      .draw(0, count, [&](std::uint64_t id, const UnitPoint& at, const std::array<double, 3>&) {
+        for (int axis = 0; axis < scene.mesh.dimension; ++axis)
+          places[id][axis] = at[axis] * scene.mesh.length[axis];
+      });
+  return places;
+}
+
 ParticleSource drawn_source(const Scene& scene, const SpeciesSpec& spec) {
-  // Rejection is exact but random, so a quiet start leaves it almost nothing to do.
-  const auto map = std::make_shared<DensityMap>(survey_density(spec.density, scene.mesh, spec.count),
-                                                spec.quiet ? 1e-3 : 0.1);
+  const auto map = std::make_shared<DensityMap>(map_density(scene, spec));
   return {spec.mean_density * map->contrast(),
           Sampler(scene, spec, *map).typical_thermal_speed(scene.mesh.dimension),
           [&scene, &spec, map](Species& species) { fill(scene, spec, *map, species); }};

@@ -5,6 +5,10 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <tuple>
+
+#include "components/cover.hpp"
+#include "engine/scene/read_scene.hpp"
 
 namespace sparsepic {
 namespace {
@@ -32,6 +36,29 @@ double strongest_magnetic_field(const Scene& scene) {
   return strongest;
 }
 
+// To three digits, so that a limit still holds as it is printed.
+double rounded_down(double limit) {
+  const double unit = std::pow(10, std::floor(std::log10(limit)) - 2);
+  return unit > 0 ? std::floor(limit / unit * (1 + 1e-12)) * unit : 0;
+}
+
+// How to make the finest cell smaller by this factor, within the limits on a mesh.
+std::string refinement_advice(const MeshShape& mesh, double factor) {
+  const double level = mesh.level + std::ceil(std::log2(factor));
+  const int finest =
+      mesh.method == Method::full ? max_layer_bits / mesh.dimension : max_mesh_level(mesh.dimension);
+  if (level > finest)
+    return fmt::format(
+        "no mesh.level up to the limit of {} is fine enough, so shorten the longest sides of "
+        "domain.length to {:.3g}, or make the species warmer or less dense",
+        finest,
+        rounded_down(*std::max_element(mesh.length.begin(), mesh.length.begin() + mesh.dimension) / factor));
+  const int min_level = (max_layer_bits - static_cast<int>(level)) / (mesh.dimension - 1);
+  if (mesh.method != Method::full && mesh.min_level > min_level)
+    return fmt::format("raise mesh.level to {} and lower mesh.min_level to {}", level, min_level);
+  return fmt::format("raise mesh.level to {}", level);
+}
+
 }  // namespace
 
 std::vector<std::string> resolution_warnings(const Scene& scene, const std::vector<ParticleSource>& sources) {
@@ -49,14 +76,15 @@ std::vector<std::string> resolution_warnings(const Scene& scene, const std::vect
     if (cyclotron * scene.dt > max_cyclotron_phase)
       warnings.push_back(fmt::format(
           "time.dt = {:.4g} is too long for the cyclotron frequency {:.3g} of '{}'; keep it below {:.3g}",
-          scene.dt, cyclotron, spec.name, max_cyclotron_phase / cyclotron));
+          scene.dt, cyclotron, spec.name, rounded_down(max_cyclotron_phase / cyclotron)));
   }
 
   const double plasma = std::sqrt(plasma_square);
   if (plasma * scene.dt > max_plasma_phase)
     warnings.push_back(fmt::format(
         "time.dt = {:.4g} is too long for the peak plasma frequency {:.3g}{}; keep it below {:.3g}", scene.dt,
-        plasma, plasma * scene.dt >= 2 ? ", and the run will be unstable" : "", max_plasma_phase / plasma));
+        plasma, plasma * scene.dt >= 2 ? ", and the run will be unstable" : "",
+        rounded_down(max_plasma_phase / plasma)));
 
   // The species that answers fastest does the shielding. A cold one is taken to be meant.
   if (fastest_square == 0 || sources[fastest].thermal_speed == 0) return warnings;
@@ -67,9 +95,9 @@ std::vector<std::string> resolution_warnings(const Scene& scene, const std::vect
   if (cell > max_debye_lengths_per_cell * debye)
     warnings.push_back(
         fmt::format("the finest cell is {:.3g} times the Debye length {:.3g} of '{}', so the plasma will "
-                    "heat; raise mesh.level to {}",
+                    "heat; {}",
                     cell / debye, debye, scene.species[fastest].name,
-                    scene.mesh.level + std::ceil(std::log2(cell / debye / max_debye_lengths_per_cell))));
+                    refinement_advice(scene.mesh, cell / debye / max_debye_lengths_per_cell)));
   return warnings;
 }
 

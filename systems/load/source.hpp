@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <vector>
 
 #include "components/particles.hpp"
 #include "engine/scene.hpp"
@@ -16,5 +18,8 @@ struct ParticleSource {
 
 ParticleSource drawn_source(const Scene& scene, const SpeciesSpec& spec);
 ParticleSource file_source(const Scene& scene, const SpeciesSpec& spec);
+
+// Where the first particles of a species without a file will start.
+std::vector<Point> first_drawn_places(const Scene& scene, const SpeciesSpec& spec, std::uint64_t count);
 
 }  // namespace sparsepic

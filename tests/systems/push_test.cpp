@@ -116,8 +116,8 @@ TEST_CASE("external fields are taken at the particle's place and time") {
 TEST_CASE("a particle that stops being finite ends the run, with the step and the species") {
   for (const Isa isa : supported_isas())
     for (const char* field :
-         {"external.electric=['sqrt(0.25 - t)', 0, 0]", "external.electric=[0, 0, 't > 0.25 ? 1/0 : 0']"})
-      CHECK_THROWS_WITH_AS(advance({}, {field}, 10, isa),
+         {"external.electric=['(t > 0.25)*1e308', 0, 0]", "external.electric=[0, 0, '(t > 0.25)*1e308']"})
+      CHECK_THROWS_WITH_AS(advance({}, {field, "species.e.mass=1e-3", "species.e.mean_density=0"}, 10, isa),
                            "at step 3, a position, velocity or field of the species 'e' is no longer finite",
                            RunError);
 }
