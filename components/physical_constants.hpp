@@ -9,5 +9,6 @@ constexpr double proton_mass = 1.67262192369e-27;
 constexpr double atomic_mass_unit = 1.66053906660e-27;
 constexpr double permittivity = 8.8541878128e-12;
 constexpr double boltzmann = 1.380649e-23;
+constexpr double speed_of_light = 299792458;
 
 }  // namespace sparsepic::si

@@ -3,15 +3,10 @@
 #include <optional>
 #include <vector>
 
+#include "components/physical_constants.hpp"
 #include "engine/scene.hpp"
 
 namespace sparsepic {
-
-// CODATA 2018.
-namespace si {
-constexpr double elementary_charge = 1.602176634e-19, electron_mass = 9.1093837015e-31;
-constexpr double permittivity = 8.8541878128e-12, speed_of_light = 299792458;
-}  // namespace si
 
 // Marks a snapshot whose factors are all 1 for want of [units].
 constexpr const char* not_in_si_comment =
