@@ -8,6 +8,7 @@
 #include "engine/errors.hpp"
 #include "engine/input/particle_columns.hpp"
 #include "engine/input/particle_header.hpp"
+#include "engine/input/row_labels.hpp"
 #include "engine/input/table_line.hpp"
 #include "engine/input/table_number.hpp"
 #include "engine/input/text_file.hpp"
@@ -15,6 +16,9 @@
 
 namespace sparsepic {
 namespace {
+
+constexpr std::string_view name_every_column =
+    "add the missing name to the header, such as 'id' in front for row numbers";
 
 struct CellPlace {
   std::size_t line;
@@ -52,7 +56,14 @@ class RowCollector {
       note_if_labelled_row(row, line);
       return;
     }
-    if (!header_.split_row(row, cells_)) refuse_shape(row, line);
+    if (rows_.total_count == 0 && !header_.split_row(row, cells_)) look_for_labels(row, line);
+    if (!(labels_ ? labels_->header() : header_).split_row(row, cells_)) refuse_shape(row, line);
+    if (labels_) {
+      if (!labels_->accepts(row, cells_.front()))
+        refuse_labels(
+            fmt::format("{} on line {} is not the next row number", quote_excerpt(cells_.front()), line));
+      cells_.erase(cells_.begin());
+    }
     const bool is_kept = kept_.holds(rows_.total_count++);
     for (std::size_t quantity = 0; quantity < particle_quantities.size(); ++quantity) {
       if (const auto column = columns_.column_of[quantity]) {
@@ -65,6 +76,11 @@ class RowCollector {
   }
 
   ParticleRows finish() {
+    if (labels_ && !labels_->is_convincing())
+      refuse_labels("one row cannot show whether its first cell is a row number");
+    if (rows_.total_count == 0)
+      rows_.notes.push_back(fmt::format("{}:{}: no rows follow the header, so the species has no particles",
+                                        file_, header_.line));
     if (first_marked_ && !mark_is_settled_) {
       const std::string& text = first_marked_->text;
       std::string whole = text;
@@ -79,6 +95,15 @@ class RowCollector {
   }
 
  private:
+  void look_for_labels(std::string_view row, std::size_t line) {
+    labels_ = RowLabels::in_first_row(header_, row);
+    if (!labels_) return;
+    rows_.notes.push_back(fmt::format(
+        "{}:{}: the rows have one cell more than the header, so the first was taken for a row number and "
+        "ignored; if it is not one, name every column",
+        file_, line));
+  }
+
   std::vector<double>& values_of(std::size_t quantity) {
     if (quantity == weight_quantity) return rows_.weight;
     return quantity < vx_quantity ? rows_.position[quantity] : rows_.velocity[quantity - vx_quantity];
@@ -128,23 +153,31 @@ class RowCollector {
         file_, line, quote_excerpt(comment)));
   }
 
+  [[noreturn]] void refuse_labels(const std::string& doubt) const {
+    throw InputError(fmt::format("{}:{}: the rows have one cell more than the header, and {}; {}", file_,
+                                 header_.line, doubt, name_every_column));
+  }
+
   [[noreturn]] void refuse_shape(std::string_view row, std::size_t line) {
     if (!split_cells(row, header_.separator, cells_)) {
       throw InputError(fmt::format("{}:{}: a quote in {} is not closed; keep each row on one line", file_,
                                    line, quote_excerpt(row)));
     }
-    const std::size_t expected = header_.names.size();
+    const std::vector<std::string>& names = (labels_ ? labels_->header() : header_).names;
+    const std::size_t expected = names.size();
     while (cells_.size() > expected && cells_.back().empty()) cells_.pop_back();
     const bool is_short = cells_.size() < expected;
     const std::string column =
-        is_short ? fmt::format("column {}: missing; ", quote_excerpt(header_.names[cells_.size()])) : "";
+        is_short ? fmt::format("column {}: missing; ", quote_excerpt(names[cells_.size()])) : "";
     const bool may_have_decimal_commas = !is_short && header_.separator == ',';
-    throw InputError(
-        fmt::format("{}:{}: {}{} has {} cell{} but the header on line {} has {}; write one cell for each "
-                    "column, separated by {}{}",
-                    file_, line, column, quote_excerpt(row), cells_.size(), cells_.size() == 1 ? "" : "s",
-                    header_.line, expected, separator_name(header_.separator),
-                    may_have_decimal_commas ? ", with no commas inside numbers" : ""));
+    const bool may_lack_a_name = rows_.total_count == 0 && cells_.size() == expected + 1;
+    throw InputError(fmt::format(
+        "{}:{}: {}{} has {} cell{} but the header on line {} has {}{}; write one cell for each "
+        "column, separated by {}{}{}",
+        file_, line, column, quote_excerpt(row), cells_.size(), cells_.size() == 1 ? "" : "s", header_.line,
+        header_.names.size(), labels_ ? " after the row number" : "", separator_name(header_.separator),
+        may_have_decimal_commas ? ", with no commas inside numbers" : "",
+        may_lack_a_name ? fmt::format(", or {}", name_every_column) : ""));
   }
 
   [[noreturn]] void refuse(CellPlace place, std::string_view cell, std::string_view fault) const {
@@ -159,6 +192,7 @@ class RowCollector {
   ParticleColumns columns_;
   ParticleRows rows_;
   Cells cells_;
+  std::optional<RowLabels> labels_;
   std::optional<MarkedNumber> first_marked_;
   bool mark_is_settled_ = false;
   bool noted_labelled_row_ = false;

@@ -42,8 +42,9 @@ std::optional<ParticleHeader> as_header(std::string_view text, std::size_t line,
                                      [](auto cell) { return suggested_quantity(cell).has_value(); });
     if (count <= most) continue;
     most = count;
+    const std::size_t written = cells.size();
     while (cells.back().empty()) cells.pop_back();
-    best = ParticleHeader{line, {cells.begin(), cells.end()}, separator};
+    best = ParticleHeader{line, {cells.begin(), cells.end()}, separator, written};
   }
   return best;
 }

@@ -16,6 +16,7 @@ struct ParticleHeader {
   std::size_t line = 0;
   std::vector<std::string> names;  // without trailing empty ones
   char separator = ',';            // of the rows
+  std::size_t written_cells = 0;   // with the trailing empty ones
 
   // Returns true if the row has one cell for each name, apart from trailing empty cells and a trailing
   // comment.

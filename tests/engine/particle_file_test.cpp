@@ -58,6 +58,13 @@ constexpr std::array equivalent_files{
     "x,y,,\n1.5,-2,,\n300,0.25\n",
     ",x,y\n0,1.5,-2\n1,300,0.25\n",
     "\tx\ty\n0\t1.5\t-2\n1\t300\t0.25\n",
+    "x y\n0 1.5 -2\n1 300 0.25\n",
+    "       x     y\n0    1.5 -2.00\n1  300.0  0.25\n",
+    "x,y,\n1,1.5,-2,\n2,300,0.25,\n",
+    "x;y\n1;1,5;-2\n2;300;0,25\n",
+    "Beam\n\"x\" \"y\" \"kind\"\n\"17\" 1.5 -2 \"a b\"\n\"first ion\" 300 0.25 \"c\"\n",
+    "\"\",\"x\",\"y\"\n\"1\",1.5,-2\n\"2\",300,0.25\n",
+    "\"\" \"x\" \"y\"\n\"1\" 1.5 -2\n\"2\" 300 0.25\n",
     "#\tx\ty\n0\t1.5\t-2\n1\t300\t0.25\n",
     "name,x,y,z\n\"a, \"\"b\"\"\",1.5,-2,\nrun #2,300,0.25,nan\n",
     "\n,,,\nx,y\n\n1.5,-2\n,,,\n# gap\n% gap\n300,0.25 # last, fast\n",
@@ -155,14 +162,31 @@ TEST_CASE("a table of the wrong shape is refused") {
   check_refused("1 oops\n# x y\n3 4\n", "1: '1 oops' looks like a row");
 }
 
+TEST_CASE("a header that lacks a name is not taken for one above row numbers") {
+  check_refused("x y\n1.5 2 3\n2.5 2 3\n", "2: '1.5 2 3' has 3 cells");
+  check_refused("x y\n4 2 3\n5 2 3\n", "2: '4 2 3' has 3 cells");
+  check_refused("x,y,\n0,2,3\n1,2,3\n", "2: '0,2,3' has 3 cells");
+  check_refused("x,y\n\"1.5\",\"2\",\"3\"\n", "2: '\"1.5\",\"2\",\"3\"' has 3 cells");
+  check_refused("x,y\n\"1,5\",2,3\n", "2: '\"1,5\",2,3' has 3 cells");
+  const std::string short_header = "1: the rows have one cell more than the header, and ";
+  check_refused("x y\n0 2 3\n1 2 3\n1 4 3\n", short_header + "'1' on line 4 is not the next");
+  check_refused("x y\n\"a\" 2 3\n1.5 2 3\n", short_header + "'1.5' on line 3");
+  check_refused("x,y\n1,5,2\n", short_header + "one row");
+  check_refused("x y\n0 2 3\n1 2\n", "3: column 'y': missing");
+  check_refused("x y\n5 6\n1 2 3\n", "3: '1 2 3' has 3 cells");
+}
+
 TEST_CASE("whatever is left out is noted once") {
+  check_only_note("x y\n0 2 3\n1 4 5\n", "2: the rows have one cell more than the header");
+  check_only_note("\nx,y\n\n", "2: no rows follow the header");
+  check_only_note("# x y\n", "1: no rows follow the header");
   check_only_note(",x,y,z,id\n0,1,2,3,a\n1,1,2,3,b\n", "1: ignored columns 1 (unnamed), 'z', 'id'");
-  check_only_note("x,y,w\n", "1: ignored column 'w'; if it holds weight, rename it to 'weight'");
-  check_only_note("x,y,Weights\n", "1: ignored column 'Weights'; if it holds weight");
-  check_only_note("x,y,v_x\n", "1: ignored column 'v_x'; if it holds vx");
-  check_only_note("x,y,vy (m/s)\n", "1: ignored column 'vy (m/s)'; if it holds vy");
-  check_only_note("Beam\nx,y\n", "1: skipped the title line 'Beam'");
-  const ParticleRows labelled = rows_of("id,x,y\n#1,1,2\n#2,3,4\n");
+  check_only_note("x,y,w\n1,2,3\n", "1: ignored column 'w'; if it holds weight, rename it to 'weight'");
+  check_only_note("x,y,Weights\n1,2,3\n", "1: ignored column 'Weights'; if it holds weight");
+  check_only_note("x,y,v_x\n1,2,3\n", "1: ignored column 'v_x'; if it holds vx");
+  check_only_note("x,y,vy (m/s)\n1,2,3\n", "1: ignored column 'vy (m/s)'; if it holds vy");
+  check_only_note("Beam\nx,y\n1,2\n", "1: skipped the title line 'Beam'");
+  const ParticleRows labelled = rows_of("id,x,y\n#1,1,2\n#2,3,4\n3,5,6\n");
   REQUIRE(labelled.notes.size() == 2);
   CHECK(labelled.notes.back().find(":2: skipped '#1,1,2'") != std::string::npos);
 }
