@@ -8,41 +8,24 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
+#include <cmath>
 #include <fstream>
-#include <limits>
 
+#include "engine/control_group.hpp"
 #include "engine/errors.hpp"
 #include "engine/ranks.hpp"
 
 namespace sparsepic {
-namespace {
 
-// The tightest limit on this process's control group and those above it, in either version of the tree.
-double cgroup_limit() {
-  double limit = std::numeric_limits<double>::infinity();
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    const bool unified = line.starts_with("0::");
-    if (!unified && line.find(":memory:") == std::string::npos) continue;
-    const std::filesystem::path root = unified ? "/sys/fs/cgroup" : "/sys/fs/cgroup/memory";
-    auto group = std::filesystem::path(line.substr(line.find(':', line.find(':') + 1) + 1)).relative_path();
-    for (;; group = group.parent_path()) {
-      double bytes = 0;
-      if (std::ifstream(root / group / (unified ? "memory.max" : "memory.limit_in_bytes")) >> bytes)
-        limit = std::min(limit, bytes);
-      if (group.empty()) break;
-    }
-  }
-  return limit;
+int default_threads(const Cores& cores, int ranks_on_machine) {
+  const auto usable = static_cast<int>(std::min<double>(cores.of_all_ranks, std::ceil(cores.quota)));
+  return std::max(1, std::min(cores.own, usable / ranks_on_machine));
 }
 
-}  // namespace
-
 int available_threads() {
-  const int fair_share =
-      std::max(1, static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)) / ranks::on_this_machine());
-  return std::min(tbb::info::default_concurrency(), fair_share);
+  const int own = tbb::info::default_concurrency();  // counts the affinity mask
+  return default_threads({own, std::max(own, ranks::cores_on_this_machine()), control_group_cores()},
+                         ranks::on_this_machine());
 }
 
 void with_threads(int threads, const std::function<void()>& work) {
@@ -61,7 +44,7 @@ void require_memory(double bytes) {
   if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY)
     require(static_cast<double>(address_space.rlim_cur), "its address space is limited to");
   bytes *= ranks::on_this_machine();
-  require(cgroup_limit(), "its control group allows");
+  require(control_group_bytes(), "its control group allows");
   require(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
           "this machine has");
 }

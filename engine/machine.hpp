@@ -7,7 +7,15 @@
 
 namespace sparsepic {
 
-// The cores that this process may run on, up to its share among the ranks on this machine.
+struct Cores {
+  int own = 1;           // that this process may run on
+  int of_all_ranks = 1;  // that any rank on this machine may run on
+  double quota = 1;      // the control group's processor time, in cores
+};
+
+// A rank's own cores, up to its share of all the ranks' cores and of the quota, which is rounded up.
+int default_threads(const Cores& cores, int ranks_on_machine);
+// The same, for this process.
 int available_threads();
 
 // Runs `work` in an arena of exactly this many threads, even if there are fewer cores.

@@ -1,6 +1,10 @@
 #include "engine/ranks.hpp"
 
+#include <fmt/core.h>
+#include <sched.h>
+
 #include <algorithm>
+#include <array>
 #include <cstdlib>
 #include <string_view>
 #include <thread>
@@ -15,21 +19,51 @@
 namespace sparsepic::ranks {
 namespace {
 
-int rank_total = 1, own_rank = 0, local_total = 1;
+int rank_total = 1, own_rank = 0, local_total = 1, local_cores = 0;
 
-// By what Open MPI's mpirun, MPICH's, and srun with PMI-2 or PMIx set.
-bool is_one_of_several() {
+std::string_view launcher_variable(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+struct Launch {
+  const char* variable = nullptr;  // the one that counts the copies
+  long copies = 1;
+  bool offers_mpi = false;
+};
+
+// By what Open MPI's mpirun, MPICH's, and srun set. SLURM_NTASKS says nothing: a batch script has it too.
+Launch find_launch() {
+  if (launcher_variable("SPARSEPIC_ALONE") == "1") return {};
   for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"})
-    if (const char* size = std::getenv(name)) return std::string_view(size) != "1";
-  const char* tasks = std::getenv("SLURM_STEP_NUM_TASKS");
-  return std::getenv("PMIX_RANK") != nullptr && (tasks == nullptr || std::string_view(tasks) != "1");
+    if (const char* size = std::getenv(name)) return {name, std::atol(size), std::atol(size) > 1};
+  const char* name = "SLURM_STEP_NUM_TASKS";
+  const char* tasks = std::getenv(name);
+  const bool has_pmix = std::getenv("PMIX_RANK") != nullptr;
+  if (tasks == nullptr) return {.offers_mpi = has_pmix};
+  // `srun --pty bash` gives the terminal to the first task alone.
+  if (!has_pmix && !launcher_variable("SLURM_PTY_PORT").empty() && launcher_variable("SLURM_PROCID") == "0")
+    return {};
+  return {name, std::atol(tasks), has_pmix && std::atol(tasks) > 1};
 }
 
 }  // namespace
 
+void require_joined() {
+  const Launch launch = find_launch();
+  if (launch.copies <= 1 || rank_total > 1) return;
+  throw InputError(
+      fmt::format("a launcher started {0} copies ({1}={0}), but MPI has not joined them, so each would run "
+                  "the whole problem\n"
+                  "  Use `srun --mpi=pmix`, or the mpirun of the MPI library that sparsepic was built with.\n"
+                  "  If the copies are meant to be separate runs, set SPARSEPIC_ALONE=1.",
+                  launch.copies, launch.variable));
+}
+
 int count() { return rank_total; }
 int index() { return own_rank; }
 int on_this_machine() { return local_total; }
+int cores_on_this_machine() { return local_cores; }
 
 #ifdef SPARSEPIC_MPI
 namespace {
@@ -49,6 +83,13 @@ MPI_Status await(MPI_Request& request) {
     MPI_Iprobe(MPI_ANY_SOURCE, 0, failures, &failed, MPI_STATUS_IGNORE);
     if (failed != 0) throw PeerFailure();
   }
+}
+
+int cores_in_reach(MPI_Comm machine) {
+  std::array<cpu_set_t, 16> mask{};  // one set holds only 1,024 cores
+  sched_getaffinity(0, sizeof(mask), mask.data());
+  MPI_Allreduce(MPI_IN_PLACE, mask.data(), sizeof(mask), MPI_BYTE, MPI_BOR, machine);
+  return CPU_COUNT_S(sizeof(mask), mask.data());
 }
 
 // A piece that is not full is the last.
@@ -76,7 +117,7 @@ std::span<const std::byte> receive_piece(int rank) {
 }  // namespace
 
 void start() {
-  if (!is_one_of_several()) return;
+  if (!find_launch().offers_mpi) return;
   int threading = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &threading);
   MPI_Comm_size(MPI_COMM_WORLD, &rank_total);
@@ -85,6 +126,7 @@ void start() {
   MPI_Comm machine;
   MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
   MPI_Comm_size(machine, &local_total);
+  local_cores = cores_in_reach(machine);
   MPI_Comm_free(&machine);
   if (threading < MPI_THREAD_SERIALIZED) throw RunError("this MPI library cannot be called from threads");
 }
@@ -140,7 +182,7 @@ void finish() {
 #else
 
 void start() {
-  if (is_one_of_several())
+  if (find_launch().offers_mpi)
     throw InputError("this sparsepic was built without MPI; start it without mpirun or srun, or rebuild it");
 }
 void sum(std::span<double> /*values*/) {}

@@ -10,11 +10,15 @@
 namespace sparsepic::ranks {
 
 void start();
+// Throws an InputError if a launcher has started several copies that MPI has not joined into one run.
+void require_joined();
 
 int count();
 int index();
 inline bool is_first() { return index() == 0; }
 int on_this_machine();
+// The cores that any rank on this machine may run on; 0 without MPI.
+int cores_on_this_machine();
 
 // A run of consecutive ids.
 struct Share {

@@ -26,7 +26,9 @@ CLI::App* add_scene_command(CLI::App& app, Arguments& arguments, const char* nam
   CLI::App* command = app.add_subcommand(name, description);
   command->add_option("scene", arguments.scene.path, "The scene file")->required()->type_name("FILE");
   add_repeated(command, "--set", arguments.scene.overrides, "KEY=VALUE", "Change a key of the scene");
-  command->add_option("--threads", arguments.scene.threads, "Threads to use (default: all cores)")
+  command
+      ->add_option("--threads", arguments.scene.threads,
+                   "Threads to use (default: the cores that it may use)")
       ->check(CLI::Range(1, 4096));
   add_plugin_option(command, arguments);
   return command;

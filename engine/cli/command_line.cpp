@@ -18,6 +18,7 @@ void dispatch(const Arguments& arguments, Registry& registry) {
   const std::string& command = arguments.command;
   if (ranks::count() > 1 && command != "run")
     throw InputError(fmt::format("only 'run' works on several ranks; start '{}' without mpirun", command));
+  if (command == "run" || command == "sweep" || command == "compare") ranks::require_joined();
   if (command == "run") interrupts::watch(arguments.run.max_seconds);
   load_plugins(arguments.scene.plugins, registry);
   if (command == "new") return new_command(arguments.example);
