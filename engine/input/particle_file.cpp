@@ -56,7 +56,7 @@ class RowCollector {
       note_if_labelled_row(row, line);
       return;
     }
-    if (rows_.total_count == 0 && !header_.split_row(row, cells_)) look_for_labels(row, line);
+    if (rows_.total_count == 0) look_for_labels(row, line);
     if (!(labels_ ? labels_->header() : header_).split_row(row, cells_)) refuse_shape(row, line);
     if (labels_) {
       if (!labels_->accepts(row, cells_.front()))
@@ -64,6 +64,7 @@ class RowCollector {
             fmt::format("{} on line {} is not the next row number", quote_excerpt(cells_.front()), line));
       cells_.erase(cells_.begin());
     }
+    if (possible_labels_ && !possible_labels_->accepts(row, cells_.front())) possible_labels_.reset();
     const bool is_kept = kept_.holds(rows_.total_count++);
     for (std::size_t quantity = 0; quantity < particle_quantities.size(); ++quantity) {
       if (const auto column = columns_.column_of[quantity]) {
@@ -78,6 +79,10 @@ class RowCollector {
   ParticleRows finish() {
     if (labels_ && !labels_->is_convincing())
       refuse_labels("one row cannot show whether its first cell is a row number");
+    if (possible_labels_ && possible_labels_->is_convincing() && named_quantity(header_.names.front()))
+      rows_.notes.push_back(fmt::format(
+          "{}:{}: read the first cell of each row as {}, though it looks like a row number; if it is one, {}",
+          file_, header_.line, quote_excerpt(header_.names.front()), name_every_column));
     if (rows_.total_count == 0)
       rows_.notes.push_back(fmt::format("{}:{}: no rows follow the header, so the species has no particles",
                                         file_, header_.line));
@@ -97,6 +102,7 @@ class RowCollector {
  private:
   void look_for_labels(std::string_view row, std::size_t line) {
     labels_ = RowLabels::in_first_row(header_, row);
+    if (header_.split_row(row, cells_)) possible_labels_ = std::exchange(labels_, std::nullopt);
     if (!labels_) return;
     rows_.notes.push_back(fmt::format(
         "{}:{}: the rows have one cell more than the header, so the first was taken for a row number and "
@@ -193,6 +199,7 @@ class RowCollector {
   ParticleRows rows_;
   Cells cells_;
   std::optional<RowLabels> labels_;
+  std::optional<RowLabels> possible_labels_;  // where the extra cell is empty, so the rows fit without them
   std::optional<MarkedNumber> first_marked_;
   bool mark_is_settled_ = false;
   bool noted_labelled_row_ = false;

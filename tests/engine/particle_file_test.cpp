@@ -178,6 +178,8 @@ TEST_CASE("a header that lacks a name is not taken for one above row numbers") {
 
 TEST_CASE("whatever is left out is noted once") {
   check_only_note("x y\n0 2 3\n1 4 5\n", "2: the rows have one cell more than the header");
+  check_only_note("x,y,vx\n0,2,3,\n1,4,5,\n", "1: read the first cell of each row as 'x'");
+  CHECK(rows_of("x,y,vx\n0,2,3,\n7,4,5,\n").notes.empty());
   check_only_note("\nx,y\n\n", "2: no rows follow the header");
   check_only_note("# x y\n", "1: no rows follow the header");
   check_only_note(",x,y,z,id\n0,1,2,3,a\n1,1,2,3,b\n", "1: ignored columns 1 (unnamed), 'z', 'id'");
