@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include <cstdio>
@@ -23,6 +24,19 @@ constexpr std::string_view partial_ending = ".partial";
   throw RunError(fmt::format("cannot write {}: {}", path.string(), std::strerror(error)));
 }
 
+// Returns how much it wrote. The child shares this process's memory, and this thread waits until it has gone.
+[[gnu::noinline]] std::size_t write_in_child(int descriptor, std::string_view bytes) {
+  volatile ssize_t written = 0;
+  const pid_t child = vfork();
+  if (child == 0) {
+    setsid();  // out of reach of a kill of the process group
+    written = write(descriptor, bytes.data(), bytes.size());
+    _exit(0);
+  }
+  if (child > 0) waitpid(child, nullptr, 0);
+  return written > 0 ? written : 0;
+}
+
 }  // namespace
 
 File::File(std::filesystem::path path)
@@ -35,8 +49,8 @@ File::~File() {
   if (descriptor_ >= 0) ::close(descriptor_);
 }
 
-void File::append(std::string_view bytes) {
-  for (std::size_t done = 0; done < bytes.size();) {
+void File::append(std::string_view bytes, bool sheltered) {
+  for (std::size_t done = sheltered ? write_in_child(descriptor_, bytes) : 0; done < bytes.size();) {
     const ssize_t written = write(descriptor_, bytes.data() + done, bytes.size() - done);
     if (written >= 0) {
       done += written;
@@ -57,27 +71,13 @@ void append_to_file(const std::filesystem::path& path, std::string_view bytes) {
   file.close();
 }
 
-// The kernel lets a kill cut a write only between pages. So a write that would cross a page goes to the twin,
-// once that has caught up, and the two files then swap names.
+// The kernel lets a kill cut a write between pages. So a write that would cross a page is left to a process
+// of its own, which a kill of this one does not reach.
 void append_whole(const std::filesystem::path& path, std::string_view bytes) {
   constexpr std::size_t page = 4096;
-  const std::uintmax_t size = file_size(path);
-  if (size % page + bytes.size() <= page) return append_to_file(path, bytes);
-
-  const std::filesystem::path twin = partial_path(path);
-  if (exists(twin) && file_size(twin) > size) unlink(twin.c_str());
-  const bool is_new = !exists(twin);
-  const std::uintmax_t known = is_new ? 0 : file_size(twin);
-  std::string missing(size - known, '\0');
-  if (!std::ifstream(path, std::ios::binary)
-           .seekg(static_cast<std::streamoff>(known))
-           .read(missing.data(), std::ssize(missing)))
-    refuse_write(path, errno);
-  append_to_file(twin, missing.append(bytes));
-  if (is_new) sync_to_disk(twin);  // the earlier lines may have been synced for a checkpoint
-  // Some network file systems cannot swap.
-  if (renameat2(AT_FDCWD, twin.c_str(), AT_FDCWD, path.c_str(), RENAME_EXCHANGE) != 0)
-    append_to_file(path, bytes);
+  File file(path);
+  file.append(bytes, file_size(path) % page + bytes.size() > page);
+  file.close();
 }
 
 std::filesystem::path partial_path(const std::filesystem::path& path) {

@@ -16,8 +16,8 @@ class File {
   File(const File&) = delete;
   ~File();
 
-  // All of `bytes` is added, or none.
-  void append(std::string_view bytes);
+  // All of `bytes` is added, or none. With `sheltered`, that holds even if this process is killed.
+  void append(std::string_view bytes, bool sheltered = false);
   // Network file systems may report a failed write only here.
   void close();
 
@@ -28,8 +28,7 @@ class File {
 
 void append_to_file(const std::filesystem::path& path, std::string_view bytes);
 
-// Adds to a file so that no kill can leave a part of `bytes`. It may keep a twin at the partial path, which
-// can be removed at any time between calls.
+// Adds to a file in place, so that `tail -f` follows it, and so that a kill leaves no part of `bytes`.
 void append_whole(const std::filesystem::path& path, std::string_view bytes);
 
 // Where a file lies, hidden, until it is whole.

@@ -21,13 +21,16 @@ void note_signal(int signal) { (signal == SIGUSR1 ? checkpoint_asked : stop_aske
 void watch(double seconds) {
   since_watching = {};
   time_limit = seconds;
-  for (const int signal : {SIGINT, SIGTERM, SIGUSR1}) {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGUSR1}) {
     struct sigaction action {};
+    sigaction(signal, nullptr, &action);
+    if (signal == SIGHUP && action.sa_handler == SIG_IGN) continue;  // under nohup
     action.sa_handler = note_signal;
     action.sa_flags = SA_RESTART | (signal == SIGINT ? SA_RESETHAND : 0);
     sigaction(signal, &action, nullptr);
   }
   std::signal(SIGXFSZ, SIG_IGN);  // so that a limit on file size is an error like a full disk
+  std::signal(SIGPIPE, SIG_IGN);  // whoever reads the progress lines may go away
 }
 
 Requests take() {

@@ -10,8 +10,8 @@ struct Requests {
   bool checkpoint = false;
 };
 
-// From now on SIGINT, SIGTERM and the passing of `seconds` ask to stop, and SIGUSR1 for a checkpoint. A
-// second SIGINT ends the process at once.
+// From now on SIGINT, SIGTERM, SIGHUP and the passing of `seconds` ask to stop, and SIGUSR1 for a checkpoint.
+// A second SIGINT ends the process at once.
 void watch(double seconds = std::numeric_limits<double>::infinity());
 
 // This process's own. A request for a checkpoint is handed out once.

@@ -62,7 +62,6 @@ OutputFolder::OutputFolder(fs::path path, bool may_exist) : path_(std::move(path
 }
 
 OutputFolder::~OutputFolder() {
-  for (const std::string& name : unsynced_) unlink(partial_path(path_ / name).c_str());
   if (lock_ >= 0) close(lock_);
 }
 
@@ -175,7 +174,6 @@ std::vector<std::string> OutputFolder::open_rewound(const LineCounts& lines, std
 LineCounts OutputFolder::sync() {
   std::set<fs::path> folders{path_};
   for (const std::string& name : std::exchange(unsynced_, {})) {
-    unlink(partial_path(path_ / name).c_str());  // an appended file's twin, which is not synced
     sync_to_disk(path_ / name);
     folders.insert((path_ / name).parent_path());
   }

@@ -38,9 +38,11 @@ void parallel_ranges(std::size_t count, double cost, const RangeBody& body) {
   // A waiting thread must not pick up another node of the graph, or that would count as this one's time.
   tbb::this_task_arena::isolate([&] {
     using Items = tbb::blocked_range<std::size_t>;
+    // Or a failure elsewhere would cancel this loop, which would then return half done and without an error.
+    tbb::task_group_context uncancellable(tbb::task_group_context::isolated);
     tbb::parallel_for(
         Items(0, count, grain), [&](const Items& range) { body(range.begin(), range.end()); },
-        tbb::simple_partitioner());
+        tbb::simple_partitioner(), uncancellable);
   });
 }
 

@@ -6,6 +6,7 @@
 
 #include "engine/errors.hpp"
 #include "engine/machine.hpp"
+#include "engine/messages.hpp"
 #include "engine/scene/nearest_name.hpp"
 
 namespace sparsepic {
@@ -127,7 +128,7 @@ std::optional<Arguments> parse_arguments(std::span<const char* const> words) {
     throw InputError(fmt::format("{} (see --help)", error.what()));
   }
   if (app.get_subcommands().empty()) {
-    fmt::print(stderr, "{}", app.help());
+    tell("{}", app.help());
     throw InputError("a command is needed");
   }
   arguments.command = app.get_subcommands().front()->get_name();

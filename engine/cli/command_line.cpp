@@ -9,6 +9,7 @@
 #include "engine/interrupts.hpp"
 #include "engine/load_plugin.hpp"
 #include "engine/machine.hpp"
+#include "engine/messages.hpp"
 #include "engine/ranks.hpp"
 
 namespace sparsepic {
@@ -30,7 +31,7 @@ void dispatch(const Arguments& arguments, Registry& registry) {
   const Isa isa = chosen_isa();
   Simulation simulation(open_scene(arguments.scene.path, arguments.scene.overrides), registry, isa);
   if (ranks::is_first())
-    for (const std::string& warning : simulation.warnings()) fmt::print(stderr, "warning: {}\n", warning);
+    for (const std::string& warning : simulation.warnings()) tell("warning: {}\n", warning);
   if (command == "run") return run_command(simulation, arguments.run, isa);
   if (command == "check") return check_command(simulation);
   if (command == "field") return field_command(simulation);

@@ -5,6 +5,7 @@
 #include "engine/cli/commands.hpp"
 #include "engine/errors.hpp"
 #include "engine/file.hpp"
+#include "engine/messages.hpp"
 #include "engine/scene/nearest_name.hpp"
 
 namespace sparsepic {
@@ -39,7 +40,7 @@ void new_command(const std::string& name) {
     if (exists(symlink_status(file)))
       throw InputError(fmt::format("{} exists; move it, or work in another folder", file.string()));
   for (const auto& [file, text] : files) replace_file(file, text);
-  fmt::print(stderr, "Wrote {0}.toml. To run it: sparsepic run {0}.toml\n", stem);
+  tell("Wrote {0}.toml. To run it: sparsepic run {0}.toml\n", stem);
 }
 
 }  // namespace sparsepic

@@ -8,6 +8,8 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "engine/messages.hpp"
+
 namespace sparsepic {
 namespace {
 
@@ -48,13 +50,13 @@ void Progress::show(std::int64_t done) {
       fmt::format("{:3}%  step {}/{}  t = {:.4g}  {:.{}f} steps/s  {} left", done * 100 / steps_, done,
                   steps_, static_cast<double>(done) * dt_, rate, rate < 10 ? 2 : 0,
                   format_duration(static_cast<double>(steps_ - done) / rate));
-  if (!terminal_) return fmt::print(stderr, "{}\n", status);
+  if (!terminal_) return tell("{}\n", status);
 
   // A line that wraps could not be redrawn.
   const int width = terminal_width();
   const int bar = std::clamp(width - 64, 4, 40);
   const std::string line = fmt::format("[{:{}}] {}", std::string(done * bar / steps_, '#'), bar, status);
-  fmt::print(stderr, "\r{}\x1b[K", line.substr(0, width - 1));
+  tell("\r{}\x1b[K", line.substr(0, width - 1));
 }
 
 }  // namespace sparsepic

@@ -5,6 +5,7 @@
 #include "engine/cli/commands.hpp"
 #include "engine/errors.hpp"
 #include "engine/file.hpp"
+#include "engine/messages.hpp"
 #include "engine/output_folder.hpp"
 
 namespace sparsepic {
@@ -33,7 +34,7 @@ void report_command(const std::string& folder) {
     listed->write(name, page);
   else
     replace_file(path, page);
-  fmt::print(stderr, "Wrote {}\n", path.string());
+  tell("Wrote {}\n", path.string());
 }
 
 }  // namespace sparsepic

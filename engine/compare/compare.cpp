@@ -9,6 +9,7 @@
 #include "engine/compare/variant.hpp"
 #include "engine/errors.hpp"
 #include "engine/machine.hpp"
+#include "engine/messages.hpp"
 
 namespace sparsepic {
 namespace {
@@ -59,7 +60,7 @@ void require_comparable(Variant& a, Variant& b) {
   std::set<std::string> shown;
   for (const Variant* variant : {&a, &b})
     for (const std::string& warning : variant->simulation.warnings())
-      if (shown.insert(warning).second) fmt::print(stderr, "warning: {}\n", warning);
+      if (shown.insert(warning).second) tell("warning: {}\n", warning);
 }
 
 // The runs take turns, so that a busy machine slows both alike.

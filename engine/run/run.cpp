@@ -9,6 +9,7 @@
 #include "engine/file.hpp"
 #include "engine/interrupts.hpp"
 #include "engine/machine.hpp"
+#include "engine/messages.hpp"
 #include "engine/ranks.hpp"
 #include "engine/report/report.hpp"
 #include "engine/restart/checkpoints.hpp"
@@ -64,7 +65,7 @@ class Run {
   std::filesystem::path folder_path() const { return settings_.out; }
 
   void say(const std::string& line) const {
-    if (speaks_) fmt::print(stderr, "{}\n", line);
+    if (speaks_) tell("{}\n", line);
   }
 
   void leave_finished() {
@@ -115,7 +116,7 @@ class Run {
 
   void print_new_warnings() const {
     for (std::size_t i = simulation_.warnings().size(); folder_ && i < warnings_.size(); ++i)
-      fmt::print(stderr, "warning: {}\n", warnings_[i]);
+      tell("warning: {}\n", warnings_[i]);
   }
 
   // Returns whether the run reached its end.
@@ -162,8 +163,7 @@ class Run {
     folder_->write(summary_file, summary_json(simulation_, outcome, isa_));
     folder_->write(report_file, report_page(folder_path()));
     if (!settings_.trace.empty()) replace_file(settings_.trace, trace_.to_json());
-    if (trace_.is_full())
-      fmt::print(stderr, "warning: the trace ends after {} events\n", with_commas(Trace::max_events));
+    if (trace_.is_full()) tell("warning: the trace ends after {} events\n", with_commas(Trace::max_events));
     return outcome;
   }
 

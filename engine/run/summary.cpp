@@ -9,6 +9,7 @@
 #include "engine/cli/progress.hpp"
 #include "engine/file.hpp"
 #include "engine/machine.hpp"
+#include "engine/messages.hpp"
 #include "engine/ranks.hpp"
 
 namespace sparsepic {
@@ -65,14 +66,13 @@ void print_timing(const Simulation& simulation, const Outcome& outcome) {
   double total = 0;
   for (const auto& [system, seconds] : outcome.timing.by_system) total += seconds;
   if (total > 0) {
-    fmt::print(stderr, "\n  {:<12}{:>9}{:>7}\n", "system", "seconds", "share");
+    tell("\n  {:<12}{:>9}{:>7}\n", "system", "seconds", "share");
     for (const auto& [system, seconds] : outcome.timing.by_system)
-      fmt::print(stderr, "  {:<12}{:9.3f}{:6.0f}%\n", system, seconds, 100 * seconds / total);
+      tell("  {:<12}{:9.3f}{:6.0f}%\n", system, seconds, 100 * seconds / total);
   }
-  fmt::print(stderr, "\n{} steps in {}: {:.3g} ns a particle and step, {} of memory\n",
-             with_commas(outcome.steps), format_duration(outcome.timing.stepping),
-             ns_per_particle_step(simulation.scene(), outcome),
-             format_bytes(static_cast<double>(peak_memory_bytes())));
+  tell("\n{} steps in {}: {:.3g} ns a particle and step, {} of memory\n", with_commas(outcome.steps),
+       format_duration(outcome.timing.stepping), ns_per_particle_step(simulation.scene(), outcome),
+       format_bytes(static_cast<double>(peak_memory_bytes())));
 }
 
 std::optional<Outcome> read_outcome(const std::filesystem::path& folder) {

@@ -2,9 +2,12 @@
 
 #include <oneapi/tbb/flow_graph.h>
 
+#include <atomic>
 #include <deque>
+#include <exception>
 
 #include "engine/parallel.hpp"
+#include "engine/ranks.hpp"
 #include "engine/schedule/pass.hpp"
 #include "engine/stopwatch.hpp"
 #include "engine/trace.hpp"
@@ -18,7 +21,37 @@ struct Executor::Graph {
   std::deque<flow::continue_node<flow::continue_msg>> nodes;
   std::vector<int> roots;
   Dag edges{0};
-  std::vector<double> serial_seconds;  // by node
+  // By node:
+  std::vector<double> serial_seconds;
+  std::vector<std::exception_ptr> failures;
+  std::vector<std::atomic<bool>> starved;  // of what a failed node should have made
+
+  // No exception reaches oneTBB, which would cancel the nodes that are under way. So all that does not depend
+  // on a failed node runs to its end, on any number of threads.
+  template <class Work>
+  void add_node(Work work) {
+    nodes.emplace_back(graph, [this, work, node = static_cast<int>(nodes.size())](flow::continue_msg) {
+      try {
+        if (!starved[node]) return work();
+      } catch (...) {
+        failures[node] = std::current_exception();
+      }
+      for (const int next : edges.successors(node)) starved[next] = true;
+    });
+  }
+
+  // This rank's own failure says more than the news of another's.
+  void throw_any_failure() const {
+    bool peer_failed = false;
+    for (const std::exception_ptr& failure : failures) {
+      try {
+        if (failure) std::rethrow_exception(failure);
+      } catch (const ranks::PeerFailure&) {
+        peer_failed = true;
+      }
+    }
+    if (peer_failed) throw ranks::PeerFailure();
+  }
 };
 
 std::uint64_t spilled_slots(const Schedule& schedule, const std::vector<Task>& tasks) {
@@ -40,6 +73,8 @@ Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, Wor
     : seconds_(tasks.size()), graph_(std::make_unique<Graph>()) {
   graph_->edges = schedule.edges;
   graph_->serial_seconds.resize(schedule.nodes.size());
+  graph_->failures.resize(schedule.nodes.size());
+  graph_->starved = std::vector<std::atomic<bool>>(schedule.nodes.size());
   const std::uint64_t spilled = spilled_slots(schedule, tasks);
   for (Species& species : world.species)
     for (int slot = 0; slot < components::slot_count; ++slot)
@@ -51,9 +86,8 @@ Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, Wor
     for (std::size_t i = 0; i < node.size(); ++i) chain[i] = &tasks[node[i]];
     const auto pass = chain.front()->particle_work ? std::make_shared<Pass>(world, chain) : nullptr;
     double& serial_seconds = graph_->serial_seconds[graph_->nodes.size()];
-    graph_->nodes.emplace_back(
-        graph_->graph, [this, node, pass, task = chain.front(), name = chain_name(chain), &world,
-                        &serial_seconds](flow::continue_msg) {
+    graph_->add_node(
+        [this, node, pass, task = chain.front(), name = chain_name(chain), &world, &serial_seconds] {
           const Trace::Span span(world.trace, name, world.clock.step);
           const double parallelisable_before = seconds_parallelisable();
           const Stopwatch stopwatch;
@@ -94,6 +128,7 @@ double Executor::longest_chain_seconds() const {
 void Executor::run() {
   for (const int root : graph_->roots) graph_->nodes[root].try_put({});
   graph_->graph.wait_for_all();
+  graph_->throw_any_failure();
 }
 
 }  // namespace sparsepic

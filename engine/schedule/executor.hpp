@@ -17,6 +17,7 @@ class Executor {
   Executor(const Schedule& schedule, const std::vector<Task>& tasks, World& world);
   ~Executor();
 
+  // Once this has thrown, the world is of no further use.
   void run();
   // By task, over all runs so far.
   const std::vector<double>& seconds() const { return seconds_; }

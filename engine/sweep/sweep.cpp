@@ -11,6 +11,7 @@
 #include "engine/interrupts.hpp"
 #include "engine/output_folder.hpp"
 
+#include "engine/messages.hpp"
 #include "engine/sweep/child_process.hpp"
 #include "engine/sweep/results.hpp"
 
@@ -95,7 +96,7 @@ void run_combination(SweepRun& run, const SceneArguments& scene, const SweepSett
   const std::filesystem::path folder = std::filesystem::path(settings.out) / run.combination.folder;
   const std::string heading =
       fmt::format("[{}/{}] {}: ", index + 1, count, fmt::join(run.combination.assignments, " "));
-  if (!settings.quiet) fmt::print(stderr, "{}", heading);
+  if (!settings.quiet) tell("{}", heading);
 
   const std::optional<std::string> summary_before = read_file_bytes(folder / "summary.json");
   const Stopwatch stopwatch;
@@ -106,12 +107,11 @@ void run_combination(SweepRun& run, const SceneArguments& scene, const SweepSett
 
   const bool skipped = run.status == "finished" && !new_summary;
   if (!settings.quiet)
-    fmt::print(stderr, "{}\n",
-               skipped ? "already done" : run.status + " after " + format_duration(stopwatch.seconds()));
+    tell("{}\n", skipped ? "already done" : run.status + " after " + format_duration(stopwatch.seconds()));
   const auto pass_on = [&](const char* label, const std::string& text) {
     std::istringstream lines(text);
     for (std::string line; std::getline(lines, line);)
-      fmt::print(stderr, "{}{}{}\n", label, settings.quiet ? heading : "", line);
+      tell("{}{}{}\n", label, settings.quiet ? heading : "", line);
   };
   pass_on("warning: ", messages_labelled(end.messages, "warning: "));
   pass_on("error: ", run.error);
@@ -136,8 +136,7 @@ void sweep_command(const SceneArguments& scene, const SweepSettings& settings, c
   }
   folder.write(sweep_table_name, sweep_table(results));
   folder.write(sweep_page_name, sweep_page(results, std::filesystem::path(scene.path).filename().string()));
-  if (!settings.quiet)
-    fmt::print(stderr, "Results are in {}: {}, {}\n", settings.out, sweep_table_name, sweep_page_name);
+  if (!settings.quiet) tell("Results are in {}: {}, {}\n", settings.out, sweep_table_name, sweep_page_name);
 
   const auto runs_that = [&](const char* status) {
     return static_cast<std::size_t>(std::count_if(results.runs.begin(), results.runs.end(),

@@ -34,7 +34,7 @@ def newest_step(out):
     return max(int(path.stem.removeprefix("step_")) for path in out.glob("checkpoints/step_*"))
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_stops_with_a_checkpoint_and_says_how_to_resume(sparsepic, stop):
     process, out = start_endless(sparsepic)
     process.send_signal(stop)
