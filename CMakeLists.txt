@@ -69,7 +69,7 @@ include(cmake/example_files.cmake)
 target_include_directories(sparsepic_engine PRIVATE ${PROJECT_BINARY_DIR}/generated)
 # The engine is bookkeeping; more optimisation would only slow the build.
 target_compile_options(sparsepic_engine PRIVATE $<$<CONFIG:Release>:-O2>)
-set_source_files_properties(engine/cli/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(engine/commands/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_link_libraries(sparsepic_engine
   PUBLIC sparsepic_settings TBB::tbb fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE tomlplusplus::tomlplusplus CLI11::CLI11 PkgConfig::muparser ZLIB::ZLIB hdf5::hdf5 ${CMAKE_DL_LIBS})
@@ -77,7 +77,7 @@ if(SPARSEPIC_MPI)
   find_package(MPI COMPONENTS C)
 endif()
 if(SPARSEPIC_MPI AND MPI_C_FOUND)
-  set_source_files_properties(engine/ranks.cpp PROPERTIES
+  set_source_files_properties(engine/platform/ranks.cpp PROPERTIES
     COMPILE_DEFINITIONS "SPARSEPIC_MPI;OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
   target_link_libraries(sparsepic_engine PRIVATE MPI::MPI_C)
 endif()

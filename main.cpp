@@ -1,5 +1,5 @@
-#include "engine/cli/commands.hpp"
-#include "systems/builtin.hpp"
+#include "engine/commands/commands.hpp"
+#include "systems/step.hpp"
 
 int main(int argc, char** argv) {
   sparsepic::Registry registry;

@@ -7,8 +7,8 @@ set(include_folder ${CMAKE_INSTALL_INCLUDEDIR}/sparsepic)
 install(FILES engine/plugin.hpp DESTINATION ${include_folder})
 foreach(header
     components/buffer components/components components/mesh components/particles
-    engine/access engine/errors engine/expression engine/isa engine/options engine/output engine/parallel
-    engine/registry engine/scene engine/task)
+    engine/api/access engine/api/errors engine/api/expression engine/api/isa engine/api/options engine/api/output engine/api/parallel
+    engine/api/registry engine/api/scene engine/api/task)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header}.hpp DESTINATION ${include_folder}/${folder})
 endforeach()

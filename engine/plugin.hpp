@@ -1,9 +1,9 @@
 // The one header of a plug-in, installed as <sparsepic/plugin.hpp>.
 #pragma once
 
-#include "engine/errors.hpp"
-#include "engine/parallel.hpp"
-#include "engine/registry.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/api/parallel.hpp"
+#include "engine/api/registry.hpp"
 
 namespace sparsepic {
 

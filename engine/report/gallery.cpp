@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <map>
 
-#include "engine/file.hpp"
+#include "engine/io/file.hpp"
 #include "engine/report/html.hpp"
 
 namespace sparsepic::pages {

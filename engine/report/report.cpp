@@ -4,15 +4,15 @@
 
 #include <cmath>
 
-#include "engine/cli/commands.hpp"
-#include "engine/cli/progress.hpp"
-#include "engine/errors.hpp"
-#include "engine/input/text_file.hpp"
-#include "engine/machine.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/commands/commands.hpp"
+#include "engine/io/text_file.hpp"
+#include "engine/platform/machine.hpp"
 #include "engine/report/chart.hpp"
 #include "engine/report/gallery.hpp"
 #include "engine/report/html.hpp"
 #include "engine/report/run_files.hpp"
+#include "engine/run/progress.hpp"
 #include "engine/scene/toml_input.hpp"
 
 namespace sparsepic {

@@ -6,9 +6,9 @@
 #include <charconv>
 #include <cmath>
 
-#include "engine/errors.hpp"
-#include "engine/input/text_file.hpp"
-#include "engine/json.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/io/json.hpp"
+#include "engine/io/text_file.hpp"
 
 namespace sparsepic::pages {
 namespace {

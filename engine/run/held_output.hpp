@@ -3,7 +3,7 @@
 #include <mutex>
 #include <utility>
 
-#include "engine/output.hpp"
+#include "engine/api/output.hpp"
 
 namespace sparsepic {
 

@@ -3,21 +3,21 @@
 
 #include <optional>
 
-#include "engine/cli/commands.hpp"
-#include "engine/cli/progress.hpp"
-#include "engine/errors.hpp"
-#include "engine/file.hpp"
-#include "engine/interrupts.hpp"
-#include "engine/machine.hpp"
-#include "engine/messages.hpp"
-#include "engine/ranks.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/commands/commands.hpp"
+#include "engine/io/file.hpp"
+#include "engine/platform/interrupts.hpp"
+#include "engine/platform/machine.hpp"
+#include "engine/platform/ranks.hpp"
 #include "engine/report/report.hpp"
-#include "engine/restart/checkpoints.hpp"
-#include "engine/restart/same_physics.hpp"
 #include "engine/run/held_output.hpp"
+#include "engine/run/progress.hpp"
+#include "engine/run/restart/checkpoints.hpp"
+#include "engine/run/restart/same_physics.hpp"
 #include "engine/run/run_folder.hpp"
 #include "engine/run/summary.hpp"
-#include "engine/trace.hpp"
+#include "engine/schedule/trace.hpp"
+#include "engine/text/messages.hpp"
 
 namespace sparsepic {
 namespace {

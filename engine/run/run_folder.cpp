@@ -6,14 +6,14 @@
 
 #include <cstring>
 
-#include "engine/errors.hpp"
-#include "engine/file.hpp"
-#include "engine/ranks.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/io/file.hpp"
+#include "engine/platform/ranks.hpp"
 #include "engine/report/report.hpp"
-#include "engine/restart/checkpoints.hpp"
-#include "engine/restart/same_physics.hpp"
+#include "engine/run/restart/checkpoints.hpp"
+#include "engine/run/restart/same_physics.hpp"
 #include "engine/run/summary.hpp"
-#include "engine/trace.hpp"
+#include "engine/schedule/trace.hpp"
 
 namespace sparsepic {
 namespace {

@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "engine/cli/commands.hpp"
-#include "engine/output_folder.hpp"
-#include "engine/restart/checkpoint.hpp"
+#include "engine/commands/commands.hpp"
+#include "engine/io/output_folder.hpp"
+#include "engine/run/restart/checkpoint.hpp"
 
 namespace sparsepic {
 

@@ -5,12 +5,12 @@
 
 #include <algorithm>
 
-#include "engine/cli/commands.hpp"
-#include "engine/cli/progress.hpp"
-#include "engine/file.hpp"
-#include "engine/machine.hpp"
-#include "engine/messages.hpp"
-#include "engine/ranks.hpp"
+#include "engine/commands/commands.hpp"
+#include "engine/io/file.hpp"
+#include "engine/platform/machine.hpp"
+#include "engine/platform/ranks.hpp"
+#include "engine/run/progress.hpp"
+#include "engine/text/messages.hpp"
 
 namespace sparsepic {
 namespace {

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "engine/json.hpp"
-#include "engine/restart/checkpoint.hpp"
-#include "engine/simulation.hpp"
+#include "engine/io/json.hpp"
+#include "engine/run/restart/checkpoint.hpp"
+#include "engine/run/simulation.hpp"
 
 namespace sparsepic {
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <map>
 
-#include "engine/errors.hpp"
-#include "engine/scene/nearest_name.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/text/nearest_name.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/plan.hpp"
-#include "engine/registry.hpp"
+#include "engine/api/plan.hpp"
+#include "engine/api/registry.hpp"
 #include "engine/scene/setting.hpp"
 
 namespace sparsepic {

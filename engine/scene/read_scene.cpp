@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "components/cover.hpp"
-#include "engine/ranks.hpp"
+#include "engine/mesh/cover.hpp"
+#include "engine/platform/ranks.hpp"
 
 namespace sparsepic {
 namespace {

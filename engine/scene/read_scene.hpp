@@ -2,10 +2,10 @@
 
 #include <filesystem>
 
-#include "engine/openpmd/si_units.hpp"
-#include "engine/options.hpp"
-#include "engine/scene.hpp"
+#include "engine/api/options.hpp"
+#include "engine/api/scene.hpp"
 #include "engine/scene/setting.hpp"
+#include "systems/units/si_units.hpp"
 
 namespace sparsepic {
 

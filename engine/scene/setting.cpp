@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "engine/scene/nearest_name.hpp"
+#include "engine/text/nearest_name.hpp"
 
 namespace sparsepic {
 namespace {

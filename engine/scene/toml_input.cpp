@@ -7,7 +7,7 @@
 #include <functional>
 #include <optional>
 
-#include "engine/errors.hpp"
+#include "engine/api/errors.hpp"
 
 namespace sparsepic {
 namespace {

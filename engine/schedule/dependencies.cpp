@@ -6,7 +6,7 @@
 #include <map>
 #include <utility>
 
-#include "engine/errors.hpp"
+#include "engine/api/errors.hpp"
 
 namespace sparsepic {
 namespace {

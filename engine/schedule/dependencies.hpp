@@ -5,8 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include "engine/api/task.hpp"
 #include "engine/schedule/dag.hpp"
-#include "engine/task.hpp"
 
 namespace sparsepic {
 

@@ -6,11 +6,11 @@
 #include <deque>
 #include <exception>
 
-#include "engine/parallel.hpp"
-#include "engine/ranks.hpp"
+#include "engine/api/parallel.hpp"
+#include "engine/platform/ranks.hpp"
+#include "engine/platform/stopwatch.hpp"
 #include "engine/schedule/pass.hpp"
-#include "engine/stopwatch.hpp"
-#include "engine/trace.hpp"
+#include "engine/schedule/trace.hpp"
 
 namespace sparsepic {
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/schedule/schedule.hpp"
-#include "engine/world.hpp"
+#include "engine/world/world.hpp"
 
 namespace sparsepic {
 

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "engine/not_finite.hpp"
-#include "engine/parallel.hpp"
-#include "engine/stopwatch.hpp"
-#include "engine/trace.hpp"
+#include "engine/api/not_finite.hpp"
+#include "engine/api/parallel.hpp"
+#include "engine/platform/stopwatch.hpp"
+#include "engine/schedule/trace.hpp"
 
 namespace sparsepic {
 namespace {

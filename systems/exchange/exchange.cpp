@@ -1,10 +1,10 @@
 #include <algorithm>
 
-#include "engine/interrupts.hpp"
-#include "engine/plan.hpp"
-#include "engine/ranks.hpp"
-#include "systems/builtin.hpp"
-#include "systems/shared/totals.hpp"
+#include "engine/api/plan.hpp"
+#include "engine/platform/interrupts.hpp"
+#include "engine/platform/ranks.hpp"
+#include "systems/measure/totals.hpp"
+#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {

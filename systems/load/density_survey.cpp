@@ -7,7 +7,7 @@
 #include <limits>
 #include <queue>
 
-#include "engine/parallel.hpp"
+#include "engine/api/parallel.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,6 +1,6 @@
 #include <oneapi/tbb/enumerable_thread_specific.h>
 
-#include "engine/parallel.hpp"
+#include "engine/api/parallel.hpp"
 #include "systems/load/density_map.hpp"
 #include "systems/load/source.hpp"
 

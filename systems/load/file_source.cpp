@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "engine/input/particle_file.hpp"
+#include "systems/load/files/particle_file.hpp"
 #include "systems/load/source.hpp"
 
 namespace sparsepic {

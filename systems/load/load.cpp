@@ -3,13 +3,13 @@
 #include <numeric>
 #include <utility>
 
-#include "engine/blank_species.hpp"
-#include "engine/errors.hpp"
-#include "engine/input/particle_file.hpp"
-#include "engine/parallel.hpp"
-#include "engine/ranks.hpp"
-#include "systems/builtin.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/api/parallel.hpp"
+#include "engine/platform/ranks.hpp"
+#include "engine/world/blank_species.hpp"
+#include "systems/load/files/particle_file.hpp"
 #include "systems/load/resolution.hpp"
+#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {

@@ -5,8 +5,8 @@
 #include <cmath>
 
 #include "components/mesh.hpp"
-#include "engine/errors.hpp"
-#include "engine/expression.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/api/expression.hpp"
 
 namespace sparsepic {
 

@@ -7,7 +7,7 @@
 #include <numbers>
 #include <tuple>
 
-#include "components/cover.hpp"
+#include "engine/mesh/cover.hpp"
 #include "engine/scene/read_scene.hpp"
 
 namespace sparsepic {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "components/particles.hpp"
-#include "engine/scene.hpp"
+#include "engine/api/scene.hpp"
 
 namespace sparsepic {
 

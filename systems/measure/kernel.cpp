@@ -1,7 +1,7 @@
 #include "systems/measure/kernel.hpp"
 
 #include "components/particles.hpp"
-#include "systems/shared/simd.hpp"
+#include "systems/simd/simd.hpp"
 
 namespace sparsepic {
 namespace {

@@ -3,7 +3,7 @@
 #include <cstddef>
 
 #include "components/particles.hpp"
-#include "engine/isa.hpp"
+#include "engine/api/isa.hpp"
 
 namespace sparsepic {
 

@@ -1,11 +1,11 @@
 #include <numeric>
 
-#include "engine/parallel.hpp"
-#include "systems/builtin.hpp"
+#include "engine/api/parallel.hpp"
 #include "systems/measure/particle_totals.hpp"
 #include "systems/measure/probes.hpp"
-#include "systems/shared/density.hpp"
-#include "systems/shared/totals.hpp"
+#include "systems/measure/totals.hpp"
+#include "systems/numerics/density.hpp"
+#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {

@@ -3,10 +3,10 @@
 #include <numeric>
 #include <utility>
 
-#include "engine/not_finite.hpp"
+#include "engine/api/not_finite.hpp"
 #include "systems/measure/kernel.hpp"
-#include "systems/shared/dispatch.hpp"
-#include "systems/shared/totals.hpp"
+#include "systems/measure/totals.hpp"
+#include "systems/simd/dispatch.hpp"
 
 namespace sparsepic {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/plan.hpp"
-#include "systems/shared/density.hpp"
-#include "systems/shared/nodal_field.hpp"
+#include "engine/api/plan.hpp"
+#include "systems/numerics/density.hpp"
+#include "systems/numerics/nodal_field.hpp"
 
 namespace sparsepic {
 namespace {

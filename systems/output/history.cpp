@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <sstream>
 
-#include "engine/errors.hpp"
-#include "engine/plan.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/api/plan.hpp"
+#include "systems/measure/totals.hpp"
 #include "systems/output/output.hpp"
-#include "systems/shared/totals.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,6 +1,6 @@
 #include "systems/output/output.hpp"
 
-#include "systems/builtin.hpp"
+#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {

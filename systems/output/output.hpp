@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/registry.hpp"
+#include "engine/api/registry.hpp"
 
 namespace sparsepic {
 

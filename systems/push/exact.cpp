@@ -1,9 +1,9 @@
 #include <cmath>
 
-#include "engine/errors.hpp"
-#include "engine/not_finite.hpp"
-#include "systems/builtin.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/api/not_finite.hpp"
 #include "systems/push/kernel.hpp"
+#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {

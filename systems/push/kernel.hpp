@@ -1,7 +1,7 @@
 #pragma once
 
-#include "engine/isa.hpp"
-#include "systems/shared/locator.hpp"
+#include "engine/api/isa.hpp"
+#include "systems/numerics/locator.hpp"
 
 namespace sparsepic {
 

@@ -1,8 +1,8 @@
 
-#include "engine/not_finite.hpp"
-#include "systems/builtin.hpp"
+#include "engine/api/not_finite.hpp"
 #include "systems/push/kernel.hpp"
-#include "systems/shared/dispatch.hpp"
+#include "systems/simd/dispatch.hpp"
+#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {

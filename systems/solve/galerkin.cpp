@@ -5,8 +5,8 @@
 #include <numeric>
 #include <optional>
 
-#include "engine/parallel.hpp"
-#include "systems/shared/galerkin_basis.hpp"
+#include "engine/api/parallel.hpp"
+#include "systems/numerics/galerkin_basis.hpp"
 
 namespace sparsepic {
 namespace {

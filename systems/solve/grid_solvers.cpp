@@ -5,10 +5,10 @@
 #include <numeric>
 
 #include "components/buffer.hpp"
-#include "engine/parallel.hpp"
-#include "systems/shared/density.hpp"
-#include "systems/shared/fftw_plan.hpp"
-#include "systems/shared/nodal_field.hpp"
+#include "engine/api/parallel.hpp"
+#include "systems/numerics/density.hpp"
+#include "systems/numerics/fftw_plan.hpp"
+#include "systems/numerics/nodal_field.hpp"
 #include "systems/solve/sparse_solver.hpp"
 
 namespace sparsepic {

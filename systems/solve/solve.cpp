@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "systems/builtin.hpp"
 #include "systems/solve/galerkin.hpp"
 #include "systems/solve/grid_solvers.hpp"
+#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {

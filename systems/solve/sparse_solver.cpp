@@ -6,7 +6,7 @@
 #include <Eigen/SparseCholesky>
 #include <memory>
 
-#include "engine/errors.hpp"
+#include "engine/api/errors.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,6 +1,6 @@
-#include "engine/ranks.hpp"
-#include "systems/builtin.hpp"
-#include "systems/sort/tile_order.hpp"
+#include "engine/platform/ranks.hpp"
+#include "systems/sort/patch_order.hpp"
+#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {

@@ -5,11 +5,11 @@
 #include <algorithm>
 #include <limits>
 
-#include "engine/machine.hpp"
-#include "engine/simulation.hpp"
-#include "engine/stopwatch.hpp"
-#include "systems/builtin.hpp"
-#include "systems/shared/density.hpp"
+#include "engine/platform/machine.hpp"
+#include "engine/platform/stopwatch.hpp"
+#include "engine/run/simulation.hpp"
+#include "systems/numerics/density.hpp"
+#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {

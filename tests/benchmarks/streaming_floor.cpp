@@ -8,7 +8,7 @@
 #include <limits>
 
 #include "components/buffer.hpp"
-#include "engine/stopwatch.hpp"
+#include "engine/platform/stopwatch.hpp"
 
 namespace {
 

@@ -5,8 +5,8 @@
 #include <cmath>
 #include <limits>
 
-#include "engine/errors.hpp"
-#include "systems/builtin.hpp"
+#include "engine/api/errors.hpp"
+#include "systems/step.hpp"
 #include "tests/support/temp_folder.hpp"
 
 namespace sparsepic::testing {

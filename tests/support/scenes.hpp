@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/simulation.hpp"
+#include "engine/run/simulation.hpp"
 
 namespace sparsepic::testing {
 

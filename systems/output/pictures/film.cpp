@@ -4,7 +4,7 @@
 
 #include <charconv>
 
-#include "engine/parallel.hpp"
+#include "engine/api/parallel.hpp"
 
 namespace sparsepic::pictures {
 namespace {

@@ -4,7 +4,7 @@
 #include <functional>
 #include <map>
 
-#include "engine/output.hpp"
+#include "engine/api/output.hpp"
 #include "systems/output/pictures/figure.hpp"
 
 namespace sparsepic::pictures {

@@ -8,7 +8,7 @@
 #include <memory>
 #include <numbers>
 
-#include "engine/errors.hpp"
+#include "engine/api/errors.hpp"
 
 namespace sparsepic::pictures {
 namespace {

@@ -3,8 +3,8 @@
 #include <bit>
 #include <cmath>
 
-#include "engine/parallel.hpp"
-#include "engine/ranks.hpp"
+#include "engine/api/parallel.hpp"
+#include "engine/platform/ranks.hpp"
 
 namespace sparsepic::pictures {
 namespace {

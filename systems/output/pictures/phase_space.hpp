@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/task.hpp"
+#include "engine/api/task.hpp"
 #include "systems/output/pictures/frame.hpp"
 
 namespace sparsepic::pictures {

@@ -2,11 +2,11 @@
 
 #include <cmath>
 
+#include "systems/numerics/density.hpp"
 #include "systems/output/output.hpp"
 #include "systems/output/pictures/film.hpp"
 #include "systems/output/pictures/font.hpp"
 #include "systems/output/pictures/phase_space.hpp"
-#include "systems/shared/density.hpp"
 
 namespace sparsepic {
 namespace pictures {

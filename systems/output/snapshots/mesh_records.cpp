@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "systems/numerics/spline_sum.hpp"
 #include "systems/output/snapshots/records.hpp"
-#include "systems/shared/spline_sum.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <array>
 
-#include "engine/openpmd/group_name.hpp"
-#include "engine/parallel.hpp"
-#include "engine/ranks.hpp"
+#include "engine/api/parallel.hpp"
+#include "engine/io/group_name.hpp"
+#include "engine/platform/ranks.hpp"
 #include "systems/output/snapshots/records.hpp"
 #include "systems/output/snapshots/thinning.hpp"
 

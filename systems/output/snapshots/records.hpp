@@ -1,10 +1,10 @@
 // The two halves of an openPMD snapshot.
 #pragma once
 
-#include "engine/openpmd/hdf5.hpp"
-#include "engine/openpmd/si_units.hpp"
-#include "engine/task.hpp"
-#include "systems/shared/density.hpp"
+#include "engine/api/task.hpp"
+#include "engine/io/hdf5.hpp"
+#include "systems/numerics/density.hpp"
+#include "systems/units/si_units.hpp"
 
 namespace sparsepic {
 

@@ -3,11 +3,11 @@
 #include <array>
 #include <ctime>
 
-#include "engine/plan.hpp"
-#include "engine/ranks.hpp"
+#include "engine/api/plan.hpp"
+#include "engine/platform/ranks.hpp"
+#include "systems/numerics/nodal_field.hpp"
 #include "systems/output/output.hpp"
 #include "systems/output/snapshots/records.hpp"
-#include "systems/shared/nodal_field.hpp"
 
 namespace sparsepic {
 namespace {

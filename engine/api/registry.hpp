@@ -1,0 +1,101 @@
+// How systems make themselves known, and how a chosen one adds its tasks.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "engine/api/isa.hpp"
+#include "engine/api/options.hpp"
+#include "engine/api/scene.hpp"
+#include "engine/api/task.hpp"
+
+namespace sparsepic {
+
+class Registry;
+struct Plan;
+
+// Given to a system as it is installed. Installing must be cheap, since `check` does it too: allocate when
+// a task first runs. An InputError thrown here is reported with the scene's other faults.
+class Setup {
+ public:
+  const Scene& scene;
+  const Mesh& mesh;
+  const Options options;  // the system's own
+  const Isa isa;
+
+  Setup(const Registry& registry, const Scene& whole_scene, const Mesh& whole_mesh, Options own_options,
+        Isa chosen, Task identity, Plan& plan, Findings& findings);
+
+  void add_task(const std::string& label, Access access, std::function<void(const Context&)> run);
+  // `process` is called from many threads at once.
+  void add_particle_task(const std::string& label, Access access, std::function<void(const Chunk&)> process);
+  void add_particle_task(const std::string& label, Access access, std::shared_ptr<ParticleWork> work);
+  // Adds the tasks of another system, for one that builds on it.
+  void install(const std::string& phase, const std::string& system);
+
+  // A column that starts at zero, and is sorted, checkpointed and written with the others. Systems that give
+  // the same name share it.
+  Column add_column(const std::string& name, int axes = 1);
+  // A column of history.csv. What it reads, it sees as it is at the row's time.
+  void add_history_column(const std::string& name, Access access,
+                          std::function<double(const Context&)> value);
+  // The same, for the sum of a term over all chunks and ranks.
+  void add_history_sum(const std::string& name, Access access, std::function<double(const Chunk&)> term);
+
+  // Runs once, before any task, to fill the particle tables. A resumed run skips it.
+  void add_loader(std::function<void(std::vector<Species>&)> load);
+  // A file in the output folder; a '*' stands for any text.
+  void add_output(const std::string& name);
+  // Memory beyond the declared arrays, for the estimate.
+  void reserve(double bytes);
+  void warn(const std::string& message);
+  int workers() const;
+
+  // For the built-in systems.
+  Plan& plan() const { return plan_; }
+
+ private:
+  Task& new_task(const std::string& label, Access access);
+  int new_history_column(const std::string& name, bool is_sum, Access& access);
+
+  const Registry& registry_;
+  Task identity_;
+  Plan& plan_;
+  Findings& findings_;
+};
+
+struct SystemInfo {
+  std::string phase;  // "extra" for one that a scene adds through `systems.extra`
+  std::string name;
+  std::string summary;
+  std::function<void(Setup&)> install;  // none: the phase's parts are chosen one by one
+  std::vector<Method> methods{Method::sgct, Method::hsg, Method::full};
+};
+
+struct PhaseInfo {
+  std::string name;
+  std::function<std::string(const Scene&)> default_system;
+  std::vector<std::string> parts{};  // the later phases that this one stands for
+  bool fixed = false;                // always there, and not a key of [systems]
+  bool last = false;                 // installed after the extra systems, to see what they have added
+};
+
+class Registry {
+ public:
+  void add_phase(PhaseInfo phase) { phases_.push_back(std::move(phase)); }
+  // Throws an InputError if the phase is unknown, or has a system of that name.
+  void add(SystemInfo system);
+
+  const std::vector<PhaseInfo>& phases() const { return phases_; }
+  std::vector<std::string> phase_names() const;
+  std::vector<const SystemInfo*> systems_of(const std::string& phase) const;
+
+ private:
+  std::vector<PhaseInfo> phases_;
+  std::vector<SystemInfo> systems_;
+};
+
+inline const std::string extra_phase = "extra";
+
+}  // namespace sparsepic

@@ -1,0 +1,82 @@
+// A scene, checked and with its defaults filled in.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "components/mesh.hpp"
+#include "engine/api/expression.hpp"
+
+namespace sparsepic {
+
+struct ParticleRows;
+
+using VectorExpression = std::array<Expression, 3>;
+
+inline bool is_constant(const VectorExpression& vector) {
+  return vector[0].is_constant() && vector[1].is_constant() && vector[2].is_constant();
+}
+
+struct SpeciesSpec {
+  std::string name;
+  double charge = -1;
+  double mass = 1;
+  std::uint64_t count = 0;
+  double mean_density = 1;
+
+  std::string file;                    // in place of the expressions that follow
+  std::shared_ptr<ParticleRows> rows;  // this rank's share of the file; emptied by loading
+  Expression density{1};
+  VectorExpression thermal_speed, drift;
+  bool quiet = false;
+};
+
+struct OutputSpec {
+  static constexpr std::size_t max_modes = 1024;
+
+  std::int64_t history_every = 1;
+  std::int64_t fields_every = 0;
+  std::int64_t particles_every = 0;
+  std::uint64_t particles_stride = 1;
+  std::int64_t pictures_every = 0;
+  std::int64_t checkpoint_every = 0;
+  std::vector<std::array<int, 3>> modes;
+  int level = 1;
+};
+
+// The electrons whose Debye length and plasma frequency are the units.
+struct Units {
+  double density = 1;      // per cubic metre
+  double temperature = 1;  // in electronvolts
+};
+
+struct Scene {
+  std::uint64_t seed = 1;
+  MeshShape mesh;
+  std::vector<Levels> leaves;
+  double dt = 1;
+  std::int64_t steps = 0;
+  VectorExpression electric, magnetic;  // external
+  std::vector<SpeciesSpec> species;
+  OutputSpec output;
+  std::optional<Units> units;
+
+  std::uint64_t particles() const {
+    std::uint64_t total = 0;
+    for (const SpeciesSpec& spec : species) total += spec.count;
+    return total;
+  }
+  // An output is due at each multiple of its interval, and at the last step.
+  bool is_due(std::int64_t every, std::int64_t step) const {
+    return every > 0 && (step % every == 0 || step == steps);
+  }
+};
+
+inline const std::vector<std::string> method_names{"sgct", "hsg", "full"};
+inline const std::string& name_of(Method method) { return method_names[static_cast<int>(method)]; }
+
+}  // namespace sparsepic

@@ -1,0 +1,163 @@
+#include <fmt/core.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+#include <cctype>
+#include <numeric>
+
+#include "engine/api/errors.hpp"
+#include "engine/api/plan.hpp"
+#include "engine/api/registry.hpp"
+#include "engine/scene/setting.hpp"
+
+namespace sparsepic {
+namespace {
+
+class ChunkFunction : public ParticleWork {
+ public:
+  explicit ChunkFunction(std::function<void(const Chunk&)> body) : body_(std::move(body)) {}
+  void process(const Chunk& chunk) override { body_(chunk); }
+
+ private:
+  std::function<void(const Chunk&)> body_;
+};
+
+class HistorySum : public ParticleWork {
+ public:
+  HistorySum(const Scene& scene, int part, std::function<double(const Chunk&)> term)
+      : scene_(scene), part_(part), term_(std::move(term)) {}
+
+  void begin(const Context& context) override {
+    sums_.assign(scene_.is_due(scene_.output.history_every, context.clock().step) ? context.blocks() : 0, 0);
+  }
+  void process(const Chunk& chunk) override {
+    if (!sums_.empty()) sums_[chunk.block] += term_(chunk);
+  }
+  void end(const Context& context) override {
+    context.write(components::history_value, part_)[0] = std::accumulate(sums_.begin(), sums_.end(), 0.0);
+  }
+
+ private:
+  const Scene& scene_;
+  int part_;
+  std::function<double(const Chunk&)> term_;
+  std::vector<double> sums_;  // by block
+};
+
+// Such a name needs no quoting in CSV, and openPMD allows it for a record.
+void require_plain_name(const std::string& name, const std::string& system) {
+  const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
+  if (name.empty() || !std::all_of(name.begin(), name.end(), is_plain))
+    throw InputError(fmt::format(
+        "the system '{}' adds the column '{}', but a column's name is letters, digits and _", system, name));
+}
+
+bool is_builtin_record(const std::string& name) {
+  const std::initializer_list<std::string_view> names{
+      "position",  "velocity", "weight",    "electric", "magnetic",       "order",
+      "occupancy", "moments",  "locals",    "charge",   "potential",      "field",
+      "id",        "momentum", "weighting", "mass",     "positionOffset", "particlePatches"};
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+}  // namespace
+
+Setup::Setup(const Registry& registry, const Scene& whole_scene, const Mesh& whole_mesh, Options own_options,
+             Isa chosen, Task identity, Plan& plan, Findings& findings)
+    : scene(whole_scene),
+      mesh(whole_mesh),
+      options(std::move(own_options)),
+      isa(chosen),
+      registry_(registry),
+      identity_(std::move(identity)),
+      plan_(plan),
+      findings_(findings) {}
+
+Task& Setup::new_task(const std::string& label, Access access) {
+  for (const Use& use : access.uses)
+    if (use.changes() && use.component.name == components::weight.name)
+      throw InputError(fmt::format("the system '{}' changes 'weight', which is read-only", identity_.system));
+  Task& task = plan_.tasks.emplace_back(identity_);
+  task.label = label;
+  task.access = std::move(access);
+  return task;
+}
+
+void Setup::add_task(const std::string& label, Access access, std::function<void(const Context&)> run) {
+  new_task(label, std::move(access)).run = std::move(run);
+}
+
+void Setup::add_particle_task(const std::string& label, Access access,
+                              std::function<void(const Chunk&)> process) {
+  add_particle_task(label, std::move(access), std::make_shared<ChunkFunction>(std::move(process)));
+}
+
+void Setup::add_particle_task(const std::string& label, Access access, std::shared_ptr<ParticleWork> work) {
+  new_task(label, std::move(access)).particle_work = std::move(work);
+}
+
+void Setup::install(const std::string& phase, const std::string& system) {
+  for (const SystemInfo* other : registry_.systems_of(phase))
+    if (other->name == system && other->install &&
+        std::find(other->methods.begin(), other->methods.end(), mesh.method) != other->methods.end())
+      return other->install(*this);
+  throw InputError(
+      fmt::format("the system '{}' builds on {} = \"{}\", but the method '{}' has no such system",
+                  identity_.system, phase, system, name_of(mesh.method)));
+}
+
+Column Setup::add_column(const std::string& name, int axes) {
+  require_plain_name(name, identity_.system);
+  const auto refuse = [&](const std::string& reason) {
+    throw InputError(fmt::format("the system '{}' adds the column '{}', {}", identity_.system, name, reason));
+  };
+  if (is_builtin_record(name)) refuse("which is a built-in name");
+  if (axes < 1 || axes > 3) refuse("but a column has 1 to 3 axes");
+  int slot = components::first_added_slot;
+  for (const Column& column : plan_.added_columns) {
+    if (column.name == name && column.axes != axes) refuse("which another has added with other axes");
+    if (column.name == name) return column;
+    slot += column.axes;
+  }
+  if (slot + axes > components::slot_count)
+    refuse(fmt::format("but all systems together may add only {} axes",
+                       components::slot_count - components::first_added_slot));
+  return plan_.added_columns.emplace_back(plan_.column_names.emplace_back(name), Table::particles, slot,
+                                          axes);
+}
+
+int Setup::new_history_column(const std::string& name, bool is_sum, Access& access) {
+  require_plain_name(name, identity_.system);
+  const int part = static_cast<int>(plan_.history_columns.size());
+  plan_.history_columns.push_back({name, is_sum});
+  for (Use& use : access.uses)
+    if (use.mode == Mode::read && use.component.table != Table::scratch) use.mode = Mode::read_previous;
+  access.writes(components::history_value, part);
+  return part;
+}
+
+void Setup::add_history_column(const std::string& name, Access access,
+                               std::function<double(const Context&)> value) {
+  const int part = new_history_column(name, false, access);
+  add_task(name, access, [part, value = std::move(value), &whole = scene](const Context& context) {
+    if (context.clock().stage != Stage::fields &&
+        whole.is_due(whole.output.history_every, context.clock().step))
+      context.write(components::history_value, part)[0] = value(context);
+  });
+}
+
+void Setup::add_history_sum(const std::string& name, Access access,
+                            std::function<double(const Chunk&)> term) {
+  const int part = new_history_column(name, true, access);
+  add_particle_task(name, access, std::make_shared<HistorySum>(scene, part, std::move(term)));
+}
+
+void Setup::add_loader(std::function<void(std::vector<Species>&)> load) {
+  plan_.loaders.push_back(std::move(load));
+}
+void Setup::add_output(const std::string& name) { plan_.output_names.push_back(name); }
+void Setup::reserve(double bytes) { plan_.reserved_bytes += bytes; }
+void Setup::warn(const std::string& message) { findings_.warnings.push_back(message); }
+int Setup::workers() const { return tbb::this_task_arena::max_concurrency(); }
+
+}  // namespace sparsepic

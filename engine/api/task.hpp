@@ -1,0 +1,154 @@
+// What a system's code sees while it runs.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "components/particles.hpp"
+#include "engine/api/access.hpp"
+#include "engine/api/output.hpp"
+
+namespace sparsepic {
+
+class World;
+struct Task;
+
+// The step graph, and the parts of it that run once around a run.
+enum class Stage {
+  arrange,  // the first sort
+  fields,   // deposit and solve, with no particle moved
+  start,    // takes the velocities half a step back
+  step,
+  finish,  // as much of a step as the last output needs
+};
+
+// A step takes x(n), v(n - 1/2) and the mesh at n to x(n + 1), v(n + 1/2) and the mesh at n + 1.
+struct Clock {
+  Stage stage = Stage::step;
+  std::int64_t step = 0;  // of the state that the task sees: n + 1 for what follows from the pushed particles
+  double dt = 0;
+  std::int64_t row = 0;  // n for every task: the step whose output is being written
+
+  double time() const { return static_cast<double>(step) * dt; }
+  // How far a push advances velocities and positions.
+  double kick(const SpeciesInfo& species) const {
+    return stage == Stage::start ? -dt / 2 - species.loaded_velocity_time : dt;
+  }
+  double drift() const { return stage == Stage::start ? 0 : dt; }
+};
+
+// A task's view of the world. Touching a component that the task did not declare is an error.
+class Context {
+ public:
+  Context(World& world, const Task& task) : world_(world), task_(task) {}
+
+  const Mesh& mesh() const;
+  Clock clock() const;
+  Output& output() const;
+
+  // Empty if the component is read "if present" and is not.
+  template <class T>
+  std::span<const T> read(const Array<T>& component, int part = 0) const {
+    return view<const T>(bytes(component, part, false));
+  }
+  template <class T>
+  std::span<T> write(const Array<T>& component, int part = 0) const {
+    return view<T>(bytes(component, part, true));
+  }
+
+  std::vector<SpeciesInfo> species() const;
+  // A whole column of this rank's particles. Empty where it does not exist, as weights that are all 1.
+  std::span<const double> read(const SpeciesInfo& species, const Column& column, int axis = 0) const;
+  std::span<const std::uint64_t> ids(const SpeciesInfo& species) const;
+  // For a task that updates components::order.
+  std::vector<Species>& species_to_reorder() const;
+
+  // Whether any task of the step writes or updates this.
+  bool changes(const Component& component, int part) const;
+  // The ranges of Chunk::worker and Chunk::block.
+  int workers() const;
+  std::size_t blocks() const;
+
+ private:
+  template <class T>
+  static std::span<T> view(std::span<std::byte> raw) {
+    return {reinterpret_cast<T*>(raw.data()), raw.size() / sizeof(T)};
+  }
+  std::span<std::byte> bytes(const Component& component, int part, bool changing) const;
+
+  World& world_;
+  const Task& task_;
+};
+
+constexpr std::size_t chunk_size = 256;
+
+// Up to chunk_size particles of one species. Columns go on to padded_rows(count), with copies of the last
+// particle that weigh nothing, so vector code needs no tail.
+//
+// One thread takes the chunks of a block in order, and blocks depend on the particle count alone. To sum
+// repeatably, sum per block, then add the blocks in order.
+class Chunk {
+ public:
+  const SpeciesInfo* species = nullptr;
+  const Clock* clock = nullptr;
+  std::size_t first = 0;  // row in the species' table
+  std::size_t count = 0;
+  std::size_t block = 0;
+  bool ends_block = false;
+  int worker = 0;
+  std::span<const double* const> upcoming;  // the next chunk's columns in memory, to prefetch
+
+  // Empty where the column does not exist, as z in 2D.
+  std::span<const double> read(const Column& column, int axis = 0) const {
+    return checked(column, axis, readable_, "reads");
+  }
+  std::span<double> write(const Column& column, int axis = 0) const {
+    return checked(column, axis, writable_, "changes");
+  }
+  std::span<const std::uint64_t> ids() const { return {ids_ + first, count}; }
+
+ private:
+  friend class Pass;
+
+  std::span<double> checked(const Column& column, int axis, std::uint64_t allowed, const char* verb) const {
+    const int slot = column.slot + axis;
+    if (axis < 0 || axis >= column.axes || (allowed >> slot & 1) == 0) refuse(column, verb);
+    return {columns_[slot], columns_[slot] != nullptr ? count : 0};
+  }
+  [[noreturn]] void refuse(const Column& column, const char* verb) const;
+
+  std::array<double*, components::slot_count> columns_{};
+  const std::uint64_t* ids_ = nullptr;
+  std::uint64_t readable_ = 0, writable_ = 0;
+  const Task* task_ = nullptr;
+};
+
+// Work on particles, a chunk at a time, so that the schedule can chain it with its neighbours.
+class ParticleWork {
+ public:
+  virtual ~ParticleWork() = default;
+  virtual void begin(const Context& /*context*/) {}
+  virtual void process(const Chunk& chunk) = 0;  // called from many threads at once
+  virtual void end(const Context& /*context*/) {}
+};
+
+// One piece of a system: a node of the graph, or a link in a pass over the particles.
+struct Task {
+  std::string system;               // as in summary.json: the phase, or the name of an extra system
+  std::string label;                // tells a system's tasks apart
+  std::vector<std::string> phases;  // what after() and before() know it as
+  int extra_rank = -1;              // its system's place in `systems.extra`
+  Access access;
+  std::function<void(const Context&)> run;
+  std::shared_ptr<ParticleWork> particle_work;  // in place of `run`
+  bool sees_next_step = false;
+
+  std::string name() const { return label.empty() ? system : system + " " + label; }
+};
+
+}  // namespace sparsepic

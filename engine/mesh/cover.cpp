@@ -1,0 +1,119 @@
+#include "engine/mesh/cover.hpp"
+
+#include <bitset>
+#include <limits>
+
+namespace sparsepic {
+namespace {
+
+using GridSet = std::bitset<256>;
+
+// A cover of the finest grids covers the rest.
+std::vector<Levels> finest_grids(const MeshShape& shape) {
+  MeshShape spaces = shape;
+  if (shape.method == Method::sgct) spaces.method = Method::hsg;
+  std::vector<Levels> finest;
+  for (const Grid& grid : component_grids(spaces)) finest.push_back(grid.levels);
+  return finest;
+}
+
+// Set cover by branch and bound. The budget counts branches, so the answer does not depend on the machine.
+class CoverSearch {
+ public:
+  CoverSearch(const MeshShape& shape, int bits) : grids_(finest_grids(shape)) {
+    const int sum = std::min(bits, shape.dimension * shape.level);
+    for (int x = shape.level; x >= 0; --x)
+      for (int y = shape.level; y >= 0; --y) {
+        const int z = sum - x - y;
+        if (z < 0 || z > (shape.dimension == 3 ? shape.level : 0)) continue;
+        GridSet& covered = candidates_.emplace_back();
+        for (std::size_t g = 0; g < grids_.size(); ++g) covered[g] = refines({x, y, z}, grids_[g]);
+        largest_ = std::max(largest_, covered.count());
+      }
+    GridSet all;
+    for (std::size_t g = 0; g < grids_.size(); ++g) all.set(g);
+    extend(all);
+  }
+
+  // Each layer shrinks to what its own grids need.
+  Cover best() const {
+    Cover cover;
+    for (const GridSet& served : best_) {
+      Levels& leaf = cover.emplace_back();
+      for (std::size_t g = 0; g < grids_.size(); ++g)
+        if (served[g]) leaf = join(leaf, grids_[g]);
+    }
+    return cover;
+  }
+
+ private:
+  void extend(const GridSet& open) {
+    if (open.none()) {
+      best_ = chosen_;
+      return;
+    }
+    std::size_t first = 0;
+    while (!open[first]) ++first;
+    std::vector<GridSet> options;
+    for (const GridSet& candidate : candidates_)
+      if (candidate[first]) options.push_back(candidate & open);
+    std::stable_sort(options.begin(), options.end(),
+                     [](const GridSet& a, const GridSet& b) { return a.count() > b.count(); });
+    for (auto option = options.begin(); option != options.end(); ++option) {
+      const GridSet rest = open & ~*option;
+      const std::size_t at_least = chosen_.size() + 1 + (rest.count() + largest_ - 1) / largest_;
+      if (!best_.empty() && (at_least >= best_.size() || --budget_ < 0)) return;
+      const auto contains_option = [&](const GridSet& other) { return (*option & ~other).none(); };
+      if (std::any_of(options.begin(), option, contains_option)) continue;
+      chosen_.push_back(*option);
+      extend(rest);
+      chosen_.pop_back();
+    }
+  }
+
+  std::vector<Levels> grids_;
+  std::vector<GridSet> candidates_, chosen_, best_;
+  std::size_t largest_ = 1;
+  int budget_ = 5000;
+};
+
+double box_count(const Cover& cover) {
+  double boxes = 0;
+  for (const Levels& leaf : cover) boxes += static_cast<double>(cell_count(leaf));
+  return boxes;
+}
+
+template <class Cost>
+Cover minimise(const MeshShape& shape, Cost cost) {
+  Cover best;
+  double lowest = std::numeric_limits<double>::infinity();
+  const int grid_bits = level_sum(finest_grids(shape).front());
+  for (int bits = std::min(shape.dimension * shape.level, max_layer_bits); bits >= grid_bits; --bits) {
+    const Cover cover = fewest_layers(shape, bits);
+    if (cost(cover) >= lowest) continue;
+    lowest = cost(cover);
+    best = cover;
+  }
+  return best;
+}
+
+}  // namespace
+
+Cover fewest_layers(const MeshShape& shape, int bits) { return CoverSearch(shape, bits).best(); }
+
+Cover smallest_cover(const MeshShape& shape, int layers) {
+  return minimise(shape, [&](const Cover& cover) {
+    return std::ssize(cover) <= layers ? box_count(cover) : std::numeric_limits<double>::infinity();
+  });
+}
+
+Cover cheapest_cover(const MeshShape& shape, std::uint64_t particles) {
+  // Both costs grow alike with dimension and degree, so one measured ratio serves.
+  constexpr double visits_per_box = 8;
+  return minimise(shape, [&](const Cover& cover) {
+    return static_cast<double>(particles) * static_cast<double>(cover.size()) +
+           visits_per_box * box_count(cover);
+  });
+}
+
+}  // namespace sparsepic

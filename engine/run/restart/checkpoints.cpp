@@ -1,0 +1,93 @@
+#include "engine/run/restart/checkpoints.hpp"
+
+#include <fmt/format.h>
+
+#include <charconv>
+
+#include "engine/api/errors.hpp"
+#include "engine/io/file.hpp"
+#include "engine/platform/ranks.hpp"
+#include "engine/run/restart/same_physics.hpp"
+
+namespace sparsepic {
+namespace {
+
+std::string checkpoint_name(std::int64_t step) {
+  return fmt::format("checkpoints/step_{:06}.checkpoint", step);
+}
+
+void require_fit(const RunState& earlier, const RunState& now, const Scene& scene, const std::string& origin,
+                 std::vector<std::string>& warnings) {
+  require_same_physics(earlier.scene, origin, now.scene, false);
+  require_same_inputs(earlier.inputs, now.inputs, warnings);
+  if (scene.steps < earlier.step)
+    throw InputError(fmt::format("cannot resume: time.end or time.steps gives {} steps, but {} is at step {}",
+                                 scene.steps, origin, earlier.step));
+}
+
+}  // namespace
+
+CheckpointNames find_checkpoints(const std::filesystem::path& folder) {
+  CheckpointNames found;
+  std::error_code error;
+  for (const auto& entry : std::filesystem::directory_iterator(folder / "checkpoints", error)) {
+    const std::string name = "checkpoints/" + entry.path().filename().string();
+    std::int64_t step = 0;
+    std::from_chars(name.data() + name.find('_') + 1, name.data() + name.size(), step);
+    if (name == checkpoint_name(step)) found[step] = name;
+  }
+  return found;
+}
+
+void save_checkpoint(Simulation& simulation, RunState state, OutputFolder* folder) {
+  const auto write_to = [&](const std::filesystem::path& path) {
+    write_checkpoint(path, state, simulation.world().species, simulation.plan().added_columns);
+  };
+  if (folder == nullptr) return write_to({});
+  // The output so far must outlast a power cut, since a resume will not write it again.
+  state.lines = folder->sync();
+  folder->write_with(checkpoint_name(state.step), write_to);
+  folder->sync();
+  prune_checkpoints(*folder, state.step);
+}
+
+void prune_checkpoints(OutputFolder& folder, std::int64_t step) {
+  int kept = 0;
+  for (const auto& [taken_at, name] : find_checkpoints(folder.path()))
+    if (taken_at > step || ++kept > 2) folder.remove(name);
+}
+
+std::optional<RunState> restore_checkpoint(Simulation& simulation, const RunState& now,
+                                           const std::filesystem::path& folder,
+                                           std::vector<std::string>& warnings) {
+  std::string damage;
+  for (const auto& [step, name] : find_checkpoints(folder)) {
+    const std::string path = (folder / name).string();
+    std::string fault;
+    RunState state;
+    std::vector<Species> species;
+    try {
+      const CheckpointReader reader(path);
+      state = reader.state();
+      require_fit(state, now, simulation.scene(), path, warnings);
+      species = reader.read_particles(simulation.scene(), simulation.plan().added_columns);
+    } catch (const DamagedCheckpoint& error) {
+      fault = error.what();
+    }
+    if (ranks::sum(fault.empty() ? 0 : 1) == 0) {
+      if (state.isa != now.isa || state.ranks != now.ranks)
+        warnings.push_back(
+            fmt::format("the run so far had {} and {} ranks, so round-off will differ from here on",
+                        state.isa, state.ranks));
+      simulation.restore(std::move(species), state.step);
+      return state;
+    }
+    warnings.push_back(
+        fmt::format("{} is damaged: {}", path, fault.empty() ? "another rank's part is" : fault));
+    damage += warnings.back() + "\n";
+  }
+  if (damage.empty()) return std::nullopt;
+  throw InputError(damage + "  no checkpoint is left to resume from; --overwrite starts the run again");
+}
+
+}  // namespace sparsepic

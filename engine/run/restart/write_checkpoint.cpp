@@ -1,0 +1,73 @@
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include <bit>
+
+#include "engine/io/file.hpp"
+#include "engine/platform/ranks.hpp"
+#include "engine/run/restart/checkpoint.hpp"
+
+namespace sparsepic {
+namespace {
+
+static_assert(std::endian::native == std::endian::little, "checkpoints hold the memory's own bytes");
+
+std::string word_bytes(std::uint32_t word) { return {reinterpret_cast<const char*>(&word), sizeof word}; }
+
+std::string checkpoint_head(const RunState& state, const std::vector<Species>& all,
+                            const std::vector<Column>& added) {
+  Json header{{"step", state.step},     {"scene", state.scene},    {"inputs", state.inputs.to_json()},
+              {"isa", state.isa},       {"ranks", state.ranks},    {"lines", state.lines},
+              {"timing", state.timing}, {"species", Json::array()}};
+  for (const Species& species : all) {
+    Json columns = Json::array();
+    for (const auto& [name, slot] : stored_columns(species, added)) columns.push_back(name);
+    header["species"].push_back({{"name", species.name},
+                                 {"count", species.total_count},
+                                 {"weight_scale", species.weight_scale},
+                                 {"total_weight", species.total_weight},
+                                 {"columns", columns}});
+  }
+  const std::string text = json_text(header);
+  const std::string head =
+      std::string(checkpoint_magic) + word_bytes(checkpoint_version) + word_bytes(text.size()) + text;
+  return head + word_bytes(continue_crc(0, head.data(), head.size()));
+}
+
+}  // namespace
+
+std::uint32_t continue_crc(std::uint32_t crc, const void* bytes, std::size_t size) {
+  return size == 0 ? crc : crc32_z(crc, static_cast<const Bytef*>(bytes), size);
+}
+
+std::map<std::string, int> stored_columns(const Species& species, const std::vector<Column>& added) {
+  std::vector<Column> columns{components::position, components::velocity, components::weight};
+  columns.insert(columns.end(), added.begin(), added.end());
+  std::map<std::string, int> slots;
+  for (const Column& column : columns)
+    for (int axis = 0; axis < column.axes; ++axis)
+      if (species.column(column, axis)) slots[fmt::format("{} {}", column.name, axis)] = column.slot + axis;
+  return slots;
+}
+
+void write_checkpoint(const std::filesystem::path& path, const RunState& state,
+                      const std::vector<Species>& species, const std::vector<Column>& added) {
+  std::optional<File> file;
+  if (ranks::is_first()) file.emplace(path).append(checkpoint_head(state, species, added));
+  std::uint32_t crc = 0;
+  const auto add_piece = [&](std::span<const std::byte> piece, bool ends) {
+    file->append({reinterpret_cast<const char*>(piece.data()), piece.size()});
+    crc = continue_crc(crc, piece.data(), piece.size());
+    if (ends) file->append(word_bytes(std::exchange(crc, 0)));
+  };
+  for (const Species& table : species) {
+    ranks::collect(std::as_bytes(std::span(table.id.data(), table.count)), add_piece);
+    for (const auto& [name, slot] : stored_columns(table, added))
+      ranks::collect(std::as_bytes(std::span(table.columns[slot].data(), table.count)), add_piece);
+  }
+  if (!file) return;
+  file->close();
+  sync_to_disk(path);
+}
+
+}  // namespace sparsepic

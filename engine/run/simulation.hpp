@@ -1,0 +1,76 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "engine/api/plan.hpp"
+#include "engine/api/registry.hpp"
+#include "engine/scene/setting.hpp"
+#include "engine/schedule/executor.hpp"
+
+namespace sparsepic {
+
+struct SceneSource {
+  std::string text;
+  std::filesystem::path path;          // names it in messages, and anchors its relative paths
+  std::vector<std::string> overrides;  // KEY=VALUE
+  std::vector<std::string> changes{};  // the same, from `compare --with`
+};
+
+SceneSource open_scene(const std::filesystem::path& path, std::vector<std::string> overrides);
+
+// A scene with its systems scheduled. Make and use it inside the arena whose threads should run it.
+class Simulation {
+ public:
+  // Checks everything and allocates nothing large. One InputError lists all the faults.
+  Simulation(const SceneSource& source, const Registry& registry, Isa isa);
+  Simulation(const Simulation&) = delete;
+
+  const Scene& scene() const { return scene_; }
+  World& world() { return world_; }
+  const Plan& plan() const { return plan_; }
+  const std::vector<std::string>& warnings() const { return findings_.warnings; }
+  std::string resolved_scene() const { return resolved_toml(settings_); }
+
+  Schedule step_schedule() const { return schedule(Selection(plan_.tasks.size(), true)); }
+  double memory_estimate() const;
+
+  // Loads the particles, and solves for their field at t = 0.
+  void load();
+  // The particles' own field at each particle: by axis, in the order loaded.
+  std::vector<std::vector<double>> particle_field();
+
+  // One of the plan's probes, on a regular grid of this level.
+  Sample sample(const Probe& probe, int level);
+
+  // A run is load(), start(), any number of step(), and finish(), which writes the last step's output.
+  void start();
+  // In place of load() and start(): goes on from particles as they stood at a step.
+  void restore(std::vector<Species> species, std::int64_t step);
+  void step();
+  void finish();
+
+  // By system, over all the steps, in the order of the phases.
+  std::vector<std::pair<std::string, double>> step_seconds() const;
+  double longest_chain_seconds() const { return step_graph_->longest_chain_seconds(); }
+
+ private:
+  Schedule schedule(const Selection& selection) const;
+  Selection needed_for_phase(const std::string& phase) const;
+  void run_once(Stage stage, const Selection& selection);
+
+  Findings findings_;
+  Setting settings_;
+  Options root_;
+  Scene scene_;
+  World world_;
+  Plan plan_;
+  bool chain_;
+  std::unique_ptr<Dependencies> dependencies_;
+  std::unique_ptr<Executor> step_graph_;
+};
+
+}  // namespace sparsepic

@@ -1,0 +1,65 @@
+#include "engine/api/expression.hpp"
+
+#include <fmt/format.h>
+#include <muParser.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/api/errors.hpp"
+#include "engine/scene/formula/builtins.hpp"
+#include "engine/scene/formula/tokens.hpp"
+#include "engine/scene/formula/translate.hpp"
+
+namespace sparsepic {
+
+struct Evaluator::Parser {
+  explicit Parser(const Expression& expression) {
+    formula::define_functions(parser);
+    for (const auto& [name, value] : expression.constants_) parser.DefineConst(name, value);
+    for (int i = 0; i < 4; ++i) parser.DefineVar(formula::coordinate_names[i], &point[i]);
+    parser.SetExpr(expression.text_);
+  }
+
+  mu::Parser parser;
+  Point point{};
+};
+
+Expression::Expression(std::string text, Constants constants, const Variables& allowed)
+    : text_(std::move(text)), constants_(std::move(constants)) {
+  formula::Translation translation = formula::translate(text_, constants_, allowed);
+  text_ = std::move(translation.text);
+  constants_ = std::move(translation.constants);
+  used_ = translation.used;
+  try {
+    value_ = Evaluator::Parser(*this).parser.Eval();
+  } catch (const mu::Parser::exception_type& error) {
+    throw InputError(error.GetMsg());
+  }
+}
+
+Evaluator::Evaluator(const Expression& expression) : value_(expression.value()) {
+  if (!expression.is_constant()) parser_ = std::make_unique<Parser>(expression);
+}
+
+Evaluator::Evaluator(Evaluator&&) noexcept = default;
+Evaluator::~Evaluator() = default;
+
+double Evaluator::evaluate(const Point& point) {
+  parser_->point = point;
+  return parser_->parser.Eval();
+}
+
+bool is_free_name(const std::string& name) {
+  const formula::VariableNames& variables = formula::coordinate_names;
+  return formula::is_identifier(name) && name.size() <= 64 && name != "pi" &&
+         std::find(variables.begin(), variables.end(), name) == variables.end() &&
+         !(formula::functions().contains(name) && formula::functions().at(name).reserved);
+}
+
+std::string describe_position(const Point& point, int dimension) {
+  return fmt::format("({}) = ({:.6g})", dimension == 3 ? "x, y, z" : "x, y",
+                     fmt::join(point.begin(), point.begin() + dimension, ", "));
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,32 @@
+#include "engine/world/blank_species.hpp"
+
+#include "engine/platform/ranks.hpp"
+
+namespace sparsepic {
+
+Species blank_species(const Scene& scene, std::size_t index) {
+  const SpeciesSpec& spec = scene.species[index];
+  const ranks::Share share = ranks::share(spec.count);
+  Species species;
+  species.name = spec.name;
+  species.index = index;
+  species.charge = spec.charge;
+  species.mass = spec.mass;
+  species.count = share.count;
+  species.first_id = share.first;
+  species.total_count = spec.count;
+  Column position = components::position;
+  position.axes = scene.mesh.dimension;
+  allocate_columns(species, {position, components::velocity});
+  species.id = Buffer<std::uint64_t>(padded_rows(species.count));
+  return species;
+}
+
+void allocate_columns(Species& species, const std::vector<Column>& columns) {
+  for (const Column& column : columns)
+    for (int axis = 0; axis < column.axes; ++axis)
+      if (!species.column(column, axis))
+        species.column(column, axis) = Buffer<double>(padded_rows(species.count));
+}
+
+}  // namespace sparsepic

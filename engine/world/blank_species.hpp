@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "components/particles.hpp"
+#include "engine/api/scene.hpp"
+
+namespace sparsepic {
+
+// This rank's share of one of the scene's species, with positions, velocities and ids all zero.
+Species blank_species(const Scene& scene, std::size_t index);
+
+// Those that the species lacks, as zeros.
+void allocate_columns(Species& species, const std::vector<Column>& columns);
+
+}  // namespace sparsepic

@@ -1,0 +1,56 @@
+#include "engine/world/world.hpp"
+
+#include <algorithm>
+
+namespace sparsepic {
+namespace {
+
+// Enough blocks to balance many cores, but each long enough to repay the merging of its private sums.
+std::size_t block_size(std::size_t particles) {
+  const std::size_t least = std::clamp<std::size_t>(particles / 32, 16'384, 49'152);
+  return std::clamp<std::size_t>(particles / 256, least, 262'144) / chunk_size * chunk_size;
+}
+
+}  // namespace
+
+int World::part_count(const Component& component) const {
+  if (component.table == Table::layers) return mesh.layer_count();
+  if (component.table == Table::grids) return mesh.grid_count();
+  return component.axes;
+}
+
+void World::provide_for(const Task& task) {
+  for (const Use& use : task.access.uses) {
+    if (!use.changes()) continue;
+    const Component& component = use.component;
+    const int first = use.part == all_parts ? 0 : use.part;
+    const int last = use.part == all_parts ? part_count(component) : use.part + 1;
+    for (int part = first; part < last; ++part) {
+      changed_.insert({component.name, part});
+      if (component.bytes != nullptr) arrays_[{component.name, part}].size = component.bytes(mesh, part);
+    }
+  }
+}
+
+std::size_t World::array_bytes() const {
+  std::size_t total = 0;
+  for (const auto& [key, stored] : arrays_) total += stored.size;
+  return total;
+}
+
+void World::allocate() {
+  for (auto& [key, stored] : arrays_) stored.buffer = Buffer<std::byte>(stored.size);
+  for (std::size_t s = 0; s < species.size(); ++s) {
+    const std::size_t count = species[s].count;
+    const std::size_t size = block_size(count);
+    for (std::size_t first = 0; first < count; first += size)
+      blocks_.push_back({s, first, std::min(size, count - first)});
+  }
+}
+
+std::span<std::byte> World::bytes(const Component& component, int part) {
+  const auto found = arrays_.find({component.name, part});
+  return found == arrays_.end() ? std::span<std::byte>{} : found->second.buffer.span();
+}
+
+}  // namespace sparsepic

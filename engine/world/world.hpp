@@ -1,0 +1,64 @@
+#pragma once
+
+#include <map>
+#include <set>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "engine/api/task.hpp"
+
+namespace sparsepic {
+
+class Trace;
+
+// Consecutive particles of one species that one thread works through.
+struct Block {
+  std::size_t species = 0, first = 0, count = 0;
+};
+
+// All the tables of a run. It holds only the components that some task produces.
+class World {
+ public:
+  explicit World(Mesh geometry) : mesh(std::move(geometry)) {}
+
+  const Mesh mesh;
+  Clock clock;
+  std::vector<Species> species;
+  Output* output = nullptr;
+  Trace* trace = nullptr;
+
+  // Notes what the task produces; nothing is allocated yet.
+  void provide_for(const Task& task);
+  std::size_t array_bytes() const;
+  // Call once the species have their counts.
+  void allocate();
+
+  bool changes(const Component& component, int part) const {
+    return changed_.contains({component.name, part});
+  }
+  std::span<std::byte> bytes(const Component& component, int part);
+  const std::vector<Block>& blocks() const { return blocks_; }
+
+  template <class T>
+  std::span<const T> view(const Array<T>& component, int part = 0) {
+    const std::span<std::byte> raw = bytes(component, part);
+    return {reinterpret_cast<const T*>(raw.data()), raw.size() / sizeof(T)};
+  }
+
+ private:
+  using Key = std::pair<std::string_view, int>;
+  struct Stored {
+    std::size_t size = 0;
+    Buffer<std::byte> buffer;
+  };
+
+  int part_count(const Component& component) const;
+
+  std::set<Key> changed_;
+  std::map<Key, Stored> arrays_;
+  std::vector<Block> blocks_;
+};
+
+}  // namespace sparsepic

@@ -1,0 +1,112 @@
+#include <algorithm>
+
+#include "engine/api/parallel.hpp"
+#include "systems/gather/direct/kernel.hpp"
+#include "systems/simd/dispatch.hpp"
+#include "systems/step.hpp"
+
+namespace sparsepic {
+namespace {
+
+constexpr int max_run_bits = 4;
+
+// The charge of one grid, while it is summed.
+class GridSum {
+ public:
+  GridSum(const Mesh& mesh, const Grid& grid)
+      : locator_(mesh, grid),
+        line_bits_(grid.levels[mesh.dimension - 1]),
+        run_bits_(std::min(line_bits_, max_run_bits)),
+        tile_length_((1 << run_bits_) + mesh.degree),
+        tiles_(grid.nodes() >> run_bits_),
+        sum_(tiles_, tile_length_, power(mesh.degree + 1, mesh.dimension - 1)) {}
+
+  double memory(int workers) const {
+    return sum_.memory(workers) + static_cast<double>(tiles_ * (8 * tile_length_ + 1));
+  }
+
+  void begin(const Context& context) {
+    if (!values_) {
+      values_ = Buffer<double>(tiles_ * tile_length_);
+      occupied_ = Buffer<std::uint8_t>(tiles_);
+    }
+    sum_.begin(context, values_.span(), occupied_.span());
+  }
+
+  void add(const Chunk& chunk, DepositKernel kernel, const ReadAxes& position, const double* weight) {
+    sum_.add(chunk, [&](TileSum::Draft draft) {
+      kernel(locator_, run_bits_, position, weight, padded_rows(chunk.count), draft);
+    });
+  }
+
+  // Folds the tiles, with their overhangs, into each periodic line of nodes.
+  void end(std::span<double> charge) {
+    sum_.end();
+    const std::size_t length = std::size_t{1} << line_bits_;
+    const std::size_t per_line = length >> run_bits_;
+    parallel_each(charge.size() / length, static_cast<double>(length), [&](std::size_t line) {
+      double* nodes = charge.data() + line * length;
+      std::fill_n(nodes, length, 0.0);
+      for (std::size_t run = 0; run < per_line; ++run) {
+        const std::size_t tile = line * per_line + run;
+        if (occupied_[tile] == 0) continue;
+        for (std::size_t i = 0; i < tile_length_; ++i)
+          nodes[((run << run_bits_) + i) & (length - 1)] += values_[tile * tile_length_ + i];
+      }
+    });
+  }
+
+ private:
+  Locator locator_;
+  int line_bits_;
+  int run_bits_;
+  std::size_t tile_length_;
+  std::size_t tiles_;
+  TileSum sum_;
+  Buffer<double> values_;
+  Buffer<std::uint8_t> occupied_;
+};
+
+class DirectDeposit : public ParticleWork {
+ public:
+  explicit DirectDeposit(Setup& setup)
+      : dimension_(setup.mesh.dimension), kernel_(with_isa(setup.isa, [&]<Isa Set>() {
+          return deposit_kernel<Set>(dimension_, setup.mesh.degree);
+        })) {
+    for (const Grid& grid : setup.mesh.grids)
+      setup.reserve(grids_.emplace_back(setup.mesh, grid).memory(setup.workers()));
+  }
+
+  void begin(const Context& context) override {
+    for (GridSum& grid : grids_) grid.begin(context);
+  }
+
+  void process(const Chunk& chunk) override {
+    const ReadAxes position = read_axes(chunk, components::position, dimension_);
+    for (GridSum& grid : grids_) grid.add(chunk, kernel_, position, chunk.read(components::weight).data());
+  }
+
+  void end(const Context& context) override {
+    parallel_each(grids_.size(), large_cost,
+                  [&](std::size_t g) { grids_[g].end(context.write(components::charge, g)); });
+  }
+
+ private:
+  int dimension_;
+  DepositKernel kernel_;
+  std::vector<GridSum> grids_;
+};
+
+void install_direct_deposit(Setup& setup) {
+  using namespace components;
+  setup.add_particle_task("", Access().reads(position).reads(weight).writes(charge),
+                          std::make_shared<DirectDeposit>(setup));
+}
+
+}  // namespace
+
+void register_direct_deposit(Registry& registry) {
+  registry.add({"deposit", "direct", "takes every particle to every grid", install_direct_deposit});
+}
+
+}  // namespace sparsepic

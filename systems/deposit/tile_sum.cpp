@@ -1,0 +1,87 @@
+#include "systems/deposit/tile_sum.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <thread>
+#include <utility>
+
+#include "engine/api/parallel.hpp"
+
+namespace sparsepic {
+namespace {
+
+constexpr std::size_t draft_bytes = std::size_t{4} << 20;
+
+// The table's doubles hold integers while the sum is open.
+using Fixed [[gnu::may_alias]] = std::uint64_t;
+
+}  // namespace
+
+TileSum::TileSum(std::size_t tiles, std::size_t tile_length, std::size_t reach)
+    : tiles_(tiles),
+      tile_length_(tile_length),
+      chunk_reach_(reach * chunk_size),
+      capacity_(std::min(tiles, std::max(draft_bytes / 8 / tile_length, 2 * chunk_reach_))) {}
+
+// The 1 keeps a stored origin from ever being 0.
+std::uintptr_t TileSum::Pool::make_room(std::size_t tile) {
+  tiles[used] = tile;
+  return origins[tile] = reinterpret_cast<std::uintptr_t>(values.data() + used++ * tile_length) -
+                         8 * tile * tile_length + 1;
+}
+
+double TileSum::memory(int workers) const {
+  return static_cast<double>(tiles_ + workers * (8 * tiles_ + (8 * tile_length_ + 4) * capacity_));
+}
+
+void TileSum::begin(const Context& context, std::span<double> values, std::span<std::uint8_t> occupied) {
+  if (pools_.empty()) {
+    pools_.resize(context.workers());
+    for (Pool& pool : pools_) {
+      pool.origins = Buffer<std::uintptr_t>(tiles_);
+      pool.tiles = Buffer<std::uint32_t>(capacity_);
+      pool.values = Buffer<double>(capacity_ * tile_length_);
+      pool.tile_length = tile_length_;
+    }
+    locks_ = std::vector<std::atomic_flag>(tiles_);
+  }
+  values_ = values;
+  occupied_ = occupied;
+  std::fill(occupied.begin(), occupied.end(), 0);
+
+  // No sum can exceed the total unsigned charge, which gets 62 bits.
+  double bound = 0x1p-900;
+  for (const SpeciesInfo& species : context.species())
+    bound += std::abs(species.charge) * species.total_weight;
+  quantum_ = std::ldexp(1.0, std::ilogb(bound) - 61);
+}
+
+void TileSum::commit(Pool& pool, double charge) {
+  const double to_fixed = charge / quantum_;
+  const std::size_t length = tile_length_;
+  for (std::size_t place = 0; place < pool.used; ++place) {
+    const std::uint32_t tile = pool.tiles[place];
+    double* draft = pool.values.data() + place * length;
+    auto* sum = reinterpret_cast<Fixed*>(values_.data() + tile * length);
+    while (locks_[tile].test_and_set(std::memory_order_acquire)) std::this_thread::yield();
+    if (std::exchange(occupied_[tile], 1) == 0) std::memset(sum, 0, 8 * length);
+    for (std::size_t i = 0; i < length; ++i)
+      sum[i] += static_cast<std::uint64_t>(std::llrint(draft[i] * to_fixed));
+    locks_[tile].clear(std::memory_order_release);
+    std::memset(draft, 0, 8 * length);
+    pool.origins[tile] = 0;
+  }
+  pool.used = 0;
+}
+
+void TileSum::end() {
+  parallel_each(tiles_, 0.5 * static_cast<double>(tile_length_), [this](std::size_t tile) {
+    if (occupied_[tile] == 0) return;
+    const double quantum = quantum_;
+    for (double& value : values_.subspan(tile * tile_length_, tile_length_))
+      value = quantum * static_cast<double>(static_cast<std::int64_t>(*reinterpret_cast<Fixed*>(&value)));
+  });
+}
+
+}  // namespace sparsepic

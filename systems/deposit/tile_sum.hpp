@@ -1,0 +1,72 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "engine/api/task.hpp"
+
+namespace sparsepic {
+
+// Sums the particles' charge into a table of tiles from many threads, with the same bits on any number.
+//
+// A thread sums one block of particles into a private draft that holds only the tiles it touches. It then
+// adds those to the table as 64-bit fixed-point numbers, whose sum does not depend on the order. A draft
+// has a fixed capacity, so memory does not grow as threads times tiles.
+class TileSum {
+ public:
+  // One thread's private tiles.
+  struct alignas(64) Pool {
+    Buffer<std::uintptr_t> origins;  // by tile; 0 if it has no place here
+    Buffer<std::uint32_t> tiles;     // by place
+    Buffer<double> values;
+    std::size_t used = 0, tile_length = 0;
+
+    [[gnu::cold]] std::uintptr_t make_room(std::size_t tile);
+  };
+
+  // What a kernel sees of a pool.
+  struct Draft {
+    const std::uintptr_t* origins;
+    Pool* pool;
+
+    // Where the whole table would start, for this tile to lie in the pool. Only that tile may be touched.
+    [[gnu::always_inline]] double* origin(std::size_t tile) const {
+      std::uintptr_t address = origins[tile];
+      if (address == 0) [[unlikely]]
+        address = pool->make_room(tile);
+      return reinterpret_cast<double*>(address - 1);  // NOLINT(performance-no-int-to-ptr)
+    }
+  };
+
+  // `reach` is the most tiles that one particle touches.
+  TileSum(std::size_t tiles, std::size_t tile_length, std::size_t reach);
+
+  double memory(int workers) const;
+
+  void begin(const Context& context, std::span<double> values, std::span<std::uint8_t> occupied);
+  // Runs deposit(draft), which adds the chunk's entries of the weight column times factors within [-1, 1].
+  template <class Deposit>
+  void add(const Chunk& chunk, const Deposit& deposit) {
+    Pool& pool = pools_[chunk.worker];
+    deposit(Draft{pool.origins.data(), &pool});
+    if (chunk.ends_block || (capacity_ < tiles_ && pool.used + chunk_reach_ > capacity_))
+      commit(pool, chunk.species->charge * chunk.species->weight_scale);
+  }
+  // Leaves the sums, as doubles, in the occupied tiles.
+  void end();
+
+ private:
+  void commit(Pool& pool, double charge);
+
+  std::size_t tiles_, tile_length_, chunk_reach_, capacity_;
+  std::vector<Pool> pools_;
+  std::vector<std::atomic_flag> locks_;
+  std::span<double> values_;
+  std::span<std::uint8_t> occupied_;
+  double quantum_ = 1;
+};
+
+}  // namespace sparsepic

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "engine/api/task.hpp"
+#include "systems/numerics/galerkin_basis.hpp"
+#include "systems/numerics/spline_sum.hpp"
+
+namespace sparsepic {
+
+// The charge density as a sum of splines over the grids, with the combination's coefficients folded in.
+// For hsg it is the particles' L2 projection onto the space.
+class Density {
+ public:
+  // The task must read components::charge.
+  void update(const Context& context);
+
+  // The amplitude a of a cos(k.x + theta), for a whole number of waves along each axis.
+  double mode_amplitude(const std::array<int, 3>& waves) const;
+  // Valid while this lasts.
+  SplineSum splines() const;
+  // At the 2^level by 2^level points j h, x slowest; in 3D, the mean over z.
+  std::vector<double> sample_plane(int level) const;
+
+ private:
+  const Mesh* mesh_ = nullptr;
+  std::vector<Buffer<double>> values_;
+  std::optional<GalerkinBasis> basis_;
+};
+
+// The Fourier transform of a unit B-spline, at `angle` = k h / 2.
+double spline_transform(int degree, double angle);
+
+}  // namespace sparsepic

@@ -1,0 +1,78 @@
+// The geometry that the sweeps share.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "components/mesh.hpp"
+#include "systems/numerics/splines.hpp"
+
+namespace sparsepic {
+
+// One edge of the tree of layers. It merges 2^bits boxes along one axis, so it removes those bits from a
+// box's index.
+struct Merge {
+  int position, bits;
+  std::vector<AxisMatrix> shifts;  // by child
+
+  Merge(const Mesh& mesh, const Layer& coarse)
+      : position(coarse.shift[coarse.axis]),
+        bits(mesh.layers[coarse.finer].levels[coarse.axis] - coarse.levels[coarse.axis]) {
+    const double width = 1.0 / (1 << bits);
+    for (int child = 0; child < 1 << bits; ++child)
+      shifts.push_back(shift_matrix(mesh.degree, child * width, width));
+  }
+
+  // Calls visit(box, parent, shift) for the boxes of one fine tile.
+  template <class Visit>
+  void for_each_box(std::size_t first, std::size_t count, const Visit& visit) const {
+    const auto parent = [&](std::size_t box) {
+      return box >> (position + bits) << position | low_bits(box, position);
+    };
+    const auto shift = [&](std::size_t box) { return shifts.data() + low_bits(box >> position, bits); };
+    if (position >= tile_bits) {  // the parents form a tile, and share one shift
+      const AxisMatrix shared = *shift(first);
+      for (std::size_t i = 0, start = parent(first); i < count; ++i) visit(first + i, start + i, shared);
+    } else if (position == 0) {
+      for (std::size_t box = first; box < first + count; ++box)
+        visit(box, box >> bits, shifts[low_bits(box, bits)]);
+    } else {
+      for (std::size_t box = first; box < first + count; ++box) visit(box, parent(box), *shift(box));
+    }
+  }
+
+  // The k-th of the `count` fine tiles that merge into a coarse one.
+  std::size_t fine_tile(std::size_t tile, std::size_t k, std::size_t count) const {
+    if (position <= tile_bits) return tile * count + k;
+    const int at = position - tile_bits;
+    return (tile >> at << bits | k) << at | low_bits(tile, at);
+  }
+
+ private:
+  static std::size_t low_bits(std::size_t value, int count) {
+    return value & ((std::size_t{1} << count) - 1);
+  }
+};
+
+inline bool is_occupied(std::span<const std::uint8_t> occupancy, std::size_t tile) {
+  return occupancy.empty() || occupancy[tile] != 0;
+}
+
+// The nodes that a box of a grid's own layer touches, in the order of a Tensor.
+template <int Dim, int Degree>
+std::array<std::size_t, power(Degree + 1, Dim)> stencil(const Layer& layer, const Grid& grid,
+                                                        std::size_t box) {
+  std::array<std::size_t, power(Degree + 1, Dim)> nodes;
+  nodes[0] = 0;
+  for (int axis = 0, filled = 1; axis < Dim; ++axis, filled *= Degree + 1) {
+    const std::size_t first = (box >> layer.shift[axis]) - nodes_behind(Degree);
+    const std::size_t mask = (std::size_t{1} << grid.levels[axis]) - 1;
+    for (int i = Degree; i >= 0; --i)
+      for (int k = 0; k < filled; ++k)
+        nodes[i * filled + k] = nodes[k] + (((first + i) & mask) << grid.shift(axis));
+  }
+  return nodes;
+}
+
+}  // namespace sparsepic

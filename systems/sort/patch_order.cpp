@@ -1,0 +1,118 @@
+#include "systems/sort/patch_order.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "engine/api/parallel.hpp"
+
+namespace sparsepic {
+namespace {
+
+bool fits_narrow(std::uint64_t particles) { return particles >> 32 == 0; }
+
+}  // namespace
+
+TileOrder::TileOrder(const MeshShape& mesh, int tile_level)
+    : dimension_(mesh.dimension),
+      tile_level_(tile_level),
+      cells_(mesh.finest_cells()),
+      spread_(1 << tile_level) {
+  for (std::uint32_t tile = 0; tile < spread_.size(); ++tile)
+    for (int bit = 0; bit < tile_level; ++bit) spread_[tile] |= (tile >> bit & 1) << (bit * dimension_);
+}
+
+double TileOrder::memory(std::uint64_t particles) const {
+  const double row_bytes = fits_narrow(particles) ? 4 : 8;
+  return static_cast<double>(particles) * (8 + row_bytes) +
+         std::ldexp(2 * row_bytes, dimension_ * tile_level_);
+}
+
+void TileOrder::sort(Species& species) {
+  if (tile_level_ == 0) return;
+  if (fits_narrow(species.count))
+    sort_with(species, narrow_destination_);
+  else
+    sort_with(species, wide_destination_);
+  ++species.reorderings;
+}
+
+// A counting sort. Columns move one at a time through a single spare, which keeps the peak memory low.
+template <class Row>
+void TileOrder::sort_with(Species& species, Buffer<Row>& destination) {
+  const std::size_t count = species.count;
+  if (!destination) {
+    destination = Buffer<Row>(count);
+    spare_ = Buffer<double>(padded_rows(count));
+  }
+  const std::size_t tiles = std::size_t{1} << (dimension_ * tile_level_);
+  const std::size_t slabs = std::clamp<std::size_t>(count / std::max<std::size_t>(16 * tiles, 16'384), 1, 64);
+  const auto each_slab = [&](const auto& body) {
+    parallel_each(slabs, large_cost,
+                  [&](std::size_t slab) { body(slab, count * slab / slabs, count * (slab + 1) / slabs); });
+  };
+  Row* const rows = destination.data();
+
+  std::vector<Row> next_row(slabs * tiles);
+  each_slab([&](std::size_t slab, std::size_t first, std::size_t last) {
+    const double scale = static_cast<double>(spread_.size()) / cells_;
+    const std::size_t mask = spread_.size() - 1;
+    const std::uint32_t* spread = spread_.data();
+    Row* const counts = next_row.data() + slab * tiles;
+    const double* x = species.column(components::position, 0).data();
+    const double* y = species.column(components::position, 1).data();
+    const double* z = species.column(components::position, 2).data();
+    const auto bits = [&](double u) { return spread[static_cast<std::int64_t>(u * scale) & mask]; };
+    for (std::size_t i = first; i < last; ++i) {
+      const std::uint32_t tile = bits(x[i]) | bits(y[i]) << 1 | (z != nullptr ? bits(z[i]) << 2 : 0);
+      rows[i] = tile;
+      ++counts[tile];
+    }
+  });
+  std::vector<Row> tile_start(tiles);
+  parallel_ranges(tiles, static_cast<double>(slabs), [&](std::size_t first, std::size_t last) {
+    for (std::size_t slab = 0; slab < slabs; ++slab)
+      for (std::size_t tile = first; tile < last; ++tile)
+        tile_start[tile] += std::exchange(next_row[slab * tiles + tile], tile_start[tile]);
+  });
+  std::exclusive_scan(tile_start.begin(), tile_start.end(), tile_start.begin(), Row{0});
+  each_slab([&](std::size_t slab, std::size_t first, std::size_t last) {
+    Row* const next = next_row.data() + slab * tiles;
+    for (std::size_t tile = 0; tile < tiles; ++tile) next[tile] += tile_start[tile];
+    for (std::size_t i = first; i < last; ++i) rows[i] = next[rows[i]]++;
+  });
+
+  const auto move_column = [&]<class T>(Buffer<T>& column) {
+    Buffer<T> target = std::move(spare_).template reused_as<T>();
+    parallel_ranges(count, 2,
+                    [from = column.data(), to = target.data(), rows](std::size_t first, std::size_t last) {
+                      for (std::size_t i = first; i < last; ++i) to[rows[i]] = from[i];
+                    });
+    spare_ = std::exchange(column, std::move(target)).template reused_as<double>();
+  };
+  for (int slot = 0; slot < components::slot_count; ++slot)
+    if (species.columns[slot] && !components::is_scratch_slot(slot)) move_column(species.columns[slot]);
+  move_column(species.id);
+}
+
+double TileOrder::strayed_fraction(const Species& species, double tiles) const {
+  constexpr std::size_t runs = 64, run_length = 8;  // a run is one cache line
+  const std::size_t spacing = species.count / runs / run_length * run_length;
+  if (spacing == 0) return 0;
+  const double limit = std::ldexp(tiles * cells_, -tile_level_);
+  int strayed = 0;
+  for (std::size_t run = 0; run < runs; ++run)
+    for (std::size_t row = run * spacing + 1; row < run * spacing + run_length; ++row) {
+      double distance = 0;
+      for (int axis = 0; axis < dimension_; ++axis) {
+        const Buffer<double>& position = species.column(components::position, axis);
+        const double apart = std::abs(position[row] - position[row - 1]);
+        distance = std::max(distance, std::min(apart, cells_ - apart));
+      }
+      strayed += distance > limit ? 1 : 0;
+    }
+  return static_cast<double>(strayed) / (runs * (run_length - 1));
+}
+
+}  // namespace sparsepic
