@@ -44,24 +44,20 @@ if(SPARSEPIC_SANITIZE)
   set_source_files_properties(engine/schedule/executor.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=vptr)
 endif()
 
-# Parsing the libraries' headers takes most of the time, so the files of a large folder are compiled as one,
-# and so are all the small folders. Names in unnamed namespaces must therefore differ.
+# Parsing the libraries' headers takes most of the time, so the files of each folder of engine/ and systems/ are
+# compiled as one, with its subfolders. Within such a folder, names in unnamed namespaces must therefore differ.
 function(compile_in_groups target)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
-    get_filename_component(folder ${source} DIRECTORY)
-    get_filename_component(group ${folder} NAME)
-    file(GLOB neighbours ${folder}/*.cpp)
-    list(LENGTH neighbours count)
-    if(count LESS 5)
-      set(group small)
-    endif()
+    get_filename_component(source ${source} ABSOLUTE)
+    file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${source})
+    string(REGEX REPLACE "^[^/]*/([^/.]*).*" "\\1" group ${path})
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   endforeach()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${SPARSEPIC_UNITY} UNITY_BUILD_MODE GROUP)
 endfunction()
 
-file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS components/*.cpp engine/*.cpp)
+file(GLOB_RECURSE engine_sources CONFIGURE_DEPENDS engine/*.cpp)
 add_library(sparsepic_engine STATIC ${engine_sources})
 compile_in_groups(sparsepic_engine)
 target_compile_definitions(sparsepic_engine PUBLIC SPARSEPIC_VERSION="${PROJECT_VERSION}")

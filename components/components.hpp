@@ -40,7 +40,7 @@ struct Array : Component {
 
 namespace components {
 
-// In units of the finest cell. Always inside the box.
+// In units of the finest cell. Always inside the domain.
 inline constexpr Column position{"position", Table::particles, 0, 3};
 // Half a step behind the position.
 inline constexpr Column velocity{"velocity", Table::particles, 3, 3};

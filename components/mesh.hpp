@@ -87,10 +87,4 @@ struct Mesh : MeshShape {
   double cell_volume(const Grid& grid) const { return volume() / static_cast<double>(grid.nodes()); }
 };
 
-// The grids that carry the field. For hsg these are the finest spaces, each with coefficient 1.
-std::vector<Grid> component_grids(const MeshShape& shape);
-
-// The base of `particles_per_cell`.
-std::size_t sparse_nodes(const MeshShape& shape);
-
 }  // namespace sparsepic

@@ -4,6 +4,7 @@
 #include "engine/api/errors.hpp"
 #include "engine/api/parallel.hpp"
 #include "engine/api/registry.hpp"
+#include "engine/mesh/level_set.hpp"
 
 namespace sparsepic {
 

@@ -1,51 +1,67 @@
+// The particle-in-cell step. A new phase gets a folder beside this file, and a line below.
 #include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {
 
-std::function<std::string(const Scene&)> always(const char* name) {
+using Default = std::function<std::string(const Scene&)>;
+Default always(const char* name) {
   return [name](const Scene&) { return name; };
 }
-
 // One grid gains nothing from sweeps.
-std::string default_coupling(const Scene& scene) {
+std::string coupling(const Scene& scene) {
   return scene.mesh.method == Method::full ? "direct" : "hierarchical";
 }
+std::string solver(const Scene& scene) { return scene.mesh.method == Method::hsg ? "cg" : "fd"; }
 
-std::string default_solver(const Scene& scene) { return scene.mesh.method == Method::hsg ? "cg" : "fd"; }
+// A phase that a resolved scene names only if the user chose its system.
+PhaseInfo unlisted(PhaseInfo phase) {
+  phase.listed = false;
+  return phase;
+}
+// A phase that is installed after the extra systems, to see what they have added.
+PhaseInfo last(PhaseInfo phase) {
+  phase.last = true;
+  return phase;
+}
+PhaseInfo fixed(PhaseInfo phase) {
+  phase.fixed = true;
+  return phase;
+}
 
 }  // namespace
 
+// Each line is a phase, its default system, and what registers its systems. The engine derives the order from
+// what each system reads and writes; it comes out as listed here.
 void register_builtin_systems(Registry& registry) {
-  registry.add_phase({.name = "load", .default_system = always("scene"), .fixed = true});
-  registry.add_phase({"sort", always("tiles")});
-  registry.add_phase({"deposit", default_coupling, {"p2m", "m2m", "m2g"}});
-  registry.add_phase({"p2m", always("vector")});
-  registry.add_phase({"m2m", always("sweeps")});
-  registry.add_phase({"m2g", always("splines")});
-  registry.add_phase({"solve", default_solver});
-  registry.add_phase({"gather", default_coupling, {"g2l", "l2l", "l2p"}});
-  registry.add_phase({"g2l", always("splines")});
-  registry.add_phase({"l2l", always("sweeps")});
-  registry.add_phase({"l2p", always("vector")});
-  registry.add_phase({.name = "external", .default_system = always("expressions"), .fixed = true});
-  registry.add_phase({"push", always("boris")});
-  registry.add_phase({.name = "measure", .default_system = always("totals"), .fixed = true});
-  registry.add_phase({.name = "exchange", .default_system = always("sum"), .fixed = true, .last = true});
-  registry.add_phase({.name = "output", .default_system = always("files"), .fixed = true, .last = true});
+  const auto phase = [&](const PhaseInfo& info, auto... register_systems) {
+    registry.add_phase(info);
+    (register_systems(registry), ...);
+  };
+  // clang-format off
+  phase(unlisted({"load", always("scene")}), register_units, register_load);  // once, before the first step
 
-  registry.add(
-      {"deposit", "hierarchical", "particles meet only their leaf boxes; sweeps serve the grids", nullptr});
-  registry.add(
-      {"gather", "hierarchical", "sweeps bring the grids to the leaf boxes, which particles read", nullptr});
-  for (const auto add_systems :
-       {register_load,         register_sort,     register_direct_deposit, register_p2m,
-        register_scalar_p2m,   register_m2m,      register_straight_m2m,   register_m2g,
-        register_nodewise_m2g, register_solve,    register_direct_gather,  register_g2l,
-        register_scalar_g2l,   register_l2l,      register_straight_l2l,   register_l2p,
-        register_scalar_l2p,   register_external, register_push,           register_exact_push,
-        register_measure,      register_exchange, register_output})
-    add_systems(registry);
+  phase({"sort", always("tiles")}, register_sort);                            // orders particles in memory
+  phase({"gather", coupling, {"g2l", "l2l", "l2p"}}, register_gather);        // the field at each particle:
+  phase({"g2l", always("splines")}, register_g2l, register_scalar_g2l);       //   from nodes to boxes,
+  phase({"l2l", always("sweeps")}, register_l2l, register_straight_l2l);      //   down to the leaf boxes,
+  phase({"l2p", always("vector")}, register_l2p, register_scalar_l2p);        //   and on to the particles
+  phase(unlisted({"external", always("expressions")}), register_external);    // adds the applied E and B
+  phase({"push", always("boris")}, register_push, register_exact_push);       // moves the particles
+  phase({"deposit", coupling, {"p2m", "m2m", "m2g"}}, register_deposit);      // the charge on each grid:
+  phase({"p2m", always("vector")}, register_p2m, register_scalar_p2m);        //   from particles to leaves,
+  phase({"m2m", always("sweeps")}, register_m2m, register_straight_m2m);      //   up to coarser boxes,
+  phase({"m2g", always("splines")}, register_m2g, register_nodewise_m2g);     //   and on to the nodes
+  phase(fixed(last({"exchange", always("sum")})), register_exchange);         // sums it over the MPI ranks
+  phase({"solve", solver}, register_solve);                                   // Poisson's equation
+  phase(unlisted({"measure", always("totals")}), register_measure);           // energies, momentum and modes
+  phase(unlisted(last({"output", always("files")})), register_output);        // history, snapshots, pictures
+  // clang-format on
+
+  // Stored scenes have their keys in this order, and so compare cleanly with new ones.
+  registry.table_order = {"external", "species", "systems", "output", "units"};
+  registry.phase_order = {"sort",   "deposit", "p2m", "m2m", "m2g", "solve",
+                          "gather", "g2l",     "l2l", "l2p", "push"};
 }
 
 }  // namespace sparsepic

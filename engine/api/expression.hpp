@@ -57,6 +57,9 @@ class Evaluator {
 // Whether `name` can be a constant: an identifier that is not a variable, a function or pi.
 bool is_free_name(const std::string& name);
 
+// Of a value that is not finite: names the key, the place and the time.
+std::string describe_not_finite(const Expression& field, const Point& point, int dimension);
+
 // As "(x, y) = (1, 2)".
 std::string describe_position(const Point& point, int dimension);
 

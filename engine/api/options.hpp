@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <limits>
 #include <optional>
@@ -66,6 +67,8 @@ class Options : public Value {
   Value get(const std::string& key, const std::string& fallback) const;
   std::optional<Value> find(const std::string& key) const;
   Options table(const std::string& key) const { return Options(get(key, "{}")); }
+  // Three numbers or expressions, zero by default.
+  std::array<Expression, 3> vector(const std::string& key, const Variables& allowed) const;
   std::vector<std::string> keys() const;
   // Drops a key that has no effect here, with a warning if it was set.
   void ignore(const std::string& key, const std::string& reason) const;

@@ -21,10 +21,24 @@ struct Probe {
   std::function<Sample(const Context&, int level)> sample;
 };
 
-// Its value is the part of components::history_value that has its index.
 struct HistoryColumn {
   std::string name;
-  bool is_sum = false;  // over the ranks
+  Access access;  // what the history must declare, to call `value`
+  std::function<double(const Context&)> value;
+  bool leads = false;  // comes before the columns that do not
+};
+
+// Numbers for the history that each rank finds for its own particles, and the exchange adds up.
+struct RankSum {
+  Array<double> array;
+  int part = 0;
+};
+
+// A file that a species' particles come from.
+struct InputFile {
+  std::string species, path;
+  std::function<std::uint32_t()> checksum;  // of what it means, not of its bytes; every rank calls it
+  std::function<void()> release;            // frees its contents, which a resume does not need
 };
 
 // What the chosen systems have asked for.
@@ -35,6 +49,9 @@ struct Plan {
   std::vector<Column> added_columns;
   std::list<std::string> column_names;  // which the added columns view
   std::vector<HistoryColumn> history_columns;
+  std::vector<RankSum> rank_sums;
+  std::vector<InputFile> inputs;
+  std::vector<std::string> notes;
   std::vector<Probe> probes;
   double reserved_bytes = 0;
 };

@@ -43,13 +43,16 @@ class Setup {
   // The same, for the sum of a term over all chunks and ranks.
   void add_history_sum(const std::string& name, Access access, std::function<double(const Chunk&)> term);
 
-  // Runs once, before any task, to fill the particle tables. A resumed run skips it.
+  // Runs once, before any task, to fill the particle tables, which start with their ids, equal weights, and
+  // zeros. A resumed run skips it.
   void add_loader(std::function<void(std::vector<Species>&)> load);
   // A file in the output folder; a '*' stands for any text.
   void add_output(const std::string& name);
   // Memory beyond the declared arrays, for the estimate.
   void reserve(double bytes);
   void warn(const std::string& message);
+  // Something that the run will do but the scene does not spell out; `check` prints it.
+  void note(const std::string& message);
   int workers() const;
 
   // For the built-in systems.
@@ -77,12 +80,27 @@ struct PhaseInfo {
   std::string name;
   std::function<std::string(const Scene&)> default_system;
   std::vector<std::string> parts{};  // the later phases that this one stands for
-  bool fixed = false;                // always there, and not a key of [systems]
+  bool fixed = false;                // cannot be replaced, and is not a key of [systems]
   bool last = false;                 // installed after the extra systems, to see what they have added
+  bool listed = true;                // otherwise a resolved scene names its system only if the user did
+};
+
+// Reads some tables of the scene file, after [domain], [mesh] and [time] and before any system is installed.
+using SceneReader = std::function<void(const Options& root, Scene& scene)>;
+
+// Setting one of `keys` from the command line removes the `replaced` ones from the same table.
+struct Alternatives {
+  std::string table;  // as "time"; "species.*" stands for every table under [species]
+  std::vector<std::string> keys, replaced;
 };
 
 class Registry {
  public:
+  std::vector<SceneReader> readers;  // in running order
+  std::vector<Alternatives> alternatives{{"time", {"steps", "end"}, {"steps", "end"}}};
+  // The order in a resolved scene of the tables after [time], and of the keys of [systems]. Others follow.
+  std::vector<std::string> table_order, phase_order;
+
   void add_phase(PhaseInfo phase) { phases_.push_back(std::move(phase)); }
   // Throws an InputError if the phase is unknown, or has a system of that name.
   void add(SystemInfo system);

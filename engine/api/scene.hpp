@@ -1,11 +1,15 @@
 // A scene, checked and with its defaults filled in.
 #pragma once
 
+#include <any>
 #include <array>
 #include <cstdint>
+#include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
+#include <typeindex>
 #include <vector>
 
 #include "components/mesh.hpp"
@@ -54,7 +58,9 @@ struct Units {
   double temperature = 1;  // in electronvolts
 };
 
+// The engine fills in the seed, the mesh and the times. The systems' readers fill in the rest.
 struct Scene {
+  std::filesystem::path folder;  // of the scene file, where relative paths start
   std::uint64_t seed = 1;
   MeshShape mesh;
   std::vector<Levels> leaves;
@@ -65,6 +71,23 @@ struct Scene {
   OutputSpec output;
   std::optional<Units> units;
 
+  // What a reader has found for systems to use, under its type, so that a new table needs no new member here.
+  std::map<std::type_index, std::any> parts;
+  template <class Part>
+  Part& add_part() {
+    return parts[typeid(Part)].template emplace<Part>();
+  }
+  // Null if the scene has none.
+  template <class Part>
+  const Part* part() const {
+    const auto found = parts.find(typeid(Part));
+    return found == parts.end() ? nullptr : std::any_cast<Part>(&found->second);
+  }
+
+  // The variables that an expression of place, and perhaps of time, may use.
+  Variables variables(bool with_time) const {
+    return {true, mesh.dimension > 1, mesh.dimension > 2, with_time};
+  }
   std::uint64_t particles() const {
     std::uint64_t total = 0;
     for (const SpeciesSpec& spec : species) total += spec.count;

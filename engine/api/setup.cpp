@@ -6,9 +6,9 @@
 #include <numeric>
 
 #include "engine/api/errors.hpp"
+#include "engine/api/findings.hpp"
 #include "engine/api/plan.hpp"
 #include "engine/api/registry.hpp"
-#include "engine/scene/setting.hpp"
 
 namespace sparsepic {
 namespace {
@@ -129,7 +129,10 @@ Column Setup::add_column(const std::string& name, int axes) {
 int Setup::new_history_column(const std::string& name, bool is_sum, Access& access) {
   require_plain_name(name, identity_.system);
   const int part = static_cast<int>(plan_.history_columns.size());
-  plan_.history_columns.push_back({name, is_sum});
+  plan_.history_columns.push_back(
+      {name, Access().reads(components::history_value, part),
+       [part](const Context& context) { return context.read(components::history_value, part)[0]; }});
+  if (is_sum) plan_.rank_sums.push_back({components::history_value, part});
   for (Use& use : access.uses)
     if (use.mode == Mode::read && use.component.table != Table::scratch) use.mode = Mode::read_previous;
   access.writes(components::history_value, part);
@@ -158,6 +161,7 @@ void Setup::add_loader(std::function<void(std::vector<Species>&)> load) {
 void Setup::add_output(const std::string& name) { plan_.output_names.push_back(name); }
 void Setup::reserve(double bytes) { plan_.reserved_bytes += bytes; }
 void Setup::warn(const std::string& message) { findings_.warnings.push_back(message); }
+void Setup::note(const std::string& message) { plan_.notes.push_back(message); }
 int Setup::workers() const { return tbb::this_task_arena::max_concurrency(); }
 
 }  // namespace sparsepic

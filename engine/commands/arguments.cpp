@@ -67,7 +67,7 @@ void add_compare_options(CLI::App* compare, CompareSettings& settings) {
       ->check(CLI::Range(std::int64_t{1}, std::int64_t{1} << 50).description(""));
 }
 
-void add_sweep_options(CLI::App* sweep, SweepSettings& settings) {
+void add_scan_options(CLI::App* sweep, ScanSettings& settings) {
   add_repeated(sweep, "--vary", settings.varied, "KEY=A,B,...", "A key and its values")->required();
   sweep->add_option("--out", settings.out, "The folder of the runs (default: out/<scene name>-sweep)")
       ->type_name("DIR");
@@ -87,7 +87,7 @@ void define_commands(CLI::App& app, Arguments& arguments) {
   add_compare_options(add_scene_command(app, arguments, "compare",
                                         "Run a scene with and without changes; print times and differences"),
                       arguments.compare);
-  add_sweep_options(
+  add_scan_options(
       add_scene_command(app, arguments, "sweep", "Run every combination of values; write one table"),
       arguments.sweep);
   app.add_subcommand("report", "Write report.html from a run's files")

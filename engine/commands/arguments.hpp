@@ -13,7 +13,7 @@ struct Arguments {
   SceneArguments scene;
   RunSettings run;
   CompareSettings compare;
-  SweepSettings sweep;
+  ScanSettings sweep;
   std::string graph_format = "dot";
   std::string report_folder, example;
 };

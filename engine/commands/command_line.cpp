@@ -26,7 +26,7 @@ void dispatch(const Arguments& arguments, Registry& registry) {
   if (command == "report") return report_command(arguments.report_folder);
   if (command == "systems") return systems_command(registry);
   if (command == "compare") return compare_command(arguments.scene, arguments.compare, registry);
-  if (command == "sweep") return sweep_command(arguments.scene, arguments.sweep, registry);
+  if (command == "sweep") return scan_command(arguments.scene, arguments.sweep, registry);
 
   const Isa isa = chosen_isa();
   Simulation simulation(open_scene(arguments.scene.path, arguments.scene.overrides), registry, isa);

@@ -50,7 +50,7 @@ void describe(const Registry& registry, const SystemInfo& system, const PhaseInf
   if (!system.install) return print_list("phases", phase.parts);
 
   Scene scene = sample_scene(system.methods.front());
-  if (!phase.fixed) scene.magnetic[2] = Expression(1);  // not every push takes one that varies
+  if (phase.name != "external") scene.magnetic[2] = Expression(1);  // not every push takes one that varies
   const Mesh mesh(scene.mesh, scene.leaves);
   Setting settings;
   Findings findings;

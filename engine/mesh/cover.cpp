@@ -3,6 +3,8 @@
 #include <bitset>
 #include <limits>
 
+#include "engine/mesh/level_set.hpp"
+
 namespace sparsepic {
 namespace {
 

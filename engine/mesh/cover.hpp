@@ -12,6 +12,7 @@ using Cover = std::vector<Levels>;
 
 // Kernels index boxes and nodes with 32 bits.
 constexpr int max_layer_bits = 28;
+constexpr int max_mesh_level(int dimension) { return dimension == 3 ? 16 : 20; }
 
 // Few layers of at most 2^bits boxes each. No grid may be larger than that.
 Cover fewest_layers(const MeshShape& shape, int bits);

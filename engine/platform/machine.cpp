@@ -14,6 +14,7 @@
 #include "engine/api/errors.hpp"
 #include "engine/platform/control_group.hpp"
 #include "engine/platform/ranks.hpp"
+#include "engine/text/format.hpp"
 
 namespace sparsepic {
 
@@ -57,12 +58,6 @@ std::uint64_t peak_memory_bytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
   return static_cast<std::uint64_t>(usage.ru_maxrss) * 1024;
-}
-
-std::string format_bytes(double bytes) {
-  for (const char* unit : {"kB", "MB", "GB"})
-    if ((bytes /= 1000) < 999.5) return fmt::format("{:.3g} {}", bytes, unit);
-  return fmt::format("{:.3g} TB", bytes / 1000);
 }
 
 }  // namespace sparsepic

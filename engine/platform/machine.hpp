@@ -26,7 +26,4 @@ void require_memory(double bytes);
 
 std::uint64_t peak_memory_bytes();
 
-// As "1.25 GB".
-std::string format_bytes(double bytes);
-
 }  // namespace sparsepic

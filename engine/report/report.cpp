@@ -5,15 +5,13 @@
 #include <cmath>
 
 #include "engine/api/errors.hpp"
-#include "engine/commands/commands.hpp"
 #include "engine/io/text_file.hpp"
-#include "engine/platform/machine.hpp"
 #include "engine/report/chart.hpp"
 #include "engine/report/gallery.hpp"
 #include "engine/report/html.hpp"
 #include "engine/report/run_files.hpp"
-#include "engine/run/progress.hpp"
 #include "engine/scene/toml_input.hpp"
+#include "engine/text/format.hpp"
 
 namespace sparsepic {
 namespace pages {
@@ -65,8 +63,8 @@ std::string main_figures(const RunSummary& summary, const RunHistory& history) {
     const std::vector<Point> points = history.points_of(column);
     return std::isnan(value) && !points.empty() ? points.back().y : value;
   };
-  add("particles", or_last_row(summary.number("particles"), "particles"), count);
-  add("steps", or_last_row(summary.number("steps"), "step"), count);
+  add("particles", or_last_row(summary.number("particles"), history_names::particles), count);
+  add("steps", or_last_row(summary.number("steps"), history_names::step), count);
   add("largest energy drift", history.largest_energy_drift(),
       [](double x) { return fmt::format("{:.2g}", x); });
   add("time stepping", summary.number("step_seconds"), format_duration);
@@ -90,9 +88,11 @@ std::string history_charts(const RunHistory& history) {
     for (std::size_t i = 0; i < names.size(); ++i) lines[i] = {names[i], history.points_of(names[i])};
     return lines;
   };
-  std::string charts =
-      line_chart("Energies", lines_of({"field_energy", "kinetic_energy", "total_energy"}), Axis::logarithmic);
-  const std::vector<Point> total = history.points_of("total_energy");
+  std::string charts = line_chart(
+      "Energies",
+      lines_of({history_names::field_energy, history_names::kinetic_energy, history_names::total_energy}),
+      Axis::logarithmic);
+  const std::vector<Point> total = history.points_of(history_names::total_energy);
   const bool relative = !total.empty() && total.front().y != 0;
   charts +=
       line_chart(relative ? "Energy drift: total / first total - 1" : "Energy drift: total - first total",
@@ -107,9 +107,10 @@ std::string history_charts(const RunHistory& history) {
   }
   for (const std::vector<std::string>& group : groups)
     charts += line_chart("Modes of the density", lines_of(group), Axis::logarithmic);
-  charts += line_chart("Momentum", lines_of({"momentum_x", "momentum_y", "momentum_z"}), Axis::linear);
+  charts += line_chart("Momentum", lines_of({history_names::momentum.begin(), history_names::momentum.end()}),
+                       Axis::linear);
   for (const Quantity& quantity : history.quantities)
-    if (quantity.is_from_plugin()) charts += line_chart(quantity.name, {{"", quantity.points}}, Axis::linear);
+    if (quantity.is_added()) charts += line_chart(quantity.name, {{"", quantity.points}}, Axis::linear);
   return grid_of(charts) +
          (modes > max_modes ? fmt::format("<p>See history.csv for {} more modes.</p>\n", modes - max_modes)
                             : "");

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
+#include "components/history.hpp"
 #include "engine/api/errors.hpp"
 #include "engine/io/json.hpp"
 #include "engine/io/text_file.hpp"
@@ -13,29 +13,13 @@
 namespace sparsepic::pages {
 namespace {
 
-void split_cells(std::string_view line, std::vector<std::string_view>& cells) {
-  cells.clear();
-  for (std::size_t start = 0, end = 0; start <= line.size(); start = end + 1) {
-    end = std::min(line.find(',', start), line.size());
-    std::string_view cell = line.substr(start, end - start);
-    cell.remove_prefix(std::min(cell.find_first_not_of(" \""), cell.size()));
-    cells.push_back(cell.substr(0, cell.find_last_not_of(" \"") + 1));
-  }
-}
-
-double cell_number(std::string_view cell) {
-  double number = no_number;
-  const char* end = cell.data() + cell.size();
-  return std::from_chars(cell.data(), end, number).ptr == end ? number : no_number;
-}
-
 // What was read before a fault stays in `history` and `curves`.
 void read_rows(const std::filesystem::path& path, std::size_t max_stretches, RunHistory& history,
                std::vector<Curve>& curves) {
   LineReader reader(path);
   std::vector<std::string_view> cells;
   split_cells(reader.next().value_or(""), cells);
-  const std::size_t time_column = std::find(cells.begin(), cells.end(), "time") - cells.begin();
+  const std::size_t time_column = std::find(cells.begin(), cells.end(), history_names::time) - cells.begin();
   if (time_column == cells.size()) throw InputError("history.csv has no column 'time' between commas");
   for (const std::string_view name : cells) history.quantities.emplace_back().name = name;
   curves.assign(cells.size(), Curve(max_stretches));
@@ -59,10 +43,8 @@ void read_rows(const std::filesystem::path& path, std::size_t max_stretches, Run
 
 }  // namespace
 
-bool Quantity::is_from_plugin() const {
-  for (const char* built_in : {"step", "time", "field_energy", "kinetic_energy", "total_energy", "momentum_x",
-                               "momentum_y", "momentum_z", "charge", "particles"})
-    if (name == built_in) return false;
+bool Quantity::is_added() const {
+  if (std::ranges::find(history_names::standard, name) != history_names::standard.end()) return false;
   return !is_mode();
 }
 
@@ -73,7 +55,7 @@ std::vector<Point> RunHistory::points_of(const std::string& name) const {
 }
 
 std::vector<Point> RunHistory::energy_drift() const {
-  std::vector<Point> points = points_of("total_energy");
+  std::vector<Point> points = points_of(history_names::total_energy);
   const double first = points.empty() ? 0 : points.front().y;
   for (Point& point : points) point.y = (point.y - first) / (first != 0 ? first : 1);
   return points;
@@ -90,7 +72,7 @@ RunHistory read_run_history(const std::filesystem::path& folder, std::size_t max
   std::vector<Curve> curves;
   std::error_code ignored;
   try {
-    if (const auto path = folder / "history.csv"; std::filesystem::is_regular_file(path, ignored))
+    if (const auto path = folder / history_names::file; std::filesystem::is_regular_file(path, ignored))
       read_rows(path, max_stretches, history, curves);
   } catch (const InputError& error) {
     history.fault = error.what();
@@ -105,7 +87,7 @@ RunSummary read_run_summary(const std::filesystem::path& folder) {
   if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return summary;
   Json json;
   try {
-    const auto shallow = [](int depth, Json::parse_event_t, Json&) { return depth <= 2; };
+    const auto shallow = [](int depth, Json::parse_event_t, Json&) { return depth <= 3; };
     json = Json::parse(read_text(path, 10'000'000), shallow, false);
     if (!json.is_object()) throw InputError("summary.json is damaged, and is left out");
   } catch (const InputError& error) {
@@ -116,6 +98,7 @@ RunSummary read_run_summary(const std::filesystem::path& folder) {
     if (value.is_string()) summary.texts[key] = value.get<std::string>();
     if (value.is_number()) summary.numbers[key] = value.get<double>();
   }
+  if (json.contains("checksums")) summary.checksums = json_text(json["checksums"]);
   for (const Json& warning : json["warnings"])
     if (warning.is_string()) summary.warnings.push_back(warning.get<std::string>());
   for (const auto& [system, seconds] : json["seconds"].items())

@@ -2,16 +2,15 @@
 #pragma once
 
 #include <filesystem>
-#include <limits>
 #include <map>
 #include <string>
 #include <vector>
 
+#include "components/history.hpp"
+#include "engine/io/result_row.hpp"
 #include "engine/report/curve.hpp"
 
 namespace sparsepic::pages {
-
-inline constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
 
 // A column of history.csv against time, thinned.
 struct Quantity {
@@ -19,8 +18,8 @@ struct Quantity {
   std::vector<Point> points;
   double last = no_number;  // in the last row
 
-  bool is_mode() const { return name.starts_with("mode_"); }
-  bool is_from_plugin() const;
+  bool is_mode() const { return name.starts_with(history_names::mode_prefix); }
+  bool is_added() const;
 };
 
 struct RunHistory {
@@ -40,6 +39,7 @@ struct RunSummary {
   std::map<std::string, double> numbers;
   std::vector<std::string> warnings;
   std::vector<std::pair<std::string, double>> seconds;  // by system
+  std::string checksums;                                // as JSON
   std::string fault;
 
   std::string text(const std::string& key) const { return texts.contains(key) ? texts.at(key) : ""; }

@@ -8,6 +8,7 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "engine/text/format.hpp"
 #include "engine/text/messages.hpp"
 
 namespace sparsepic {
@@ -24,13 +25,6 @@ int terminal_width() {
 }
 
 }  // namespace
-
-std::string format_duration(double seconds) {
-  if (seconds < 59.5) return fmt::format("{:.{}f} s", seconds, seconds < 10 ? 1 : 0);
-  const std::int64_t whole = std::llround(seconds);
-  if (whole < 3600) return fmt::format("{} min {:02} s", whole / 60, whole % 60);
-  return fmt::format("{} h {:02} min", whole / 3600, whole / 60 % 60);
-}
 
 Progress::Progress(std::int64_t first, std::int64_t steps, double dt)
     : first_(first), steps_(steps), dt_(dt), terminal_(can_redraw()) {}

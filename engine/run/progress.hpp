@@ -23,7 +23,4 @@ class Progress {
   double shown_at_ = -1;
 };
 
-// As "4.2 s", "3 min 05 s" or "2 h 10 min".
-std::string format_duration(double seconds);
-
 }  // namespace sparsepic

@@ -1,11 +1,13 @@
+#include "engine/run/run.hpp"
+
 #include <fmt/core.h>
 #include <oneapi/tbb/task_arena.h>
 
 #include <optional>
 
 #include "engine/api/errors.hpp"
-#include "engine/commands/commands.hpp"
 #include "engine/io/file.hpp"
+#include "engine/mesh/level_set.hpp"
 #include "engine/platform/interrupts.hpp"
 #include "engine/platform/machine.hpp"
 #include "engine/platform/ranks.hpp"
@@ -17,6 +19,7 @@
 #include "engine/run/run_folder.hpp"
 #include "engine/run/summary.hpp"
 #include "engine/schedule/trace.hpp"
+#include "engine/text/format.hpp"
 #include "engine/text/messages.hpp"
 
 namespace sparsepic {
@@ -33,7 +36,7 @@ class Run {
         folder_(inspect_folder(simulation, settings)),
         warnings_(simulation.warnings()) {
     state_.scene = simulation.resolved_scene();
-    state_.inputs = checksum_inputs(scene_, settings.plugins);
+    state_.inputs = checksum_inputs(simulation.plan(), settings.plugins);
     state_.isa = name_of(isa);
     state_.ranks = ranks::count();
   }

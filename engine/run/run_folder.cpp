@@ -6,6 +6,7 @@
 
 #include <cstring>
 
+#include "components/history.hpp"
 #include "engine/api/errors.hpp"
 #include "engine/io/file.hpp"
 #include "engine/platform/ranks.hpp"
@@ -44,12 +45,12 @@ std::unique_ptr<OutputFolder> checked_folder(const Simulation& simulation, const
   if (file_begins_with(folder->path() / report_file, report_opening)) folder->adopt(report_file);
   folder->require_free(names);
   if (!settings.trace.empty()) check_trace_path(settings.trace, folder->path(), names);
-  for (const SpeciesSpec& spec : simulation.scene().species)
-    if (spec.rows && folder->owns(spec.file))
+  for (const InputFile& input : simulation.plan().inputs)
+    if (folder->owns(input.path))
       throw InputError(
           fmt::format("the species '{}' starts from {}, which this run would remove; choose "
                       "another folder with --out",
-                      spec.name, spec.file));
+                      input.species, input.path));
   return folder;
 }
 
@@ -92,7 +93,7 @@ void rewind_folder(OutputFolder& folder, const std::optional<RunState>& checkpoi
   folder.open_as_is();
   if (const std::optional<Outcome> earlier = read_outcome(folder.path());
       earlier && earlier->status == "finished" && !checkpoint) {
-    if (const std::optional<std::string> history = folder.read("history.csv"))
+    if (const std::optional<std::string> history = folder.read(history_names::file))
       folder.write(earlier_history_file, *history);
     warnings.push_back(
         fmt::format("the finished run has no checkpoint, so its {} steps are taken again; "

@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "engine/commands/commands.hpp"
 #include "engine/io/output_folder.hpp"
 #include "engine/run/restart/checkpoint.hpp"
+#include "engine/run/run.hpp"
 
 namespace sparsepic {
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "engine/api/errors.hpp"
 #include "engine/io/text_file.hpp"
@@ -13,7 +14,6 @@
 #include "engine/scene/read_scene.hpp"
 #include "engine/scene/toml_input.hpp"
 #include "engine/world/blank_species.hpp"
-#include "systems/load/files/particle_file.hpp"
 
 namespace sparsepic {
 namespace {
@@ -21,10 +21,12 @@ namespace {
 constexpr std::size_t max_scene_bytes = 1'000'000;
 constexpr double program_bytes = 20e6;
 
-Setting parse_source(const SceneSource& source) {
+Setting parse_source(const SceneSource& source, const Registry& registry) {
   Setting root = parse_settings(source.text, source.path.string());
-  for (const std::string& assignment : source.overrides) apply_override(root, assignment, "--set");
-  for (const std::string& assignment : source.changes) apply_override(root, assignment, "--with");
+  for (const std::string& assignment : source.overrides)
+    apply_override(root, assignment, "--set", registry.alternatives);
+  for (const std::string& assignment : source.changes)
+    apply_override(root, assignment, "--with", registry.alternatives);
   return root;
 }
 
@@ -72,9 +74,9 @@ SceneSource open_scene(const std::filesystem::path& path, std::vector<std::strin
 }
 
 Simulation::Simulation(const SceneSource& source, const Registry& registry, Isa isa)
-    : settings_(parse_source(source)),
+    : settings_(parse_source(source, registry)),
       root_(Value(settings_, "", findings_)),
-      scene_(read_scene(root_, findings_, source.path.parent_path())),
+      scene_(read_scene(root_, findings_, source.path.parent_path(), registry)),
       world_(Mesh(scene_.mesh, scene_.leaves)),
       plan_(choose_systems(registry, root_.table("systems"), scene_, world_.mesh, isa, findings_)),
       chain_(root_.table("systems").get("chain", "true").flag()) {
@@ -114,10 +116,9 @@ void Simulation::run_once(Stage stage, const Selection& selection) {
 
 void Simulation::load() {
   require_memory(memory_estimate());
-  for (const auto& loader : plan_.loaders) {
-    loader(world_.species);
-    for (Species& species : world_.species) allocate_columns(species, plan_.added_columns);
-  }
+  for (std::size_t s = 0; s < scene_.species.size(); ++s)
+    allocate_columns(world_.species.emplace_back(blank_species(scene_, s)), plan_.added_columns);
+  for (auto& loader : std::exchange(plan_.loaders, {})) loader(world_.species);
   world_.allocate();
   run_once(Stage::arrange, needed_for_phase("sort"));
   run_once(Stage::fields, dependencies_->without_advancing());
@@ -154,8 +155,7 @@ void Simulation::start() {
 
 void Simulation::restore(std::vector<Species> species, std::int64_t step) {
   plan_.loaders.clear();
-  for (const SpeciesSpec& spec : scene_.species)
-    if (spec.rows) *spec.rows = {};
+  for (const InputFile& input : plan_.inputs) input.release();
   world_.species = std::move(species);
   world_.clock.step = step;
   world_.allocate();

@@ -5,11 +5,10 @@
 
 #include <algorithm>
 
-#include "engine/commands/commands.hpp"
-#include "engine/io/file.hpp"
 #include "engine/platform/machine.hpp"
 #include "engine/platform/ranks.hpp"
-#include "engine/run/progress.hpp"
+#include "engine/report/run_files.hpp"
+#include "engine/text/format.hpp"
 #include "engine/text/messages.hpp"
 
 namespace sparsepic {
@@ -70,20 +69,21 @@ void print_timing(const Simulation& simulation, const Outcome& outcome) {
     for (const auto& [system, seconds] : outcome.timing.by_system)
       tell("  {:<12}{:9.3f}{:6.0f}%\n", system, seconds, 100 * seconds / total);
   }
-  tell("\n{} steps in {}: {:.3g} ns a particle and step, {} of memory\n", with_commas(outcome.steps),
+  tell("\n{} steps in {}: {:.3g} ns per particle and step, {} of memory\n", with_commas(outcome.steps),
        format_duration(outcome.timing.stepping), ns_per_particle_step(simulation.scene(), outcome),
        format_bytes(static_cast<double>(peak_memory_bytes())));
 }
 
 std::optional<Outcome> read_outcome(const std::filesystem::path& folder) {
   try {
-    const Json summary = Json::parse(read_file_bytes(folder / "summary.json").value_or(""));
-    return Outcome{summary.at("status"),
+    const pages::RunSummary summary = pages::read_run_summary(folder);
+    if (!(summary.number("steps") >= 0 && summary.number("steps") < 0x1p62)) return std::nullopt;
+    return Outcome{summary.text("status"),
                    "",
-                   summary.at("steps"),
+                   static_cast<std::int64_t>(summary.number("steps")),
                    {},
                    {},
-                   InputChecksums::from_json(summary.at("checksums"))};
+                   InputChecksums::from_json(Json::parse(summary.checksums))};
   } catch (const Json::exception&) {
     return std::nullopt;
   }

@@ -60,7 +60,8 @@ struct Chooser {
         continue;
       }
       Setting unlisted;
-      const Options home = phase.fixed ? Options(Value(unlisted, "", findings)) : table;
+      const bool hidden = phase.fixed || !(table.find(phase.name) || phase.listed);
+      const Options home = hidden ? Options(Value(unlisted, "", findings)) : table;
       const Options options = Options::of_system(home.get(phase.name, "{}"));
       const SystemInfo* system =
           find_system(phase.name, options.get("use", "'" + phase.default_system(scene) + "'"));
@@ -110,6 +111,7 @@ struct Chooser {
 Plan choose_systems(const Registry& registry, const Options& table, const Scene& scene, const Mesh& mesh,
                     Isa isa, Findings& findings) {
   Chooser chooser{registry, scene, mesh, isa, findings};
+  for (const std::string& phase : registry.phase_order) table.find(phase);
   chooser.fill_phases(table, false);
   chooser.add_extras(table.get(extra_phase, "[]"));
   chooser.fill_phases(table, true);

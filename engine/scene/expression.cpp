@@ -62,4 +62,9 @@ std::string describe_position(const Point& point, int dimension) {
                      fmt::join(point.begin(), point.begin() + dimension, ", "));
 }
 
+std::string describe_not_finite(const Expression& field, const Point& point, int dimension) {
+  return fmt::format("{}: is not finite at {} and t = {:.6g}", field.source,
+                     describe_position(point, dimension), point[3]);
+}
+
 }  // namespace sparsepic

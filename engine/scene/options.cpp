@@ -152,6 +152,13 @@ Value Options::get(const std::string& key, const std::string& fallback) const {
   return add(key, parse_settings("value = " + fallback, "default").items.front());
 }
 
+std::array<Expression, 3> Options::vector(const std::string& key, const Variables& allowed) const {
+  std::array<Expression, 3> components;
+  int axis = 0;
+  for (const Value& value : get(key, "[0, 0, 0]").list(3, 3)) components[axis++] = value.expression(allowed);
+  return components;
+}
+
 std::vector<std::string> Options::keys() const {
   std::vector<std::string> names;
   if (setting_->opened)

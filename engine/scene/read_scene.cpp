@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "engine/mesh/cover.hpp"
+#include "engine/mesh/level_set.hpp"
 #include "engine/platform/ranks.hpp"
 
 namespace sparsepic {
@@ -102,76 +103,22 @@ void read_time(const Options& table, Scene& scene) {
   }
 }
 
-OutputSpec read_output(const Options& table, const MeshShape& mesh) {
-  OutputSpec output;
-  output.history_every = table.get("history_every", "1").integer(0);
-  output.fields_every = table.get("fields_every", "0").integer(0);
-  output.particles_every = table.get("particles_every", "0").integer(0);
-  output.particles_stride = table.get("particles_stride", "1").integer(1, std::int64_t{1} << 48);
-  output.pictures_every = table.get("pictures_every", "0").integer(0);
-  output.checkpoint_every = table.get("checkpoint_every", "0").integer(0);
-  for (const Value& mode : table.get("modes", "[]").list(0, OutputSpec::max_modes)) {
-    std::array<int, 3> waves{};
-    int axis = 0;
-    for (const Value& count : mode.list(mesh.dimension, mesh.dimension))
-      waves[axis++] = static_cast<int>(count.integer(-(1 << 20), 1 << 20));
-    if (std::find(output.modes.begin(), output.modes.end(), waves) != output.modes.end())
-      mode.reject("this mode is listed twice");
-    output.modes.push_back(waves);
-  }
-  const int usual_level = std::min(mesh.level, mesh.dimension == 2 ? 11 : 8);
-  output.level = static_cast<int>(
-      table.get("level", std::to_string(usual_level)).integer(1, mesh.dimension == 2 ? 12 : 10));
-  return output;
-}
-
-Units read_units(const Options& table) {
-  const auto read = [&](const char* key) {
-    const Value value = table.required(key);
-    const double number = value.real(Range::positive);
-    if (number < 1e-50 || number > 1e50) value.reject("must be from 1e-50 to 1e50");
-    return number;
-  };
-  return {read("density"), read("temperature")};
-}
-
 }  // namespace
 
-VectorExpression read_vector(const Options& table, const std::string& key, const Variables& allowed) {
-  VectorExpression vector;
-  int axis = 0;
-  for (const Value& value : table.get(key, "[0, 0, 0]").list(3, 3))
-    vector[axis++] = value.expression(allowed);
-  return vector;
-}
-
-Scene read_scene(const Options& root, Findings& findings, const std::filesystem::path& folder) {
+Scene read_scene(const Options& root, Findings& findings, const std::filesystem::path& folder,
+                 const Registry& registry) {
   Scene scene;
+  scene.folder = folder;
   read_constants(root.table("constants"), findings.constants);
   scene.seed = root.get("seed", "1").integer(0);
   read_domain(root.table("domain"), scene.mesh);
   read_mesh(root.table("mesh"), scene.mesh);
   read_time(root.table("time"), scene);
 
-  const Variables space_and_time{true, true, scene.mesh.dimension == 3, true};
-  scene.magnetic = read_vector(root.table("external"), "magnetic", space_and_time);
-  scene.electric = read_vector(root.table("external"), "electric", space_and_time);
-
-  const Options species = root.table("species");
-  for (const char* key : {"systems", "output"})
-    root.table(key);  // they take their places in the resolved scene
-  if (root.find("units")) scene.units = read_units(root.table("units"));
-  const SiUnits units(scene.units, scene.mesh.dimension);
-  if (species.keys().empty()) species.reject("a scene needs a species, as [species.electrons]");
-  for (const std::string& name : species.keys()) {
-    if (!species.required(name).is_table())
-      species.required(name).reject("belongs under a named species, as [species.electrons]");
-    scene.species.push_back(read_species(name, species.table(name), scene.mesh, units, folder));
-  }
-
+  for (const std::string& table : registry.table_order) root.find(table);
+  for (const SceneReader& read : registry.readers) read(root, scene);
   scene.leaves =
       read_leaves(root.table("mesh").get("leaves", "'auto'"), scene.mesh, scene.particles() / ranks::count());
-  scene.output = read_output(root.table("output"), scene.mesh);
   return scene;
 }
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/api/expression.hpp"
+#include "engine/api/findings.hpp"
 
 namespace sparsepic {
 
@@ -36,12 +36,6 @@ struct Setting {
   Setting* find(std::string_view name);
   // As it would stand to the right of "=".
   std::string to_toml() const;
-};
-
-// What reading a scene has found so far.
-struct Findings {
-  std::vector<std::string> errors, warnings;
-  Constants constants;
 };
 
 // Turns "name" into { use = "name" }, and leaves anything else as it is.

@@ -64,12 +64,13 @@ std::optional<Setting> try_parse(const std::string& line, const std::string& ori
   return std::nullopt;
 }
 
-std::vector<std::string> alternatives_to(const std::vector<std::string>& path) {
-  const std::vector<std::string> duration{"steps", "end"}, source{"particles", "particles_per_cell", "file"};
-  const auto& group = path.size() == 2 && path[0] == "time" ? duration : source;
-  const bool applies = &group == &duration || (path.size() == 3 && path[0] == "species");
-  if (applies && &group == &source && path.back() == "number_density") return {"density", "mean_density"};
-  if (applies && std::find(group.begin(), group.end(), path.back()) != group.end()) return group;
+std::vector<std::string> replaced_by(const std::vector<std::string>& path,
+                                     const std::vector<Alternatives>& all) {
+  if (path.size() != 2 && path.size() != 3) return {};
+  const std::string table = path[0] + (path.size() == 3 ? ".*" : "");
+  for (const Alternatives& group : all)
+    if (group.table == table && std::ranges::find(group.keys, path.back()) != group.keys.end())
+      return group.replaced;
   return {};
 }
 
@@ -92,7 +93,8 @@ Setting parse_settings(const std::string& text, const std::string& file_name) {
   }
 }
 
-void apply_override(Setting& root, const std::string& assignment, const std::string& option) {
+void apply_override(Setting& root, const std::string& assignment, const std::string& option,
+                    const std::vector<Alternatives>& alternatives) {
   const std::string origin = option + " " + assignment;
   const std::size_t equals = assignment.find('=');
   const std::optional<Setting> key = try_parse(assignment.substr(0, equals) + " = 0", origin);
@@ -124,7 +126,7 @@ void apply_override(Setting& root, const std::string& assignment, const std::str
       throw InputError(fmt::format("{}: '{}' is a value, not a table; set it whole", origin, path[depth]));
     table = next;
   }
-  for (const std::string& other : alternatives_to(path))
+  for (const std::string& other : replaced_by(path, alternatives))
     table->items.remove_if([&](const Setting& item) { return item.key == other; });
   Setting* existing = table->find(path.back());
   (existing != nullptr ? *existing : table->items.emplace_back()) = *value;

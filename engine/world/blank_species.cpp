@@ -1,5 +1,6 @@
 #include "engine/world/blank_species.hpp"
 
+#include "engine/api/parallel.hpp"
 #include "engine/platform/ranks.hpp"
 
 namespace sparsepic {
@@ -19,6 +20,12 @@ Species blank_species(const Scene& scene, std::size_t index) {
   position.axes = scene.mesh.dimension;
   allocate_columns(species, {position, components::velocity});
   species.id = Buffer<std::uint64_t>(padded_rows(species.count));
+  parallel_each(species.count, 1,
+                [id = species.id.data(), first = share.first](std::size_t row) { id[row] = first + row; });
+  if (spec.count > 0) {
+    species.total_weight = spec.mean_density * scene.mesh.volume();
+    species.weight_scale = species.total_weight / static_cast<double>(spec.count);
+  }
   return species;
 }
 

@@ -7,7 +7,7 @@
 
 namespace sparsepic {
 
-// This rank's share of one of the scene's species, with positions, velocities and ids all zero.
+// This rank's share of one of the scene's species, with its ids and equal weights, at rest at the origin.
 Species blank_species(const Scene& scene, std::size_t index);
 
 // Those that the species lacks, as zeros.

@@ -3,7 +3,6 @@
 #include "engine/api/plan.hpp"
 #include "engine/platform/interrupts.hpp"
 #include "engine/platform/ranks.hpp"
-#include "systems/measure/totals.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
@@ -26,35 +25,21 @@ void install_exchange(Setup& setup) {
   if (ranks::count() == 1) return;
   const Scene& scene = setup.scene;
   Access access = Access().completes(charge).communicates();
-  std::vector<int> summed_columns;
-  if (scene.output.history_every > 0) {
-    access.completes(totals_before_push).completes(totals_after_push);
-    for (int part = 0; part < std::ssize(setup.plan().history_columns); ++part)
-      if (setup.plan().history_columns[part].is_sum) summed_columns.push_back(part);
-  }
-  for (const int part : summed_columns) access.completes(history_value, part);
+  const std::vector<RankSum> sums = setup.plan().rank_sums;
+  for (const RankSum& sum : sums) access.completes(sum.array, sum.part);
   for (const Grid& grid : setup.mesh.grids) setup.reserve(24 * static_cast<double>(grid.nodes()));
 
-  setup.add_task("", access,
-                 [&scene, summed_columns, message = std::vector<double>()](const Context& context) mutable {
-                   const Clock& clock = context.clock();
-                   const interrupts::Requests own =
-                       clock.stage == Stage::step ? interrupts::take() : interrupts::Requests{};
-                   std::array<double, 2> requests{own.stop ? 1.0 : 0.0, own.checkpoint ? 1.0 : 0.0};
-                   std::vector<std::span<double>> pieces{requests};
-                   for (int g = 0; g < context.mesh().grid_count(); ++g)
-                     pieces.push_back(context.write(charge, g));
-                   if (clock.stage != Stage::fields && scene.is_due(scene.output.history_every, clock.row)) {
-                     for (const auto* totals : {&totals_before_push, &totals_after_push}) {
-                       ParticleTotals& values = context.write(*totals)[0];
-                       pieces.insert(pieces.end(), {{&values.kinetic_energy, 1}, values.momentum});
-                     }
-                     for (const int part : summed_columns)
-                       pieces.push_back(context.write(history_value, part));
-                   }
-                   sum_over_ranks(pieces, message);
-                   interrupts::agree({requests[0] > 0, requests[1] > 0});
-                 });
+  setup.add_task("", access, [&scene, sums, message = std::vector<double>()](const Context& context) mutable {
+    const Clock& clock = context.clock();
+    const interrupts::Requests own = clock.stage == Stage::step ? interrupts::take() : interrupts::Requests{};
+    std::array<double, 2> requests{own.stop ? 1.0 : 0.0, own.checkpoint ? 1.0 : 0.0};
+    std::vector<std::span<double>> pieces{requests};
+    for (int g = 0; g < context.mesh().grid_count(); ++g) pieces.push_back(context.write(charge, g));
+    if (clock.stage != Stage::fields && scene.is_due(scene.output.history_every, clock.row))
+      for (const RankSum& sum : sums) pieces.push_back(context.write(sum.array, sum.part));
+    sum_over_ranks(pieces, message);
+    interrupts::agree({requests[0] > 0, requests[1] > 0});
+  });
 }
 
 }  // namespace

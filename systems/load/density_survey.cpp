@@ -129,7 +129,7 @@ std::vector<SurveyCell> survey_density(const Expression& density, const MeshShap
   const int depth = std::clamp(static_cast<int>(std::bit_width(particles)) - 6, 13, 17);
   if (!survey.cover_evenly(depth))
     throw InputError(fmt::format(
-        "{}: is zero wherever it was sampled, as at {}; a shape must be wider than 1/{} of the box",
+        "{}: is zero wherever it was sampled, as at {}; a shape must be wider than 1/{} of the domain",
         density.source,
         describe_position({mesh.length[0] / 2, mesh.length[1] / 2, mesh.length[2] / 2}, mesh.dimension),
         mesh.dimension == 2 ? 1000 : 100));

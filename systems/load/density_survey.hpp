@@ -7,7 +7,7 @@
 
 namespace sparsepic {
 
-// A cell of a binary tree over the unit box, with what samples showed of a density in it.
+// A cell of a binary tree over the unit domain, with what samples showed of a density in it.
 struct SurveyCell {
   UnitPoint lower{};
   double mass = 0, low = 0, high = 0;
@@ -19,7 +19,7 @@ struct SurveyCell {
   double volume() const { return width(0) * width(1) * width(2); }
 };
 
-// Halves the box evenly along the axes that the density depends on, and then further wherever it varies
+// Halves the domain evenly along the axes that the density depends on, and then further wherever it varies
 // most, with an effort in proportion to the particles. The root comes first, and children after parents.
 // Throws an InputError if the density is negative or not finite somewhere, or zero everywhere.
 std::vector<SurveyCell> survey_density(const Expression& density, const MeshShape& mesh,

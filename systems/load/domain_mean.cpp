@@ -86,7 +86,7 @@ class BoxIntegral {
     return total;
   }
 
-  // A slight shift keeps the samples off the box's sides and centre, where formulas are often singular.
+  // A slight shift keeps the samples off the domain's sides and centre, where formulas are often singular.
   double at(std::size_t depth, double fraction) {
     point_[axes_[depth]] = (1.3e-13 + fraction * (1 - 3.7e-13)) * mesh_.length[axes_[depth]];
     return mean(depth + 1);
@@ -109,7 +109,7 @@ class BoxIntegral {
 
 }  // namespace
 
-double box_mean(const Expression& density, const MeshShape& mesh) {
+double domain_mean(const Expression& density, const MeshShape& mesh) {
   return BoxIntegral(density, mesh).mean();
 }
 

@@ -18,7 +18,7 @@ namespace {
 
 bool varies_in_space(const Expression& field) { return field.uses(0) || field.uses(1) || field.uses(2); }
 
-// Irrational strides spread the places evenly, and keep them off single points, lines and the box's sides.
+// Irrational strides spread the places evenly, and keep them off single points, lines and the domain's sides.
 std::optional<Point> fault_at_step(const Scene& scene, Evaluator& evaluate, int places, std::int64_t step) {
   constexpr std::array strides{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
   Point point{0, 0, 0, static_cast<double>(step) * scene.dt};
@@ -83,11 +83,6 @@ std::string fault_at_start(const Scene& scene, const Expression& field) {
 }
 
 }  // namespace
-
-std::string describe_not_finite(const Expression& field, const Point& point, int dimension) {
-  return fmt::format("{}: is not finite at {} and t = {:.6g}", field.source,
-                     describe_position(point, dimension), point[3]);
-}
 
 std::vector<std::string> survey_external_fields(const Scene& scene) {
   std::vector<std::string> warnings;

@@ -7,9 +7,6 @@
 
 namespace sparsepic {
 
-// Names the key, the place and the time.
-std::string describe_not_finite(const Expression& field, const Point& point, int dimension);
-
 // Looks for places and times where the external fields are not finite. Throws an InputError if a particle
 // starts at one. The others are returned as warnings, since no particle need ever reach them.
 std::vector<std::string> survey_external_fields(const Scene& scene);

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "engine/io/checksums.hpp"
+#include "engine/platform/ranks.hpp"
 #include "systems/load/files/particle_file.hpp"
 #include "systems/load/source.hpp"
 
@@ -10,7 +12,7 @@ namespace sparsepic {
 namespace {
 
 // Dividing first keeps a position on a cell edge exactly there, at every level. Kernels round to 52 bits
-// of the box; rounding down now keeps a position just below an edge in its cell.
+// of the domain; rounding down now keeps a position just below an edge in its cell.
 double unit_position(const ParticleRows& rows, const MeshShape& mesh, int axis, std::size_t row) {
   return std::floor(wrap_position(rows.position[axis][row] / mesh.length[axis], 1) * 0x1p52) * 0x1p-52;
 }
@@ -72,6 +74,19 @@ ParticleSource file_source(const Scene& scene, const SpeciesSpec& spec) {
   return {peak_density(*spec.rows, scene.mesh, spec.mean_density),
           velocity_spread(*spec.rows, scene.mesh.dimension),
           [&scene, &spec](Species& species) { fill(*spec.rows, scene.mesh, species); }};
+}
+
+std::uint32_t rows_checksum(const ParticleRows& rows) {
+  const std::uint64_t first = ranks::share(rows.total_count).first;
+  std::uint32_t sum = 0;
+  for (std::size_t row = 0; row < rows.count; ++row) {
+    const auto cell = [&](const std::vector<double>& column) { return column.empty() ? 0 : column[row]; };
+    const std::array values{static_cast<double>(first + row), cell(rows.position[0]), cell(rows.position[1]),
+                            cell(rows.position[2]),           cell(rows.velocity[0]), cell(rows.velocity[1]),
+                            cell(rows.velocity[2]),           cell(rows.weight)};
+    sum += continue_crc(0, values.data(), sizeof values);
+  }
+  return static_cast<std::uint32_t>(std::fmod(ranks::sum(sum), 0x1p32));
 }
 
 }  // namespace sparsepic

@@ -4,32 +4,23 @@
 #include <utility>
 
 #include "engine/api/errors.hpp"
-#include "engine/api/parallel.hpp"
+#include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
-#include "engine/world/blank_species.hpp"
+#include "systems/load/external_survey.hpp"
 #include "systems/load/files/particle_file.hpp"
+#include "systems/load/notes.hpp"
+#include "systems/load/read_species.hpp"
 #include "systems/load/resolution.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {
 
-Species make_species(const Scene& scene, std::size_t index, const ParticleSource& source) {
-  const SpeciesSpec& spec = scene.species[index];
-  Species species = blank_species(scene, index);
-  if (spec.count > 0) {
-    species.total_weight = spec.mean_density * scene.mesh.volume();
-    species.weight_scale = species.total_weight / static_cast<double>(spec.count);
-  }
+void fill_species(const ParticleSource& source, Species& species) {
   source.fill(species);
-  parallel_each(species.count, 1, [id = species.id.data(), first = species.first_id](std::size_t row) {
-    id[row] = first + row;
-  });
-
   if (!(std::abs(species.charge) * species.total_weight < 1e150))
     throw InputError(
-        fmt::format("the total charge of the species '{}' is too large to compute with", spec.name));
-  return species;
+        fmt::format("the total charge of the species '{}' is too large to compute with", species.name));
 }
 
 void install_load(Setup& setup) {
@@ -48,15 +39,25 @@ void install_load(Setup& setup) {
   if (!faults.empty()) throw InputError(faults);
 
   for (const std::string& warning : resolution_warnings(scene, sources)) setup.warn(warning);
-  setup.add_loader([&scene, sources](std::vector<Species>& all) mutable {
-    for (std::size_t s = 0; s < sources.size(); ++s)
-      all.push_back(make_species(scene, s, std::exchange(sources[s], {})));
+  for (const std::string& warning : survey_external_fields(scene)) setup.warn(warning);
+  add_model_notes(setup);
+  for (const SpeciesSpec& spec : scene.species)
+    if (spec.rows)
+      setup.plan().inputs.push_back({spec.name, spec.file, [&spec] { return rows_checksum(*spec.rows); },
+                                     [&spec] { *spec.rows = {}; }});
+
+  setup.add_loader([sources](std::vector<Species>& all) mutable {
+    for (Species& species : all) fill_species(std::exchange(sources[species.index], {}), species);
   });
 }
 
 }  // namespace
 
 void register_load(Registry& registry) {
+  registry.readers.emplace_back(read_all_species);
+  const std::vector<std::string> amounts{"particles", "particles_per_cell", "file"};
+  registry.alternatives.push_back({"species.*", amounts, amounts});
+  registry.alternatives.push_back({"species.*", {"number_density"}, {"density", "mean_density"}});
   registry.add(
       {"load", "scene", "draws each species from its expressions, or takes it from its file", install_load});
 }

@@ -10,7 +10,7 @@
 
 namespace sparsepic {
 
-// A place as fractions of the box.
+// A place as fractions of the domain.
 using UnitPoint = std::array<double, 3>;
 
 // A function of position from the scene, which must be finite wherever it is used. For one thread.

@@ -1,9 +1,11 @@
+#include "systems/load/read_species.hpp"
+
 #include <fmt/core.h>
 
 #include <cmath>
 
 #include "engine/api/errors.hpp"
-#include "engine/scene/read_scene.hpp"
+#include "engine/mesh/level_set.hpp"
 #include "systems/load/domain_mean.hpp"
 #include "systems/load/files/particle_file.hpp"
 #include "systems/load/files/read_snapshot.hpp"
@@ -77,14 +79,14 @@ void read_number_density(const Value& value, const Options& table, const Variabl
           "cannot be given with number_density, which sets both the shape and the mean; remove one");
   const Expression density = value.expression(space, Range::non_negative);
   try {
-    spec.mean_density = box_mean(density, mesh);
+    spec.mean_density = domain_mean(density, mesh);
   } catch (const InputError& error) {
     value.reject(error.what());
   }
   if (density.is_constant()) return;
   if (spec.mean_density == 0)
     value.reject(
-        "is zero wherever it was sampled; a shape must be wider than 1/1000 of the box, or 1/100 in 3D");
+        "is zero wherever it was sampled; a shape must be wider than 1/1000 of the domain, or 1/100 in 3D");
   if (!value.is_faulty()) spec.density = density;
 }
 
@@ -102,11 +104,9 @@ void read_distribution(const Options& table, const MeshShape& mesh, SpeciesSpec&
   } else {
     spec.thermal_speed.fill(thermal_speed.expression(space, Range::non_negative));
   }
-  spec.drift = read_vector(table, "drift", space);
+  spec.drift = table.vector("drift", space);
   spec.quiet = table.get("loading", "'random'").choice({"random", "quiet"}) == "quiet";
 }
-
-}  // namespace
 
 SpeciesSpec read_species(const std::string& name, const Options& table, const MeshShape& mesh,
                          const SiUnits& units, const std::filesystem::path& folder) {
@@ -139,6 +139,19 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Me
   else if (!table.find("number_density"))
     spec.mean_density = table.get("mean_density", "1").real(Range::non_negative);
   return spec;
+}
+
+}  // namespace
+
+void read_all_species(const Options& root, Scene& scene) {
+  const Options species = root.table("species");
+  const SiUnits units(scene.units, scene.mesh.dimension);
+  if (species.keys().empty()) species.reject("a scene needs a species, as [species.electrons]");
+  for (const std::string& name : species.keys()) {
+    if (!species.required(name).is_table())
+      species.required(name).reject("belongs under a named species, as [species.electrons]");
+    scene.species.push_back(read_species(name, species.table(name), scene.mesh, units, scene.folder));
+  }
 }
 
 }  // namespace sparsepic

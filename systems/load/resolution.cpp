@@ -8,7 +8,6 @@
 #include <tuple>
 
 #include "engine/mesh/cover.hpp"
-#include "engine/scene/read_scene.hpp"
 
 namespace sparsepic {
 namespace {
@@ -19,7 +18,7 @@ constexpr double max_cyclotron_phase = 1;
 // Beyond about this, a plasma heats until its Debye length catches up.
 constexpr double max_debye_lengths_per_cell = std::numbers::pi;
 
-// On a lattice over the box and the run.
+// On a lattice over the domain and the run.
 double strongest_magnetic_field(const Scene& scene) {
   const int points = is_constant(scene.magnetic) ? 1 : 11;
   std::vector<Evaluator> components(scene.magnetic.begin(), scene.magnetic.end());

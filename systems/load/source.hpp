@@ -22,4 +22,7 @@ ParticleSource file_source(const Scene& scene, const SpeciesSpec& spec);
 // Where the first particles of a species without a file will start.
 std::vector<Point> first_drawn_places(const Scene& scene, const SpeciesSpec& spec, std::uint64_t count);
 
+// The same however the ranks share the rows. Every rank calls it.
+std::uint32_t rows_checksum(const ParticleRows& rows);
+
 }  // namespace sparsepic

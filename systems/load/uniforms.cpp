@@ -7,6 +7,8 @@
 #include <numbers>
 #include <unsupported/Eigen/SpecialFunctions>
 
+#include "engine/io/checksums.hpp"
+
 namespace sparsepic {
 namespace {
 
@@ -43,17 +45,10 @@ double to_unit(std::uint64_t bits) {
   return (static_cast<double>(static_cast<std::int64_t>(bits >> 12)) + 0.5) * 0x1p-52;
 }
 
-// FNV-1a, because std::hash may differ between builds.
-std::uint64_t hash_of(const std::string& text) {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  for (const unsigned char c : text) hash = (hash ^ c) * 0x100000001b3;
-  return hash;
-}
-
 }  // namespace
 
 Uniforms::Uniforms(std::uint64_t seed, const std::string& species, bool quiet)
-    : key_{seed, hash_of(species)}, quiet_(quiet) {
+    : key_{seed, stable_hash(species)}, quiet_(quiet) {
   for (std::size_t d = 0; d < scramble_.size(); ++d) scramble_[d] = bits(~std::uint64_t{0}, d)[0];
 }
 

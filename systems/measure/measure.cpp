@@ -1,6 +1,7 @@
 #include <numeric>
 
 #include "engine/api/parallel.hpp"
+#include "systems/measure/columns.hpp"
 #include "systems/measure/particle_totals.hpp"
 #include "systems/measure/probes.hpp"
 #include "systems/measure/totals.hpp"
@@ -53,6 +54,7 @@ void install_measure(Setup& setup) {
     return scene.is_due(scene.output.history_every, context.clock().step);
   };
 
+  add_standard_columns(setup);
   install_particle_totals(setup);
   setup.add_task("field", Access().reads(charge).reads(potential).writes(field_totals),
                  [is_due](const Context& context) {
@@ -76,6 +78,7 @@ void install_measure(Setup& setup) {
 void register_measure(Registry& registry) {
   registry.add({"measure", "totals", "sums the energies, momentum, charge and modes for the history",
                 install_measure});
+  registry.add({"measure", "none", "leaves the history to the other systems", [](Setup&) {}});
 }
 
 }  // namespace sparsepic

@@ -1,9 +1,11 @@
 #include "systems/measure/particle_totals.hpp"
 
+#include <algorithm>
 #include <numeric>
 #include <utility>
 
 #include "engine/api/not_finite.hpp"
+#include "engine/api/plan.hpp"
 #include "systems/measure/kernel.hpp"
 #include "systems/measure/totals.hpp"
 #include "systems/simd/dispatch.hpp"
@@ -50,17 +52,18 @@ class VelocitySums : public ParticleWork {
 
   void end(const Context& context) override {
     if (!active_) return;
-    ParticleTotals totals;
+    const std::span<double> totals =
+        context.write(before_push_ ? components::totals_before_push : components::totals_after_push);
+    std::ranges::fill(totals, 0.0);
     for (const BlockSums& block : blocks_)
       for (int axis = 0; axis < 3; ++axis) {
         const AxisSums& sums = block.axes[axis];
         const double mass = block.species->mass * block.species->weight_scale;
         const double velocity = std::reduce(sums.velocity, sums.velocity + AxisSums::width);
         if (!std::isfinite(velocity)) refuse_not_finite(context.clock().row, block.species->name);
-        totals.momentum[axis] += mass * velocity;
-        totals.kinetic_energy += mass * std::reduce(sums.square, sums.square + AxisSums::width) / 2;
+        totals[first_momentum_slot + axis] += mass * velocity;
+        totals[kinetic_slot] += mass * std::reduce(sums.square, sums.square + AxisSums::width) / 2;
       }
-    context.write(before_push_ ? components::totals_before_push : components::totals_after_push)[0] = totals;
   }
 
  private:
@@ -88,6 +91,8 @@ void install_particle_totals(Setup& setup) {
       std::make_shared<VelocitySums>(setup, true));
   setup.add_particle_task("after push", Access().reads(velocity).reads(weight).writes(totals_after_push),
                           std::make_shared<VelocitySums>(setup, false));
+  for (const Array<double>& totals : {totals_before_push, totals_after_push})
+    setup.plan().rank_sums.push_back({totals});
 }
 
 }  // namespace sparsepic

@@ -1,17 +1,13 @@
 // What the measuring tasks hand to the history.
 #pragma once
 
-#include <array>
-
 #include "components/components.hpp"
 #include "engine/api/scene.hpp"
 
 namespace sparsepic {
 
-struct ParticleTotals {
-  double kinetic_energy = 0;
-  std::array<double, 3> momentum{};
-};
+// The places in an array of particle totals.
+constexpr std::size_t kinetic_slot = 0, first_momentum_slot = 1, particle_total_count = 4;
 
 struct FieldTotals {
   double energy = 0;
@@ -26,8 +22,8 @@ constexpr Array<T> run_component(std::string_view name) {
 }
 
 // The kinetic energy at step n, with the momentum half a step before; and the momentum half a step after.
-inline constexpr auto totals_before_push = run_component<ParticleTotals>("totals before push");
-inline constexpr auto totals_after_push = run_component<ParticleTotals>("totals after push");
+inline constexpr auto totals_before_push = run_component<double, particle_total_count>("totals before push");
+inline constexpr auto totals_after_push = run_component<double, particle_total_count>("totals after push");
 inline constexpr auto field_totals = run_component<FieldTotals>("field totals");
 inline constexpr auto mode_amplitudes = run_component<double, OutputSpec::max_modes>("mode amplitudes");
 

@@ -8,7 +8,7 @@
 
 namespace sparsepic {
 
-// An L2-orthonormal basis of hsg's space on the unit box, in which the Laplacian is sparse.
+// An L2-orthonormal basis of hsg's space on the unit domain, in which the Laplacian is sparse.
 //
 // On one axis, a level's splines combine into real waves, one for each frequency k. The waves k and k + N/2
 // span the next coarser level's wave k and one wavelet, so a plane rotation separates the two. Index i below

@@ -24,7 +24,7 @@ struct SplineSum {
   // Exact values at the points j h of the regular grid of this level, x slowest: whole slices from `first_x`.
   void sample(int level, std::size_t first_x, std::span<double> out) const;
   std::vector<double> sample(int level) const;
-  // At a place given as fractions of the box.
+  // At a place given as fractions of the domain.
   double value_at(const std::array<double, 3>& place) const;
 };
 

@@ -1,5 +1,7 @@
 #include "systems/output/output.hpp"
 
+#include <fmt/core.h>
+
 #include "systems/step.hpp"
 
 namespace sparsepic {
@@ -10,12 +12,19 @@ void install_output(Setup& setup) {
   if (output.history_every > 0) install_history(setup);
   if (output.fields_every > 0 || output.particles_every > 0) install_snapshots(setup);
   if (output.pictures_every > 0) install_pictures(setup);
+  if ((output.fields_every > 0 || output.pictures_every > 0) && output.level < setup.mesh.level)
+    setup.note(
+        fmt::format("fields are written at output.level = {}, which is coarser than the mesh", output.level));
+  if ((output.fields_every > 0 || output.particles_every > 0) && !setup.scene.units)
+    setup.note("without [units], snapshots are in the scene's units, though readers will label them as SI");
 }
 
 }  // namespace
 
 void register_output(Registry& registry) {
+  registry.readers.emplace_back(read_output);
   registry.add({"output", "files", "writes the history, the snapshots and the pictures", install_output});
+  registry.add({"output", "none", "writes none of them", [](Setup&) {}});
 }
 
 }  // namespace sparsepic

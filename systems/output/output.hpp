@@ -4,6 +4,9 @@
 
 namespace sparsepic {
 
+// Reads [output].
+void read_output(const Options& root, Scene& scene);
+
 void install_history(Setup& setup);
 void install_snapshots(Setup& setup);
 void install_pictures(Setup& setup);

@@ -21,7 +21,7 @@ inline bool all_below(Words largest, double power_of_two) {
   return below;
 }
 
-// The box is a power of two wide, so this is exact however often a particle crosses it. Returns whether
+// The domain is a power of two wide, so this is exact however often a particle crosses it. Returns whether
 // all the positions are finite.
 bool wrap(double* position, std::size_t rows, double cells) {
   Batch poison(0.0);

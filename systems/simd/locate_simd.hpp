@@ -1,6 +1,7 @@
 #pragma once
 
 #include "systems/numerics/locator.hpp"
+#include "systems/numerics/splines.hpp"
 #include "systems/simd/simd.hpp"
 
 namespace sparsepic::simd {
@@ -15,6 +16,18 @@ inline AxisPlace locate(const Locator& level, int axis, const double* position) 
   const Batch sum = xsimd::fma(load(position), Batch(level.scale[axis]), Batch(level.cells[axis]));
   return {to_bits(sum) >> level.drop[axis] & level.mask[axis],
           sum - from_bits(to_bits(sum) & level.whole[axis])};
+}
+
+// Of the nodes that reach a cell, at an offset within it.
+template <int Degree>
+std::array<Batch, Degree + 1> spline_weights(Batch offset) {
+  constexpr AxisMatrix matrix = spline_matrix(Degree);
+  std::array<Batch, Degree + 1> weights;
+  for (int i = 0; i <= Degree; ++i) {
+    weights[i] = Batch(matrix[i][Degree]);
+    for (int a = Degree - 1; a >= 0; --a) weights[i] = xsimd::fma(weights[i], offset, Batch(matrix[i][a]));
+  }
+  return weights;
 }
 
 // Where a chunk's particles lie on one level.

@@ -1,10 +1,12 @@
 #include "engine/commands/compare/variant.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <sstream>
 
+#include "components/history.hpp"
+#include "engine/api/errors.hpp"
+#include "engine/io/result_row.hpp"
 #include "engine/platform/stopwatch.hpp"
 
 namespace sparsepic {
@@ -12,8 +14,10 @@ namespace {
 
 Sample probe(Simulation& simulation, const std::string& name, int level) {
   const std::vector<Probe>& probes = simulation.plan().probes;
-  return simulation.sample(
-      *std::find_if(probes.begin(), probes.end(), [&](const Probe& p) { return p.name == name; }), level);
+  const auto found = std::ranges::find(probes, name, &Probe::name);
+  if (found == probes.end())
+    throw InputError("compare needs systems.measure = \"totals\", which samples rho and E");
+  return simulation.sample(*found, level);
 }
 
 Sample field_at_particles(Simulation& simulation) {
@@ -34,7 +38,7 @@ double relative_difference(const Sample& a, const Sample& b) {
   return largest > 0 ? largest / scale : 0;
 }
 
-// As a fraction of the box, by the shorter way round.
+// As a fraction of the domain, by the shorter way round.
 double position_difference(const World& a, const World& b) {
   double largest = 0;
   for (std::size_t s = 0; s < a.species.size(); ++s) {
@@ -67,12 +71,16 @@ void Variant::advance_to(std::int64_t step) {
 }
 
 void Variant::append(const std::string& name, std::string_view lines) {
-  if (name != "history.csv") return;
-  constexpr int energy_column = 4;
-  std::size_t start = lines.starts_with("step") ? lines.find('\n') + 1 : 0;
-  for (int column = 0; column < energy_column; ++column) start = lines.find(',', start) + 1;
-  std::from_chars(lines.data() + start, lines.data() + lines.size(),
-                  energies_[simulation.world().clock.step]);
+  if (name != history_names::file) return;
+  std::vector<std::string_view> cells;
+  for (std::size_t end = 0; (end = lines.find('\n')) != std::string_view::npos;
+       lines.remove_prefix(end + 1)) {
+    split_cells(lines.substr(0, end), cells);
+    if (!energy_column_)
+      energy_column_ = std::ranges::find(cells, history_names::total_energy) - cells.begin();
+    else if (*energy_column_ < cells.size())
+      energies_[simulation.world().clock.step] = cell_number(cells[*energy_column_]);
+  }
 }
 
 std::optional<double> Variant::energy_at(std::int64_t step) const {

@@ -23,6 +23,7 @@ class Variant : private Output {
  private:
   void append(const std::string& name, std::string_view lines) override;
 
+  std::optional<std::size_t> energy_column_;
   std::map<std::int64_t, double> energies_;
 };
 

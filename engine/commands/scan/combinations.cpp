@@ -7,6 +7,7 @@
 #include <set>
 
 #include "engine/api/errors.hpp"
+#include "engine/io/checksums.hpp"
 
 namespace sparsepic {
 namespace {
@@ -68,17 +69,17 @@ std::string combination_folder(std::vector<std::string> assignments) {
   std::sort(assignments.begin(), assignments.end());
   std::string name;
   bool exact = true;
-  std::uint64_t hash = 0xcbf29ce484222325;  // FNV-1a
+  std::string whole;
   for (const std::string& assignment : assignments) {
     const std::size_t equals = assignment.find('=');
     const std::string part =
         plain_name_part(assignment.substr(0, equals)) + "=" + plain_name_part(assignment.substr(equals + 1));
     exact = exact && part == assignment;
     name += (name.empty() ? "" : ",") + part;
-    for (const unsigned char c : assignment + '\0') hash = (hash ^ c) * 0x100000001b3;
+    whole += assignment + '\0';
   }
   if (exact && name.size() <= max_readable_name && !name.ends_with('.')) return name;
-  return fmt::format("{}~{:016x}", name.substr(0, max_readable_name), hash);
+  return fmt::format("{}~{:016x}", name.substr(0, max_readable_name), stable_hash(whole));
 }
 
 }  // namespace

@@ -12,16 +12,16 @@ namespace {
 
 constexpr int max_further_charts = 12;  // of modes and plug-ins' columns
 
-std::string run_label(const SweepRun& run) {
+std::string run_label(const ScanRun& run) {
   return fmt::format("{}", fmt::join(run.combination.values, ", "));
 }
 std::string three_digits(double value) { return std::isfinite(value) ? fmt::format("{:.3g}", value) : ""; }
 
-std::string table_of_runs(const SweepResults& results) {
+std::string table_of_runs(const ScanResults& results) {
   std::string rows = "<tr>", errors;
   for (const VariedKey& varied : results.keys) rows += fmt::format("<th>{}</th>", escaped(varied.key));
   rows += "<th>status</th><th>steps</th><th>energy drift</th><th>seconds</th><th></th></tr>\n";
-  for (const SweepRun& run : results.runs) {
+  for (const ScanRun& run : results.runs) {
     rows += "<tr>";
     for (const std::string& value : run.combination.values)
       rows += fmt::format("<td>{}</td>", escaped(value));
@@ -41,48 +41,48 @@ std::string table_of_runs(const SweepResults& results) {
 }
 
 // Every run has a line in every chart, if only an empty one, so that its colour is the same throughout.
-std::string overlaid_histories(const SweepResults& results) {
+std::string overlaid_histories(const ScanResults& results) {
   const auto chart = [&](const std::string& title, Axis axis, const auto& points_of) {
     std::vector<Line> lines;
     lines.reserve(results.runs.size());
-    for (const SweepRun& run : results.runs) lines.push_back({run_label(run), points_of(run.history)});
+    for (const ScanRun& run : results.runs) lines.push_back({run_label(run), points_of(run.history)});
     return line_chart(title, std::move(lines), axis);
   };
   const auto column = [](const std::string& name) {
     return [name](const RunHistory& history) { return history.points_of(name); };
   };
-  std::string charts = chart("Field energy", Axis::logarithmic, column("field_energy"));
+  std::string charts = chart("Field energy", Axis::logarithmic, column(history_names::field_energy));
   charts +=
       chart("Energy drift", Axis::linear, [](const RunHistory& history) { return history.energy_drift(); });
   int further = 0;
   for (const std::string& name : results.history_columns()) {
     const Quantity quantity{name, {}};
-    if ((quantity.is_mode() || quantity.is_from_plugin()) && further++ < max_further_charts)
+    if ((quantity.is_mode() || quantity.is_added()) && further++ < max_further_charts)
       charts += chart(name, quantity.is_mode() ? Axis::logarithmic : Axis::linear, column(name));
   }
   return grid_of(charts) +
          (further > max_further_charts ? "<p>See each run's report for more columns.</p>\n" : "");
 }
 
-std::string bars_by_run(const SweepResults& results) {
+std::string bars_by_run(const ScanResults& results) {
   const auto chart = [&](const std::string& title, const auto& value_of) {
     std::vector<Bar> bars;
     bars.reserve(results.runs.size());
-    for (const SweepRun& run : results.runs)
+    for (const ScanRun& run : results.runs)
       if (run.status == "finished")
         bars.push_back({run_label(run), value_of(run), three_digits(value_of(run))});
     return bar_chart(title, bars);
   };
   return grid_of(
-      chart("Largest energy drift", [](const SweepRun& run) { return run.history.largest_energy_drift(); }) +
+      chart("Largest energy drift", [](const ScanRun& run) { return run.history.largest_energy_drift(); }) +
       chart("Nanoseconds a particle and step",
-            [](const SweepRun& run) { return run.summary.number("ns_per_particle_step"); }));
+            [](const ScanRun& run) { return run.summary.number("ns_per_particle_step"); }));
 }
 
 }  // namespace
 }  // namespace pages
 
-std::string sweep_page(const SweepResults& results, const std::string& scene_name) {
+std::string scan_page(const ScanResults& results, const std::string& scene_name) {
   using namespace pages;
   std::string keys;
   for (const VariedKey& varied : results.keys) keys += (keys.empty() ? "" : ", ") + varied.key;

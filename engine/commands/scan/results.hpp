@@ -1,4 +1,4 @@
-// What a sweep has found, as a table and as a page.
+// What a scan has found, as a table and as a page.
 #pragma once
 
 #include <string>
@@ -9,7 +9,7 @@
 
 namespace sparsepic {
 
-struct SweepRun {
+struct ScanRun {
   Combination combination;
   std::string status = "pending";  // or finished, failed or interrupted
   std::string error;
@@ -18,15 +18,15 @@ struct SweepRun {
   pages::RunHistory history;
 };
 
-struct SweepResults {
+struct ScanResults {
   std::vector<VariedKey> keys;
-  std::vector<SweepRun> runs;
+  std::vector<ScanRun> runs;
 
   // The columns of any run's history, in the order first met.
   std::vector<std::string> history_columns() const;
 };
 
-std::string sweep_table(const SweepResults& results);
-std::string sweep_page(const SweepResults& results, const std::string& scene_name);
+std::string scan_table(const ScanResults& results);
+std::string scan_page(const ScanResults& results, const std::string& scene_name);
 
 }  // namespace sparsepic

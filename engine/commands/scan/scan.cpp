@@ -13,12 +13,13 @@
 
 #include "engine/commands/scan/child_process.hpp"
 #include "engine/commands/scan/results.hpp"
+#include "engine/text/format.hpp"
 #include "engine/text/messages.hpp"
 
 namespace sparsepic {
 namespace {
 
-const std::string sweep_table_name = "sweep.csv", sweep_page_name = "sweep.html";
+const std::string scan_table_name = "sweep.csv", scan_page_name = "sweep.html";
 
 std::vector<std::string> overrides_of(const SceneArguments& scene, const Combination& combination) {
   std::vector<std::string> overrides = scene.overrides;
@@ -26,7 +27,7 @@ std::vector<std::string> overrides_of(const SceneArguments& scene, const Combina
   return overrides;
 }
 
-void require_a_valid_run(const SceneArguments& scene, const std::vector<SweepRun>& runs,
+void require_a_valid_run(const SceneArguments& scene, const std::vector<ScanRun>& runs,
                          const Registry& registry) {
   SceneSource source = open_scene(scene.path, {});
   if (!std::filesystem::is_regular_file(scene.path))
@@ -34,7 +35,7 @@ void require_a_valid_run(const SceneArguments& scene, const std::vector<SweepRun
         fmt::format("{} is not a plain file, and each run of a sweep reads it anew", scene.path));
   const Isa isa = chosen_isa();
   std::string first_error;
-  for (const SweepRun& run : runs) {
+  for (const ScanRun& run : runs) {
     source.overrides = overrides_of(scene, run.combination);
     try {
       const Simulation checked(source, registry, isa);
@@ -74,7 +75,7 @@ std::string messages_labelled(const std::string& messages, const std::string& la
   return fmt::format("{}", fmt::join(found, "\n"));
 }
 
-void record_end(SweepRun& run, const ChildEnd& end, const std::filesystem::path& folder, bool new_summary,
+void record_end(ScanRun& run, const ChildEnd& end, const std::filesystem::path& folder, bool new_summary,
                 std::size_t stretches) {
   const bool succeeded = end.signal == 0 && end.status == 0;
   // A run that was refused or killed may have left an earlier one's files, which are not its results.
@@ -91,7 +92,7 @@ void record_end(SweepRun& run, const ChildEnd& end, const std::filesystem::path&
   if (run.error.empty()) run.error = fmt::format("exit status {}: {}", end.status, end.messages);
 }
 
-void run_combination(SweepRun& run, const SceneArguments& scene, const SweepSettings& settings,
+void run_combination(ScanRun& run, const SceneArguments& scene, const ScanSettings& settings,
                      std::size_t index, std::size_t count) {
   const std::filesystem::path folder = std::filesystem::path(settings.out) / run.combination.folder;
   const std::string heading =
@@ -119,28 +120,28 @@ void run_combination(SweepRun& run, const SceneArguments& scene, const SweepSett
 
 }  // namespace
 
-void sweep_command(const SceneArguments& scene, const SweepSettings& settings, const Registry& registry) {
-  SweepResults results{parse_varied_keys(settings.varied), {}};
+void scan_command(const SceneArguments& scene, const ScanSettings& settings, const Registry& registry) {
+  ScanResults results{parse_varied_keys(settings.varied), {}};
   for (Combination& combination : all_combinations(results.keys))
     results.runs.emplace_back().combination = std::move(combination);
   require_a_valid_run(scene, results.runs, registry);
   OutputFolder folder(settings.out, true);
-  folder.require_free({sweep_table_name, sweep_page_name});
+  folder.require_free({scan_table_name, scan_page_name});
   folder.open_as_is();
 
   interrupts::watch();
   const std::size_t count = results.runs.size();
   for (std::size_t i = 0; i < count && !interrupts::take().stop; ++i) {
     run_combination(results.runs[i], scene, settings, i, count);
-    folder.write(sweep_table_name, sweep_table(results));  // so that a kill leaves the rows so far
+    folder.write(scan_table_name, scan_table(results));  // so that a kill leaves the rows so far
   }
-  folder.write(sweep_table_name, sweep_table(results));
-  folder.write(sweep_page_name, sweep_page(results, std::filesystem::path(scene.path).filename().string()));
-  if (!settings.quiet) tell("Results are in {}: {}, {}\n", settings.out, sweep_table_name, sweep_page_name);
+  folder.write(scan_table_name, scan_table(results));
+  folder.write(scan_page_name, scan_page(results, std::filesystem::path(scene.path).filename().string()));
+  if (!settings.quiet) tell("Results are in {}: {}, {}\n", settings.out, scan_table_name, scan_page_name);
 
   const auto runs_that = [&](const char* status) {
     return static_cast<std::size_t>(std::count_if(results.runs.begin(), results.runs.end(),
-                                                  [&](const SweepRun& run) { return run.status == status; }));
+                                                  [&](const ScanRun& run) { return run.status == status; }));
   };
   if (runs_that("finished") + runs_that("failed") < count)
     throw RunError(fmt::format("stopped with {} of {} runs finished; to go on, repeat the command{}",

@@ -33,16 +33,16 @@ std::string csv_number(double value) { return std::isfinite(value) ? fmt::format
 
 }  // namespace
 
-std::vector<std::string> SweepResults::history_columns() const {
+std::vector<std::string> ScanResults::history_columns() const {
   std::vector<std::string> names;
   std::set<std::string> seen;
-  for (const SweepRun& run : runs)
+  for (const ScanRun& run : runs)
     for (const pages::Quantity& quantity : run.history.quantities)
       if (seen.insert(quantity.name).second) names.push_back(quantity.name);
   return names;
 }
 
-std::string sweep_table(const SweepResults& results) {
+std::string scan_table(const ScanResults& results) {
   const std::vector<std::string> figures{"particles", "steps", "step_seconds", "ns_per_particle_step",
                                          "peak_memory_bytes"};
   std::vector<std::string> columns = results.history_columns();
@@ -59,7 +59,7 @@ std::string sweep_table(const SweepResults& results) {
   }
   std::string text = fmt::format("{},error\n", fmt::join(cells, ","));
 
-  for (const SweepRun& run : results.runs) {
+  for (const ScanRun& run : results.runs) {
     cells.clear();
     for (const std::string& value : run.combination.values) cells.push_back(csv_text(value));
     cells.insert(cells.end(), {run.status, csv_text(run.combination.folder)});

@@ -80,6 +80,4 @@ class CheckpointReader {
 // The columns that a checkpoint holds of this species, by names such as "velocity 2", with their slots.
 std::map<std::string, int> stored_columns(const Species& species, const std::vector<Column>& added);
 
-std::uint32_t continue_crc(std::uint32_t crc, const void* bytes, std::size_t size);
-
 }  // namespace sparsepic

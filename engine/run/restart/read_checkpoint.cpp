@@ -6,6 +6,7 @@
 #include <fstream>
 
 #include "engine/api/errors.hpp"
+#include "engine/io/checksums.hpp"
 #include "engine/platform/ranks.hpp"
 #include "engine/run/restart/checkpoint.hpp"
 #include "engine/world/blank_species.hpp"

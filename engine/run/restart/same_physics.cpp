@@ -2,13 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "engine/api/errors.hpp"
+#include "engine/io/checksums.hpp"
 #include "engine/io/file.hpp"
-#include "engine/platform/ranks.hpp"
 #include "engine/scene/toml_input.hpp"
-#include "systems/load/files/particle_file.hpp"
 
 namespace sparsepic {
 namespace {
@@ -57,27 +54,13 @@ void require_same_physics(const std::string& earlier, const std::string& origin,
   if (!faults.empty()) throw InputError(faults.append(resume_advice));
 }
 
-InputChecksums checksum_inputs(const Scene& scene, const std::vector<std::string>& plugins) {
+InputChecksums checksum_inputs(const Plan& plan, const std::vector<std::string>& plugins) {
   InputChecksums checksums;
   for (const std::filesystem::path file : plugins) {
     const std::string bytes = read_file_bytes(file).value_or("");
     checksums.plugins[file.filename()] = continue_crc(0, bytes.data(), bytes.size());
   }
-  for (const SpeciesSpec& spec : scene.species) {
-    if (!spec.rows) continue;
-    const ParticleRows& rows = *spec.rows;
-    const std::uint64_t first = ranks::share(spec.count).first;
-    std::uint32_t sum = 0;  // which does not depend on how the ranks share the particles
-    for (std::size_t row = 0; row < rows.count; ++row) {
-      const auto cell = [&](const std::vector<double>& column) { return column.empty() ? 0 : column[row]; };
-      const std::array values{static_cast<double>(first + row), cell(rows.position[0]),
-                              cell(rows.position[1]),           cell(rows.position[2]),
-                              cell(rows.velocity[0]),           cell(rows.velocity[1]),
-                              cell(rows.velocity[2]),           cell(rows.weight)};
-      sum += continue_crc(0, values.data(), sizeof values);
-    }
-    checksums.particles[spec.name] = static_cast<std::uint32_t>(std::fmod(ranks::sum(sum), 0x1p32));
-  }
+  for (const InputFile& input : plan.inputs) checksums.particles[input.species] = input.checksum();
   return checksums;
 }
 

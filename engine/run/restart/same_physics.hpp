@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "engine/api/plan.hpp"
 #include "engine/run/restart/checkpoint.hpp"
 
 namespace sparsepic {
@@ -13,7 +14,7 @@ void require_same_physics(const std::string& earlier, const std::string& origin,
 
 // Lets a particle file move, or be saved in another form, but not change. Every rank takes part, before the
 // particles are loaded.
-InputChecksums checksum_inputs(const Scene& scene, const std::vector<std::string>& plugins);
+InputChecksums checksum_inputs(const Plan& plan, const std::vector<std::string>& plugins);
 // A changed plug-in is only a warning, since a new release may need it rebuilt.
 void require_same_inputs(const InputChecksums& earlier, const InputChecksums& now,
                          std::vector<std::string>& warnings);

@@ -1,8 +1,8 @@
 #include <fmt/core.h>
-#include <zlib.h>
 
 #include <bit>
 
+#include "engine/io/checksums.hpp"
 #include "engine/io/file.hpp"
 #include "engine/platform/ranks.hpp"
 #include "engine/run/restart/checkpoint.hpp"
@@ -35,10 +35,6 @@ std::string checkpoint_head(const RunState& state, const std::vector<Species>& a
 }
 
 }  // namespace
-
-std::uint32_t continue_crc(std::uint32_t crc, const void* bytes, std::size_t size) {
-  return size == 0 ? crc : crc32_z(crc, static_cast<const Bytef*>(bytes), size);
-}
 
 std::map<std::string, int> stored_columns(const Species& species, const std::vector<Column>& added) {
   std::vector<Column> columns{components::position, components::velocity, components::weight};

@@ -1,9 +1,10 @@
+#include "systems/deposit/direct/direct.hpp"
+
 #include <algorithm>
 
 #include "engine/api/parallel.hpp"
-#include "systems/gather/direct/kernel.hpp"
+#include "systems/deposit/direct/kernel.hpp"
 #include "systems/simd/dispatch.hpp"
-#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {
@@ -97,16 +98,12 @@ class DirectDeposit : public ParticleWork {
   std::vector<GridSum> grids_;
 };
 
+}  // namespace
+
 void install_direct_deposit(Setup& setup) {
   using namespace components;
   setup.add_particle_task("", Access().reads(position).reads(weight).writes(charge),
                           std::make_shared<DirectDeposit>(setup));
-}
-
-}  // namespace
-
-void register_direct_deposit(Registry& registry) {
-  registry.add({"deposit", "direct", "takes every particle to every grid", install_direct_deposit});
 }
 
 }  // namespace sparsepic

@@ -1,3 +1,5 @@
+#include "systems/gather/direct/direct.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -5,7 +7,6 @@
 #include "systems/gather/direct/kernel.hpp"
 #include "systems/numerics/nodal_field.hpp"
 #include "systems/numerics/splines.hpp"
-#include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {
@@ -82,6 +83,8 @@ class DirectGather : public ParticleWork {
   std::vector<PaddedGrid> grids_;
 };
 
+}  // namespace
+
 void install_direct_gather(Setup& setup) {
   const Mesh& mesh = setup.mesh;
   for (int g = 0; g < mesh.grid_count(); ++g)
@@ -90,12 +93,6 @@ void install_direct_gather(Setup& setup) {
                    [g](const Context& context) { pad(context, g); });
   setup.add_particle_task("", gather_access(mesh.dimension).reads_previous(padded),
                           std::make_shared<DirectGather>(mesh, setup.isa));
-}
-
-}  // namespace
-
-void register_direct_gather(Registry& registry) {
-  registry.add({"gather", "direct", "takes every grid to every particle", install_direct_gather});
 }
 
 }  // namespace sparsepic

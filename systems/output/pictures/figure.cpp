@@ -10,7 +10,7 @@ namespace sparsepic::pictures {
 namespace {
 
 // In pixels at zoom 1.
-struct PixelBox {
+struct PixelRectangle {
   int left = 0, top = 0, width = 0, height = 0;
 
   int right() const { return left + width; }
@@ -78,11 +78,13 @@ class FigurePainter {
     return std::min<int>(fraction * shade_count, shade_count - 1);
   }
 
-  void fill(const PixelBox& box, std::uint8_t colour) {
-    for (int y = box.top * zoom_; y < box.bottom() * zoom_; ++y)
-      std::fill_n(image_.at(box.left * zoom_, y), box.width * zoom_, colour);
+  void fill(const PixelRectangle& area, std::uint8_t colour) {
+    for (int y = area.top * zoom_; y < area.bottom() * zoom_; ++y)
+      std::fill_n(image_.at(area.left * zoom_, y), area.width * zoom_, colour);
   }
-  void outline(const PixelBox& box) { fill({box.left - 1, box.top - 1, box.width + 2, box.height + 2}, ink); }
+  void outline(const PixelRectangle& area) {
+    fill({area.left - 1, area.top - 1, area.width + 2, area.height + 2}, ink);
+  }
   void text(std::string_view words, const TextPlace& place) { draw_text(image_, zoom_, words, place); }
 
   double mean_value(const Footprint& column, const Footprint& row) const {
@@ -152,7 +154,7 @@ class FigurePainter {
   const Interval& colours_;
   const FigureStyle& style_;
   int zoom_;
-  PixelBox plot_, bar_;
+  PixelRectangle plot_, bar_;
   Image image_;
 };
 

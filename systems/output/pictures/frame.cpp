@@ -8,6 +8,8 @@
 #include <cstdint>
 #include <cstring>
 
+#include "engine/io/checksums.hpp"
+
 namespace sparsepic::pictures {
 namespace {
 
@@ -27,17 +29,6 @@ std::string npy_header(std::size_t side) {
          fmt::format("{:{}}\n", fields, length - 1);
 }
 
-// FNV-1a, a word at a time.
-std::uint64_t frame_checksum(std::string_view bytes) {
-  std::uint64_t sum = 0xcbf29ce484222325;
-  for (std::size_t i = 0; i + 4 <= bytes.size(); i += 4) {
-    std::uint32_t word = 0;
-    std::memcpy(&word, &bytes[i], 4);
-    sum = (sum ^ word) * 0x100000001b3;
-  }
-  return sum;
-}
-
 }  // namespace
 
 float finite_float(double value) {
@@ -53,7 +44,7 @@ std::string encode_frame(const Frame& frame) {
   const FrameNumbers numbers{frame.time, frame.x.low, frame.x.high, frame.y.low, frame.y.high};
   append(numbers.data(), sizeof numbers);
   append(frame.values.data(), sizeof(float) * frame.values.size());
-  const std::uint64_t checksum = frame_checksum(bytes);
+  const std::uint64_t checksum = stable_hash<std::uint32_t>(bytes);
   append(&checksum, sizeof checksum);
   return bytes;
 }

@@ -60,7 +60,7 @@ class SpeciesWriter {
     describe(record, unit, 1, 0, 1);
   }
 
-  // One patch: the whole box.
+  // One patch: the whole domain.
   void add_patches(const SiUnit& length) const {
     const Hdf5 patches = group_.add_group("particlePatches");
     const auto add_single = [](const Hdf5& parent, const std::string& name, auto value, double unit) {

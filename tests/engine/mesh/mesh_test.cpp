@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "engine/mesh/cover.hpp"
+#include "engine/mesh/level_set.hpp"
 
 namespace sparsepic {
 namespace {

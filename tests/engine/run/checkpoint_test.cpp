@@ -6,6 +6,7 @@
 #include <random>
 
 #include "engine/api/errors.hpp"
+#include "engine/io/checksums.hpp"
 #include "engine/io/file.hpp"
 #include "tests/support/scenes.hpp"
 #include "tests/support/temp_folder.hpp"

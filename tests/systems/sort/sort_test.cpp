@@ -17,7 +17,7 @@ TEST_CASE("sorting gathers each tile, and keeps every particle whole") {
       simulation->step();
       const std::vector<Particle> before = particles_of(*simulation);
       Species& species = simulation->world().species[0];
-      TileOrder order(simulation->world().mesh, 2);
+      PatchOrder order(simulation->world().mesh, 2);
       CHECK(order.strayed_fraction(species, 1) > 0.5);
       order.sort(species);
       CHECK(order.strayed_fraction(species, 1) < 0.02);

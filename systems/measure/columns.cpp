@@ -1,0 +1,44 @@
+#include "systems/measure/columns.hpp"
+
+#include <fmt/format.h>
+
+#include "components/history.hpp"
+#include "engine/api/plan.hpp"
+#include "systems/measure/totals.hpp"
+
+namespace sparsepic {
+
+void add_standard_columns(Setup& setup) {
+  using namespace components;
+  const auto add = [&](const std::string& name, const Access& access,
+                       const std::function<double(const Context&)>& value) {
+    setup.plan().history_columns.push_back({name, access, value, true});
+  };
+  const Access totals =
+      Access().reads_previous(field_totals).reads(totals_before_push).reads(totals_after_push);
+  const auto field_energy = [](const Context& context) { return context.read(field_totals)[0].energy; };
+  const auto kinetic_energy = [](const Context& context) {
+    return context.read(totals_before_push)[kinetic_slot];
+  };
+  add(history_names::field_energy, totals, field_energy);
+  add(history_names::kinetic_energy, totals, kinetic_energy);
+  add(history_names::total_energy, totals,
+      [=](const Context& context) { return field_energy(context) + kinetic_energy(context); });
+  for (int axis = 0; axis < 3; ++axis)
+    add(history_names::momentum[axis], totals, [slot = first_momentum_slot + axis](const Context& context) {
+      return (context.read(totals_before_push)[slot] + context.read(totals_after_push)[slot]) / 2;
+    });
+  add(history_names::charge, totals,
+      [](const Context& context) { return context.read(field_totals)[0].charge; });
+  add(history_names::particles, {},
+      [&scene = setup.scene](const Context&) { return static_cast<double>(scene.particles()); });
+
+  const std::vector<std::array<int, 3>>& modes = setup.scene.output.modes;
+  for (std::size_t i = 0; i < modes.size(); ++i)
+    add(fmt::format("{}{}", history_names::mode_prefix,
+                    fmt::join(modes[i].begin(), modes[i].begin() + setup.mesh.dimension, "_")),
+        Access().reads_previous(mode_amplitudes),
+        [i](const Context& context) { return context.read(mode_amplitudes)[i]; });
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,44 @@
+"""Checks that includes run one way, so that a file's place tells what it may touch."""
+import re
+import sys
+from pathlib import Path
+
+# Each may include those before it.
+ENGINE_FOLDERS = ["text", "api", "platform", "io", "mesh", "scene", "world", "schedule", "report", "run", "commands"]
+# What systems may use of the engine, and the folders of systems/ that are not phases.
+ENGINE_FOR_SYSTEMS = {"text", "api", "platform", "io", "mesh", "report"}
+SHARED_BY_PHASES = {"numerics", "simd", "units"}
+
+
+def fault(source: tuple[str, ...], target: tuple[str, ...]) -> str:
+    """Why `source` may not include `target`; empty if it may."""
+    if target[0] == "components" or source[:2] == target[:2]:
+        return ""
+    if source[0] == "components" or (source[0], target[0]) == ("engine", "systems"):
+        return "includes run from systems to engine to components"
+    if source[0] == "engine":
+        if "plugin.hpp" in (source[1], target[1]):
+            return "" if {source[1], target[1]} & {"api", "mesh", "commands"} else "plugin.hpp holds the API alone"
+        later = ENGINE_FOLDERS.index(target[1]) > ENGINE_FOLDERS.index(source[1])
+        return f"engine/{source[1]} comes before engine/{target[1]}" if later else ""
+    if target[0] == "engine":
+        return "" if target[1] in ENGINE_FOR_SYSTEMS else f"engine/{target[1]} is not for systems"
+    return "" if target[1] in SHARED_BY_PHASES | {"step.hpp"} else "no phase includes another"
+
+
+def faults(root: Path) -> list[str]:
+    found = []
+    for path in sorted(path for top in ["components", "engine", "systems"] for path in (root / top).rglob("*.?pp")):
+        source = path.relative_to(root)
+        if source.parts[0] == "engine" and source.parts[1] not in [*ENGINE_FOLDERS, "plugin.hpp"]:
+            return [f"{source}: belongs in one of the engine's folders: {', '.join(ENGINE_FOLDERS)}"]
+        if source.parts[0] == "components" and path.suffix == ".cpp":
+            found.append(f"{source}: components/ holds data alone")
+        for target in re.findall(r'^#include "(\w+/.*)"', path.read_text(), re.M):
+            if reason := fault(source.parts, Path(target).parts):
+                found.append(f"{source}: includes {target}, but {reason}")
+    return found
+
+
+if __name__ == "__main__":
+    sys.exit("\n".join(faults(Path(sys.argv[1]))) or None)
