@@ -28,6 +28,14 @@ constexpr int moment_slot(int degree, int monomial) {
   return degree == 2 ? monomial + monomial / 3 : monomial;
 }
 
+// What the potential does at one end of an axis. An axis is periodic at both ends or at neither.
+enum class Boundary { periodic, conductor, symmetry };
+
+// Walls are numbered 2 * axis at the low end, and 2 * axis + 1 at the high one.
+constexpr int wall_count = 6;
+constexpr std::array<const char*, wall_count> wall_names{"x_low",  "x_high", "y_low",
+                                                         "y_high", "z_low",  "z_high"};
+
 struct MeshShape {
   int dimension = 2;
   std::array<double, 3> length{1, 1, 1};
@@ -35,6 +43,16 @@ struct MeshShape {
   int level = 1;
   int min_level = 1;
   int degree = 1;
+  std::array<double, 3> origin{};
+  std::array<Boundary, wall_count> boundary{};
+  double permittivity = 1;
+
+  bool has_walls(int axis) const { return boundary[2 * axis] != Boundary::periodic; }
+  bool has_walls() const { return has_walls(0) || has_walls(1) || has_walls(2); }
+  // Without one, a uniform background neutralises the charge.
+  bool has_conductor() const { return std::ranges::count(boundary, Boundary::conductor) > 0; }
+  // Of a stored position, in the scene's units.
+  double coordinate(int axis, double position) const { return origin[axis] + position * finest_width(axis); }
 
   double volume() const { return length[0] * length[1] * length[2]; }
   // Positions are stored in units of the finest cell, so they lie in [0, finest_cells()).

@@ -39,7 +39,8 @@ void register_builtin_systems(Registry& registry) {
     (register_systems(registry), ...);
   };
   // clang-format off
-  phase(unlisted({"load", always("scene")}), register_units, register_load);  // once, before the first step
+  phase(unlisted({"load", always("scene")}),                                  // once, before the first step
+        register_units, register_boundaries, register_load);
 
   phase({"sort", always("tiles")}, register_sort);                            // orders particles in memory
   phase({"gather", coupling, {"g2l", "l2l", "l2p"}}, register_gather);        // the field at each particle:
@@ -58,6 +59,7 @@ void register_builtin_systems(Registry& registry) {
   phase(unlisted(last({"output", always("files")})), register_output);        // history, snapshots, pictures
   // clang-format on
 
+  registry.add_features(~0U);  // a built-in system itself refuses what it cannot serve
   // Stored scenes have their keys in this order, and so compare cleanly with new ones.
   registry.table_order = {"external", "species", "systems", "output", "units"};
   registry.phase_order = {"sort",   "deposit", "p2m", "m2m", "m2g", "solve",

@@ -9,6 +9,7 @@ void register_builtin_systems(Registry& registry);
 
 // Each is defined in its own folder.
 void register_units(Registry& registry);
+void register_boundaries(Registry& registry);
 void register_load(Registry& registry);
 void register_sort(Registry& registry);
 void register_gather(Registry& registry);

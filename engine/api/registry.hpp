@@ -74,6 +74,7 @@ struct SystemInfo {
   std::string summary;
   std::function<void(Setup&)> install;  // none: the phase's parts are chosen one by one
   std::vector<Method> methods{Method::sgct, Method::hsg, Method::full};
+  unsigned features = 0;  // a scene that has any other Feature is refused
 };
 
 struct PhaseInfo {
@@ -104,6 +105,11 @@ class Registry {
   void add_phase(PhaseInfo phase) { phases_.push_back(std::move(phase)); }
   // Throws an InputError if the phase is unknown, or has a system of that name.
   void add(SystemInfo system);
+
+  // Declares that all the systems so far serve these.
+  void add_features(unsigned features) {
+    for (SystemInfo& system : systems_) system.features |= features;
+  }
 
   const std::vector<PhaseInfo>& phases() const { return phases_; }
   std::vector<std::string> phase_names() const;

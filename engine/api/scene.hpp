@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "components/mesh.hpp"
+#include "components/physical_constants.hpp"
 #include "engine/api/expression.hpp"
 
 namespace sparsepic {
@@ -37,6 +38,7 @@ struct SpeciesSpec {
   Expression density{1};
   VectorExpression thermal_speed, drift;
   bool quiet = false;
+  std::optional<double> weight;  // of each macro-particle, where the scene gives it in place of a count
 };
 
 struct OutputSpec {
@@ -58,6 +60,17 @@ struct Units {
   double temperature = 1;  // in electronvolts
 };
 
+// What a scene can have that a system may not expect. They combine with |.
+enum Feature : unsigned {
+  with_walls = 1,
+  with_si_units = 2,
+  with_any_levels = 4,  // a level per axis, or a list of grids
+  with_one_dimension = 8,
+  with_origin = 16,
+  with_births = 32,   // particles are created or removed
+  with_devices = 63,  // all of the above
+};
+
 // The engine fills in the seed, the mesh and the times. The systems' readers fill in the rest.
 struct Scene {
   std::filesystem::path folder;  // of the scene file, where relative paths start
@@ -69,7 +82,12 @@ struct Scene {
   VectorExpression electric, magnetic;  // external
   std::vector<SpeciesSpec> species;
   OutputSpec output;
-  std::optional<Units> units;
+  std::optional<Units> units;  // of a scene in plasma units
+  unsigned features = 0;
+
+  bool is_si() const { return (features & with_si_units) != 0; }
+  // A scene file's charges are multiples of this, and so are its temperatures and energies, which are in eV.
+  double elementary_charge() const { return is_si() ? si::elementary_charge : 1; }
 
   // What a reader has found for systems to use, under its type, so that a new table needs no new member here.
   std::map<std::type_index, std::any> parts;

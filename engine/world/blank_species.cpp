@@ -26,6 +26,10 @@ Species blank_species(const Scene& scene, std::size_t index) {
     species.total_weight = spec.mean_density * scene.mesh.volume();
     species.weight_scale = species.total_weight / static_cast<double>(spec.count);
   }
+  if (spec.weight) {
+    species.weight_scale = *spec.weight;
+    species.total_weight = *spec.weight * static_cast<double>(spec.count);
+  }
   return species;
 }
 
