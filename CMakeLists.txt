@@ -62,6 +62,7 @@ add_library(sparsepic_engine STATIC ${engine_sources})
 compile_in_groups(sparsepic_engine)
 target_compile_definitions(sparsepic_engine PUBLIC SPARSEPIC_VERSION="${PROJECT_VERSION}")
 include(cmake/example_files.cmake)
+target_include_directories(sparsepic_engine SYSTEM PRIVATE ${RANDOM123_INCLUDE})
 target_include_directories(sparsepic_engine PRIVATE ${PROJECT_BINARY_DIR}/generated)
 # The engine is bookkeeping; more optimisation would only slow the build.
 target_compile_options(sparsepic_engine PRIVATE $<$<CONFIG:Release>:-O2>)

@@ -8,7 +8,7 @@ install(FILES engine/plugin.hpp DESTINATION ${include_folder})
 foreach(header
     components/buffer components/components components/mesh components/particles
     engine/api/access engine/api/errors engine/api/expression engine/api/isa engine/api/options engine/api/output engine/api/parallel
-    engine/api/registry engine/api/scene engine/api/task engine/mesh/level_set)
+    engine/api/registry engine/api/scene engine/api/task engine/api/random components/physical_constants engine/mesh/level_set)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header}.hpp DESTINATION ${include_folder}/${folder})
 endforeach()

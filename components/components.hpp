@@ -15,6 +15,7 @@ enum class Table {
   layers,     // a part is an index into Mesh::layers
   grids,      // a part is an index into Mesh::grids
   run,        // one part
+  state,      // one part, which lasts from step to step and is checkpointed
 };
 
 struct Component {

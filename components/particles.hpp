@@ -22,14 +22,17 @@ struct SpeciesInfo {
   double charge = -1;
   double mass = 1;
 
-  // This rank holds the particles with ids from first_id to first_id + count - 1, in any order.
-  std::size_t count = 0;
-  std::uint64_t first_id = 0;
+  std::size_t count = 0;       // on this rank
+  std::uint64_t first_id = 0;  // at loading, this rank holds the ids from here on
+  // The totals over all ranks change only between steps.
   std::uint64_t total_count = 0;
+  std::uint64_t next_id = 0;  // a particle with this id or a higher one was born in this step
 
   bool has_weights = false;
   double weight_scale = 1;  // a particle's weight is this, times its entry in the weight column if any
-  double total_weight = 0;  // over all ranks
+  double total_weight = 0;
+  double birth_weight = 1;          // of each particle that is created
+  double born_weight = 0;           // of those that this rank has added in this step
   double loaded_velocity_time = 0;  // when the velocities were taken, relative to the positions
   std::uint64_t reorderings = 0;    // counts sorts, for whoever caches by row
 };
@@ -37,11 +40,21 @@ struct SpeciesInfo {
 // The table of one species' particles.
 struct Species : SpeciesInfo {
   std::array<Buffer<double>, components::slot_count> columns;  // by slot; an unused one is empty
-  Buffer<std::uint64_t> id;                                    // the place in the order loaded
+  Buffer<std::uint64_t> id;  // unique: the place in the order loaded, and then of birth
 
+  std::size_t capacity() const { return id.size(); }
   Buffer<double>& column(const Column& which, int axis = 0) { return columns[which.slot + axis]; }
   const Buffer<double>& column(const Column& which, int axis = 0) const { return columns[which.slot + axis]; }
 };
+
+// A particle to be created. Its position is in finest cells, and its added columns start at zero.
+struct Newborn {
+  std::size_t species = 0;
+  std::array<double, 3> position{}, velocity{};
+};
+
+// The highest position inside a wall at `cells` that the kernels do not round onto it.
+constexpr double highest_position(double cells) { return cells * (1 - 0x1p-52); }
 
 // Takes a coordinate into [0, cells), where cells is a power of two.
 inline double wrap_position(double u, double cells) {

@@ -10,7 +10,7 @@ namespace sparsepic {
 
 constexpr int all_parts = -1;
 
-enum class Mode { read_previous, read, read_if_present, write, complete, update };
+enum class Mode { read_previous, read, read_if_present, read_before_events, write, complete, update };
 
 struct Use {
   Component component;
@@ -28,6 +28,7 @@ struct Access {
   std::vector<Use> uses;
   std::vector<std::string> earlier_phases, later_phases;
   bool collective = false;
+  bool event = false, creating = false, removing = false;
   bool stays_in_box = false;  // otherwise the engine wraps and checks the positions that the task changes
 
   // The value that the step began with: the task runs before every writer.
@@ -40,6 +41,10 @@ struct Access {
   Access& reads_if_present(const Component& c, int part = all_parts) {
     return add({c, part, Mode::read_if_present});
   }
+  // The value between the push and the events.
+  Access& reads_before_events(const Component& c, int part = all_parts) {
+    return add({c, part, Mode::read_before_events});
+  }
   // Produces it from scratch.
   Access& writes(const Component& c, int part = all_parts) { return add({c, part, Mode::write}); }
   // Changes it in place, after its producer. Two updaters need after() or before() to order them.
@@ -47,6 +52,22 @@ struct Access {
 
   // Changes it between its producer and its updaters. It is no error if nothing produces it.
   Access& completes(const Component& c, int part = all_parts) { return add({c, part, Mode::complete}); }
+  // An event happens to particles once they have been pushed, and only in a real step. Events run in the
+  // order of their phases, and those of extra systems last. The deposit then sees those that are left, and
+  // the newborn.
+  Access& is_event() {
+    event = true;
+    return *this;
+  }
+  Access& creates_particles() {
+    creating = true;
+    return is_event();
+  }
+  Access& removes_particles() {
+    removing = true;
+    return is_event();
+  }
+
   // The task talks to the other ranks. Such tasks run one at a time, in the same order on every rank.
   Access& communicates() {
     collective = true;

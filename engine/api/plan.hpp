@@ -41,6 +41,19 @@ struct InputFile {
   std::function<void()> release;            // frees its contents, which a resume does not need
 };
 
+// The engine counts every birth in the species' tally of this name.
+inline constexpr const char* created_tally = "created";
+
+struct NamedTally {
+  std::string name;
+  Tally tally;
+};
+
+struct NamedState {
+  std::string name;
+  std::size_t size = 0;
+};
+
 // What the chosen systems have asked for.
 struct Plan {
   std::vector<Task> tasks;
@@ -49,11 +62,26 @@ struct Plan {
   std::vector<Column> added_columns;
   std::list<std::string> column_names;  // which the added columns view
   std::vector<HistoryColumn> history_columns;
+  std::vector<NamedTally> tallies;
+  std::list<NamedState> states;  // whose names the arrays view
   std::vector<RankSum> rank_sums;
   std::vector<InputFile> inputs;
   std::vector<std::string> notes;
   std::vector<Probe> probes;
   double reserved_bytes = 0;
+
+  std::size_t tally_size() const {
+    return tallies.empty() ? 0 : tallies.back().tally.first + tallies.back().tally.size;
+  }
+  const NamedTally* find_tally(std::size_t species, const std::string& name) const {
+    for (const NamedTally& named : tallies)
+      if (named.tally.species == species && named.name == name) return &named;
+    return nullptr;
+  }
+  Tally add_tally(std::size_t species, const std::string& name, std::size_t size = 1) {
+    if (const NamedTally* known = find_tally(species, name)) return known->tally;
+    return tallies.emplace_back(NamedTally{name, {species, tally_size(), size}}).tally;
+  }
 };
 
 }  // namespace sparsepic

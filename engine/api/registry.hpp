@@ -37,6 +37,14 @@ class Setup {
   // A column that starts at zero, and is sorted, checkpointed and written with the others. Systems that give
   // the same name share it.
   Column add_column(const std::string& name, int axes = 1);
+  // Numbers that start at zero, last from step to step, and are checkpointed. They must be the same on every
+  // rank. Systems that give the same name share them.
+  Array<double> add_state(const std::string& name, std::size_t size = 1);
+  // Systems that give the same name share it.
+  Tally add_tally(std::size_t species, const std::string& name, std::size_t size = 1);
+  // One that an earlier system has added, as "absorbed_x_low". An InputError if there is none.
+  Tally tally(std::size_t species, const std::string& name) const;
+  RandomStream random_stream(const std::string& name) const;
   // A column of history.csv. What it reads, it sees as it is at the row's time.
   void add_history_column(const std::string& name, Access access,
                           std::function<double(const Context&)> value);

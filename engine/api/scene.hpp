@@ -18,6 +18,7 @@
 
 namespace sparsepic {
 
+class Value;
 struct ParticleRows;
 
 using VectorExpression = std::array<Expression, 3>;
@@ -52,6 +53,7 @@ struct OutputSpec {
   std::int64_t checkpoint_every = 0;
   std::vector<std::array<int, 3>> modes;
   int level = 1;
+  std::optional<bool> species;  // whether the history has columns for each
 };
 
 // The electrons whose Debye length and plasma frequency are the units.
@@ -106,6 +108,16 @@ struct Scene {
   Variables variables(bool with_time) const {
     return {true, mesh.dimension > 1, mesh.dimension > 2, with_time};
   }
+  // Of each of a species' macro-particles, or their mean; 0 if the scene does not settle it.
+  double weight_of(const SpeciesSpec& spec) const {
+    return spec.weight.value_or(
+        spec.count > 0 ? spec.mean_density * mesh.volume() / static_cast<double>(spec.count) : 0);
+  }
+  // Reads the name of a species, and returns its index.
+  std::size_t species_named(const Value& name) const;
+  // The same, for one that is to be created, and so must have a weight.
+  std::size_t species_to_create(const Value& name) const;
+  // At the start.
   std::uint64_t particles() const {
     std::uint64_t total = 0;
     for (const SpeciesSpec& spec : species) total += spec.count;

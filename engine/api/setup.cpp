@@ -9,6 +9,7 @@
 #include "engine/api/findings.hpp"
 #include "engine/api/plan.hpp"
 #include "engine/api/registry.hpp"
+#include "engine/text/stable_hash.hpp"
 
 namespace sparsepic {
 namespace {
@@ -78,6 +79,7 @@ Task& Setup::new_task(const std::string& label, Access access) {
     if (use.changes() && use.component.name == components::weight.name)
       throw InputError(fmt::format("the system '{}' changes 'weight', which is read-only", identity_.system));
   Task& task = plan_.tasks.emplace_back(identity_);
+  task.index = plan_.tasks.size() - 1;
   task.label = label;
   task.access = std::move(access);
   return task;
@@ -124,6 +126,36 @@ Column Setup::add_column(const std::string& name, int axes) {
                        components::slot_count - components::first_added_slot));
   return plan_.added_columns.emplace_back(plan_.column_names.emplace_back(name), Table::particles, slot,
                                           axes);
+}
+
+Array<double> Setup::add_state(const std::string& name, std::size_t size) {
+  auto state = std::ranges::find(plan_.states, name, &NamedState::name);
+  if (state == plan_.states.end()) state = plan_.states.insert(state, {name, size});
+  if (state->size != size || is_builtin_record(name))
+    throw InputError(
+        fmt::format("the system '{}' adds the state '{}', but that name is taken", identity_.system, name));
+  return {state->name, Table::state, nullptr};
+}
+
+Tally Setup::add_tally(std::size_t species, const std::string& name, std::size_t size) {
+  const Tally added = plan_.add_tally(species, name, size);
+  if (added.size != size || species >= scene.species.size())
+    throw InputError(
+        fmt::format("the system '{}' adds the tally '{}' with another size than it has, or for no species",
+                    identity_.system, name));
+  return added;
+}
+
+Tally Setup::tally(std::size_t species, const std::string& name) const {
+  if (name == created_tally) return plan_.add_tally(species, name);
+  if (const NamedTally* found = plan_.find_tally(species, name)) return found->tally;
+  throw InputError(
+      fmt::format("the system '{}' needs the tally '{}' of the species '{}', which this scene does not keep",
+                  identity_.system, name, scene.species.at(species).name));
+}
+
+RandomStream Setup::random_stream(const std::string& name) const {
+  return {scene.seed, stable_hash(identity_.system + "/" + name)};
 }
 
 int Setup::new_history_column(const std::string& name, bool is_sum, Access& access) {

@@ -12,10 +12,12 @@
 #include "components/particles.hpp"
 #include "engine/api/access.hpp"
 #include "engine/api/output.hpp"
+#include "engine/api/random.hpp"
 
 namespace sparsepic {
 
 class World;
+struct BlockEvents;
 struct Task;
 
 // The step graph, and the parts of it that run once around a run.
@@ -40,6 +42,13 @@ struct Clock {
     return stage == Stage::start ? -dt / 2 - species.loaded_velocity_time : dt;
   }
   double drift() const { return stage == Stage::start ? 0 : dt; }
+};
+
+// Running totals since t = 0 of what has happened to one species, over all ranks. They are checkpointed, and
+// change only between steps, so any task may read them.
+struct Tally {
+  std::size_t species = 0;
+  std::size_t first = 0, size = 1;  // among all the run's totals
 };
 
 // A task's view of the world. Touching a component that the task did not declare is an error.
@@ -68,6 +77,14 @@ class Context {
   // For a task that updates components::order.
   std::vector<Species>& species_to_reorder() const;
 
+  // For a task that creates particles. Every rank makes the same calls, from the task's own thread, and keeps
+  // its share. The particle weighs its species' birth_weight, and is there from the end of this step.
+  void create(const Newborn& particle) const;
+  // In physical particles, times whatever was added for each, up to the start of this step.
+  double total(const Tally& tally, std::size_t index = 0) const;
+  // Printed after this step, and kept in the summary.
+  void warn(const std::string& message) const;
+
   // Whether any task of the step writes or updates this.
   bool changes(const Component& component, int part) const;
   // The ranges of Chunk::worker and Chunk::block.
@@ -87,8 +104,8 @@ class Context {
 
 constexpr std::size_t chunk_size = 256;
 
-// Up to chunk_size particles of one species. Columns go on to padded_rows(count), with copies of the last
-// particle that weigh nothing, so vector code needs no tail.
+// Up to chunk_size particles of one species, or none if all were removed. Columns go on to
+// padded_rows(count), with copies of the last particle that weigh nothing, so vector code needs no tail.
 //
 // One thread takes the chunks of a block in order, and blocks depend on the particle count alone. To sum
 // repeatably, sum per block, then add the blocks in order.
@@ -112,6 +129,21 @@ class Chunk {
   }
   std::span<const std::uint64_t> ids() const { return {ids_ + first, count}; }
 
+  // Numbers of this particle's own for this step.
+  Random random(const RandomStream& stream, std::size_t row) const {
+    return {stream, clock->step, ids_[first + row], species->index};
+  }
+  // The number of physical particles that a row stands for.
+  double weight_of(std::size_t row) const {
+    return species->weight_scale * columns_[components::weight.slot][row];
+  }
+  // Adds `value` for each physical particle of the row to a tally of this species.
+  void tally(const Tally& tally, std::size_t row, double value = 1, std::size_t index = 0) const;
+  // Counts the particle in the tally. Its row stays as it is until this task has finished with the chunk.
+  void remove(std::size_t row, const Tally& tally) const;
+  // The particle weighs its species' birth_weight, and is there from the end of this step.
+  void create(const Newborn& particle) const;
+
  private:
   friend class Pass;
 
@@ -126,6 +158,8 @@ class Chunk {
   const std::uint64_t* ids_ = nullptr;
   std::uint64_t readable_ = 0, writable_ = 0;
   const Task* task_ = nullptr;
+  const World* world_ = nullptr;
+  BlockEvents* events_ = nullptr;
 };
 
 // Work on particles, a chunk at a time, so that the schedule can chain it with its neighbours.
@@ -134,6 +168,9 @@ class ParticleWork {
   virtual ~ParticleWork() = default;
   virtual void begin(const Context& /*context*/) {}
   virtual void process(const Chunk& chunk) = 0;  // called from many threads at once
+  // For work that follows the events: called before the chunks of the newborn, which have blocks of their
+  // own.
+  virtual void admit_newborn(const Context& /*context*/) {}
   virtual void end(const Context& /*context*/) {}
 };
 
@@ -147,6 +184,8 @@ struct Task {
   std::function<void(const Context&)> run;
   std::shared_ptr<ParticleWork> particle_work;  // in place of `run`
   bool sees_next_step = false;
+  bool settles = false;   // the engine's own task, at which births and removals take effect
+  std::size_t index = 0;  // in the plan
 
   std::string name() const { return label.empty() ? system : system + " " + label; }
 };

@@ -17,6 +17,26 @@
 #include "engine/text/format.hpp"
 
 namespace sparsepic {
+namespace {
+
+std::optional<std::string> memory_shortfall(double mapped, double resident) {
+  const auto describe = [](double bytes, const char* what, double limit) {
+    return fmt::format("needs about {} of memory, but {} {}", format_bytes(bytes), what, format_bytes(limit));
+  };
+  rlimit address_space{};
+  if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY &&
+      mapped > static_cast<double>(address_space.rlim_cur))
+    return describe(mapped, "its address space is limited to", static_cast<double>(address_space.rlim_cur));
+  resident *= ranks::on_this_machine();
+  if (const double limit = control_group_bytes(); resident > limit)
+    return describe(resident, "its control group allows", limit);
+  const double installed =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  if (resident > installed) return describe(resident, "this machine has", installed);
+  return std::nullopt;
+}
+
+}  // namespace
 
 int default_threads(const Cores& cores, int ranks_on_machine) {
   const auto usable = static_cast<int>(std::min<double>(cores.of_all_ranks, std::ceil(cores.quota)));
@@ -35,19 +55,15 @@ void with_threads(int threads, const std::function<void()>& work) {
 }
 
 void require_memory(double bytes) {
-  const auto require = [&](double limit, const char* what) {
-    if (bytes > limit)
-      throw InputError(
-          fmt::format("this run needs about {} of memory, but {} {}; use fewer particles or a lower level",
-                      format_bytes(bytes), what, format_bytes(limit)));
-  };
-  rlimit address_space{};
-  if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY)
-    require(static_cast<double>(address_space.rlim_cur), "its address space is limited to");
-  bytes *= ranks::on_this_machine();
-  require(control_group_bytes(), "its control group allows");
-  require(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
-          "this machine has");
+  if (const std::optional<std::string> lack = memory_shortfall(bytes, bytes))
+    throw InputError(fmt::format("this run {}; use fewer particles or a lower level", *lack));
+}
+
+std::optional<std::string> shortfall_of_growth(double further_bytes) {
+  double mapped = 0, resident = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  const auto page = static_cast<double>(sysconf(_SC_PAGESIZE));
+  return memory_shortfall(mapped * page + further_bytes, resident * page + further_bytes);
 }
 
 std::uint64_t peak_memory_bytes() {

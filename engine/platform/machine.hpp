@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 
 namespace sparsepic {
@@ -23,6 +24,9 @@ void with_threads(int threads, const std::function<void()>& work);
 
 // Throws an InputError, with both figures, if the machine or a limit on this process allows less.
 void require_memory(double bytes);
+
+// As "needs about 3 GB of memory, but ...", if this process cannot take so much more than it has now.
+std::optional<std::string> shortfall_of_growth(double further_bytes);
 
 std::uint64_t peak_memory_bytes();
 

@@ -92,18 +92,6 @@ int cores_in_reach(MPI_Comm machine) {
   return CPU_COUNT_S(sizeof(mask), mask.data());
 }
 
-// A piece that is not full is the last.
-void send_to_first(std::span<const std::byte> bytes) {
-  for (std::size_t first = 0; first <= bytes.size(); first += piece_bytes) {
-    const std::span<const std::byte> piece =
-        bytes.subspan(first, std::min(piece_bytes, bytes.size() - first));
-    staged_piece.assign(piece.begin(), piece.end());
-    MPI_Request request;
-    MPI_Issend(staged_piece.data(), static_cast<int>(piece.size()), MPI_BYTE, 0, 0, MPI_COMM_WORLD, &request);
-    await(request);
-  }
-}
-
 std::span<const std::byte> receive_piece(int rank) {
   staged_piece.resize(piece_bytes);
   MPI_Request request;
@@ -145,9 +133,27 @@ void sum(std::span<double> values) {
   std::copy(staged_numbers.begin(), staged_numbers.end(), values.begin());
 }
 
+// A piece that is not full is the last.
+void send(std::span<const std::byte> bytes, int rank) {
+  for (std::size_t first = 0; first <= bytes.size(); first += piece_bytes) {
+    const std::span<const std::byte> piece =
+        bytes.subspan(first, std::min(piece_bytes, bytes.size() - first));
+    staged_piece.assign(piece.begin(), piece.end());
+    MPI_Request request;
+    MPI_Issend(staged_piece.data(), static_cast<int>(piece.size()), MPI_BYTE, rank, 0, MPI_COMM_WORLD,
+               &request);
+    await(request);
+  }
+}
+
+void receive(std::span<std::byte> bytes, int rank) {
+  for (std::size_t first = 0; first <= bytes.size(); first += piece_bytes)
+    std::ranges::copy(receive_piece(rank), bytes.data() + first);
+}
+
 void collect(std::span<const std::byte> own,
              const std::function<void(std::span<const std::byte>, bool)>& take) {
-  if (!is_first()) return send_to_first(own);
+  if (!is_first()) return send(own, 0);
   take(own, true);
   for (int rank = 1; rank < rank_total; ++rank)
     for (bool ends = false; !ends;) {
@@ -186,6 +192,8 @@ void start() {
     throw InputError("this sparsepic was built without MPI; start it without mpirun or srun, or rebuild it");
 }
 void sum(std::span<double> /*values*/) {}
+void send(std::span<const std::byte> /*bytes*/, int /*rank*/) {}
+void receive(std::span<std::byte> /*bytes*/, int /*rank*/) {}
 void collect(std::span<const std::byte> own,
              const std::function<void(std::span<const std::byte>, bool)>& take) {
   take(own, true);

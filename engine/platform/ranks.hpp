@@ -54,6 +54,10 @@ inline void wait_for_all() { sum(0.0); }
 void collect(std::span<const std::byte> own,
              const std::function<void(std::span<const std::byte> piece, bool ends)>& take);
 
+// Between two ranks, which both know the size.
+void send(std::span<const std::byte> bytes, int rank);
+void receive(std::span<std::byte> bytes, int rank);
+
 struct Verdict {
   int status = 0;
   bool speaks = true;  // whether this is the one rank that reports the failure

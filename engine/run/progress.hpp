@@ -14,6 +14,8 @@ class Progress {
   ~Progress();
 
   void show(std::int64_t done);
+  // What to print before a message, so that it does not land behind the bar.
+  const char* make_room() const { return terminal_ ? "\r\x1b[K" : ""; }
 
  private:
   std::int64_t first_, steps_;

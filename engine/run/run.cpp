@@ -4,6 +4,7 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <optional>
+#include <utility>
 
 #include "engine/api/errors.hpp"
 #include "engine/io/file.hpp"
@@ -58,7 +59,7 @@ class Run {
     if (!finished)
       throw Interrupted(fmt::format("Stopped at step {} of {}, with a checkpoint. To go on:\n  {}", step(),
                                     scene_.steps, settings_.resume_command));
-    if (speaks_) print_timing(simulation_, outcome);
+    if (speaks_) print_timing(outcome);
     say(fmt::format("Results are in {}; start with {}", settings_.out,
                     (folder_path() / report_file).string()));
   }
@@ -94,6 +95,8 @@ class Run {
     // What systems write as a checkpoint is restored, they wrote before it was taken.
     if (restored) {
       timing_ = Timing::from_json(restored->timing);
+      if (timing_.particle_steps == 0)
+        timing_.particle_steps = static_cast<double>(scene_.particles()) * static_cast<double>(step());
     } else {
       if (folder_) simulation_.world().output = &held_;
       simulation_.load();
@@ -127,11 +130,17 @@ class Run {
     std::optional<Progress> progress;
     if (speaks_) progress.emplace(step(), scene_.steps, scene_.dt);
     while (step() < scene_.steps) {
+      timing_.particle_steps += static_cast<double>(simulation_.particles());
       const Stopwatch stepping;
       simulation_.step();
       timing_.stepping += stepping.seconds();
       if (folder_) folder_->set_step(step());
 
+      for (const std::string& warning : std::exchange(simulation_.world().warnings, {})) {
+        warnings_.push_back(warning);
+        if (folder_) tell("{}warning: {}\n", progress ? progress->make_room() : "", warning);
+      }
+      if (simulation_.memory_shortfall() && step() < scene_.steps) stop_for_memory();
       const interrupts::Requests asked = interrupts::agreed();
       if (asked.stop || asked.checkpoint || scene_.is_due(scene_.output.checkpoint_every, step()))
         checkpoint();
@@ -139,6 +148,15 @@ class Run {
       if (asked.stop) break;
     }
     return step() == scene_.steps;
+  }
+
+  [[noreturn]] void stop_for_memory() {
+    checkpoint();
+    ranks::wait_for_all();
+    throw RunError(
+        fmt::format("at step {} there are {} particles, and to grow further the run {}. It has stopped with "
+                    "a checkpoint. Resume it with more memory, or start again with a larger species weight",
+                    step(), with_commas(simulation_.particles()), *simulation_.memory_shortfall()));
   }
 
   void checkpoint() {

@@ -87,10 +87,8 @@ Simulation::Simulation(const SceneSource& source, const Registry& registry, Isa 
 
   dependencies_ = std::make_unique<Dependencies>(plan_.tasks);
   const Selection later = dependencies_->after_advancing();
-  for (std::size_t task = 0; task < later.size(); ++task) {
-    plan_.tasks[task].sees_next_step = later[task];
-    world_.provide_for(plan_.tasks[task]);
-  }
+  for (std::size_t task = 0; task < later.size(); ++task) plan_.tasks[task].sees_next_step = later[task];
+  world_.provide_for(plan_);
   world_.clock.dt = scene_.dt;
 }
 
@@ -153,13 +151,13 @@ void Simulation::start() {
   step_graph_ = std::make_unique<Executor>(step_schedule(), plan_.tasks, world_);
 }
 
-void Simulation::restore(std::vector<Species> species, std::int64_t step) {
+void Simulation::restore(std::vector<Species> species, const StoredArrays& arrays, std::int64_t step) {
   plan_.loaders.clear();
   for (const InputFile& input : plan_.inputs) input.release();
   world_.species = std::move(species);
   world_.clock.step = step;
   world_.allocate();
-  run_once(Stage::fields, dependencies_->without_advancing());
+  rebuild_fields(arrays);
   step_graph_ = std::make_unique<Executor>(step_schedule(), plan_.tasks, world_);
 }
 
@@ -167,6 +165,12 @@ void Simulation::step() {
   world_.clock.stage = Stage::step;
   step_graph_->run();
   ++world_.clock.step;
+  if (!world_.is_open && world_.tallies.empty()) return;
+  memory_shortfall_ = check_growth();
+  bool alarm = memory_shortfall_.has_value();
+  census_.take(world_, alarm);
+  if (alarm && !memory_shortfall_) memory_shortfall_ = "needs more memory than another rank has";
+  if (world_.is_open && ranks::count() > 1) balance_ranks();
 }
 
 void Simulation::finish() { run_once(Stage::finish, needed_for_phase("output")); }
@@ -181,6 +185,12 @@ std::vector<std::pair<std::string, double>> Simulation::step_seconds() const {
     entry->second += step_graph_->seconds()[task];
   }
   return seconds;
+}
+
+std::uint64_t Simulation::particles() const {
+  std::uint64_t total = 0;
+  for (const Species& species : world_.species) total += species.total_count;
+  return total;
 }
 
 }  // namespace sparsepic

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,7 @@
 #include "engine/api/registry.hpp"
 #include "engine/scene/setting.hpp"
 #include "engine/schedule/executor.hpp"
+#include "engine/world/census.hpp"
 
 namespace sparsepic {
 
@@ -21,6 +23,11 @@ struct SceneSource {
 };
 
 SceneSource open_scene(const std::filesystem::path& path, std::vector<std::string> overrides);
+
+// What lasts from step to step beside the particles, by name: tallies, systems' state, and an open world's
+// charge.
+using LastingArrays = std::map<std::string, std::span<double>>;
+using StoredArrays = std::map<std::string, std::vector<double>>;
 
 // A scene with its systems scheduled. Make and use it inside the arena whose threads should run it.
 class Simulation {
@@ -49,9 +56,16 @@ class Simulation {
   // A run is load(), start(), any number of step(), and finish(), which writes the last step's output.
   void start();
   // In place of load() and start(): goes on from particles as they stood at a step.
-  void restore(std::vector<Species> species, std::int64_t step);
+  void restore(std::vector<Species> species, const StoredArrays& arrays, std::int64_t step);
   void step();
   void finish();
+
+  LastingArrays lasting_arrays();
+  std::uint64_t particles() const;
+  // Set on every rank once the particles would soon outgrow the memory of any.
+  const std::optional<std::string>& memory_shortfall() const { return memory_shortfall_; }
+  // Over the steps so far: the most by which a rank's count was off an equal share, as a fraction of that.
+  double largest_imbalance() const { return largest_imbalance_; }
 
   // By system, over all the steps, in the order of the phases.
   std::vector<std::pair<std::string, double>> step_seconds() const;
@@ -61,6 +75,9 @@ class Simulation {
   Schedule schedule(const Selection& selection) const;
   Selection needed_for_phase(const std::string& phase) const;
   void run_once(Stage stage, const Selection& selection);
+  void rebuild_fields(const StoredArrays& kept);
+  std::optional<std::string> check_growth();
+  void balance_ranks();
 
   Findings findings_;
   Setting settings_;
@@ -71,6 +88,10 @@ class Simulation {
   bool chain_;
   std::unique_ptr<Dependencies> dependencies_;
   std::unique_ptr<Executor> step_graph_;
+  Census census_;
+  std::size_t rows_checked_ = 0;
+  std::optional<std::string> memory_shortfall_;
+  double largest_imbalance_ = 0;
 };
 
 }  // namespace sparsepic

@@ -14,8 +14,8 @@
 namespace sparsepic {
 namespace {
 
-double ns_per_particle_step(const Scene& scene, const Outcome& outcome) {
-  const double work = static_cast<double>(scene.particles()) * static_cast<double>(outcome.steps);
+double ns_per_particle_step(const Outcome& outcome) {
+  const double work = outcome.timing.particle_steps;
   return work > 0 ? 1e9 * outcome.timing.stepping / work : 0;
 }
 
@@ -29,13 +29,16 @@ void Timing::add(const std::string& system, double seconds) {
 }
 
 Json Timing::to_json() const {
-  Json json{{"load_seconds", loading}, {"step_seconds", stepping}, {"seconds", Json::object()}};
+  Json json{{"load_seconds", loading},
+            {"step_seconds", stepping},
+            {"particle_steps", particle_steps},
+            {"seconds", Json::object()}};
   for (const auto& [system, seconds] : by_system) json["seconds"][system] = seconds;
   return json;
 }
 
 Timing Timing::from_json(const Json& json) {
-  Timing timing{json.at("load_seconds"), json.at("step_seconds"), {}};
+  Timing timing{json.at("load_seconds"), json.at("step_seconds"), json.value("particle_steps", 0.0), {}};
   for (const auto& entry : json.at("seconds").items()) timing.add(entry.key(), entry.value());
   return timing;
 }
@@ -48,12 +51,13 @@ std::string summary_json(const Simulation& simulation, const Outcome& outcome, I
       {"isa", name_of(isa)},
       {"threads", threads},
       {"ranks", ranks::count()},
-      {"particles", simulation.scene().particles()},
+      {"particles", simulation.particles()},
       {"steps", outcome.steps},
-      {"ns_per_particle_step", ns_per_particle_step(simulation.scene(), outcome)},
+      {"ns_per_particle_step", ns_per_particle_step(outcome)},
       {"peak_memory_bytes", peak_memory_bytes()},
   };
   if (threads == 1) summary["longest_chain_seconds"] = simulation.longest_chain_seconds();
+  if (ranks::count() > 1) summary["largest_rank_imbalance"] = simulation.largest_imbalance();
   summary.update(outcome.timing.to_json());
   summary["checksums"] = outcome.inputs.to_json();
   summary["warnings"] = outcome.warnings;
@@ -61,7 +65,7 @@ std::string summary_json(const Simulation& simulation, const Outcome& outcome, I
   return json_text(summary, 2) + "\n";
 }
 
-void print_timing(const Simulation& simulation, const Outcome& outcome) {
+void print_timing(const Outcome& outcome) {
   double total = 0;
   for (const auto& [system, seconds] : outcome.timing.by_system) total += seconds;
   if (total > 0) {
@@ -70,7 +74,7 @@ void print_timing(const Simulation& simulation, const Outcome& outcome) {
       tell("  {:<12}{:9.3f}{:6.0f}%\n", system, seconds, 100 * seconds / total);
   }
   tell("\n{} steps in {}: {:.3g} ns per particle and step, {} of memory\n", with_commas(outcome.steps),
-       format_duration(outcome.timing.stepping), ns_per_particle_step(simulation.scene(), outcome),
+       format_duration(outcome.timing.stepping), ns_per_particle_step(outcome),
        format_bytes(static_cast<double>(peak_memory_bytes())));
 }
 

@@ -14,6 +14,7 @@ namespace sparsepic {
 // Seconds, over the whole of a run, resumed or not.
 struct Timing {
   double loading = 0, stepping = 0;
+  double particle_steps = 0;  // the sum of the count over the steps
   std::vector<std::pair<std::string, double>> by_system;
 
   void add(const std::string& system, double seconds);
@@ -31,7 +32,7 @@ struct Outcome {
 };
 
 std::string summary_json(const Simulation& simulation, const Outcome& outcome, Isa isa);
-void print_timing(const Simulation& simulation, const Outcome& outcome);
+void print_timing(const Outcome& outcome);
 
 // The status, steps and inputs of the run in this folder; nothing if it has no sound summary.
 std::optional<Outcome> read_outcome(const std::filesystem::path& folder);

@@ -16,6 +16,15 @@ bool contains(const std::vector<T>& values, const T& value) {
   return std::find(values.begin(), values.end(), value) != values.end();
 }
 
+std::string describe_features(unsigned features) {
+  constexpr std::array names{"walls",         "SI units",  "a level per axis or listed grids",
+                             "one dimension", "an origin", "particles that are created or removed"};
+  std::vector<std::string> listed;
+  for (std::size_t bit = 0; bit < names.size(); ++bit)
+    if ((features >> bit & 1) != 0) listed.emplace_back(names[bit]);
+  return fmt::format("{}", fmt::join(listed, ", "));
+}
+
 struct Chooser {
   const Registry& registry;
   const Scene& scene;
@@ -23,8 +32,17 @@ struct Chooser {
   Isa isa;
   Findings& findings;
   Plan plan{};
+  std::vector<std::pair<const SystemInfo*, Value>> chosen{};
 
-  const SystemInfo* find_system(const std::string& phase, const Value& use) const {
+  static void require_features(const SystemInfo& system, const Value& use, unsigned features) {
+    if (const unsigned unserved = features & ~system.features; unserved != 0)
+      use.reject(
+          fmt::format("the system '{}' has not declared that it works with {}, and could be silently wrong; "
+                      "if it does work, register it with the feature with_devices",
+                      system.name, describe_features(unserved)));
+  }
+
+  const SystemInfo* find_system(const std::string& phase, const Value& use) {
     const std::vector<const SystemInfo*> systems = registry.systems_of(phase);
     std::vector<std::string> names, fitting;
     for (const SystemInfo* system : systems) {
@@ -35,7 +53,11 @@ struct Chooser {
     if (!contains(fitting, name))
       use.reject(fmt::format("'{}' does not work with the method '{}', which takes: {}", name,
                              name_of(mesh.method), fmt::join(fitting, ", ")));
-    return use.is_faulty() ? nullptr : systems[std::find(names.begin(), names.end(), name) - names.begin()];
+    if (use.is_faulty()) return nullptr;
+    const SystemInfo* system = systems[std::find(names.begin(), names.end(), name) - names.begin()];
+    require_features(*system, use, scene.features);
+    if (system->features != ~0U) chosen.emplace_back(system, use);
+    return use.is_faulty() ? nullptr : system;
   }
 
   void install(const SystemInfo* system, const Options& options, const Task& identity) {
@@ -93,6 +115,21 @@ struct Chooser {
     }
   }
 
+  // One task marks the place in the step where births and removals take effect.
+  void add_settling() {
+    if (std::ranges::none_of(plan.tasks,
+                             [](const Task& task) { return task.access.creating || task.access.removing; }))
+      return;
+    for (const auto& [system, use] : chosen) require_features(*system, use, with_births);
+    for (std::size_t s = 0; s < scene.species.size(); ++s) plan.add_tally(s, created_tally);
+    Task identity;
+    identity.system = "births";
+    identity.settles = true;
+    Setting none;
+    Setup(registry, scene, mesh, Options(Value(none, "", findings)), isa, identity, plan, findings)
+        .add_particle_task("", Access().is_event(), [](const Chunk&) {});
+  }
+
   void check_named_phases() const {
     std::vector<std::string> known = registry.phase_names();
     for (const SystemInfo* system : registry.systems_of(extra_phase)) known.push_back(system->name);
@@ -115,6 +152,7 @@ Plan choose_systems(const Registry& registry, const Options& table, const Scene&
   chooser.fill_phases(table, false);
   chooser.add_extras(table.get(extra_phase, "[]"));
   chooser.fill_phases(table, true);
+  chooser.add_settling();
   chooser.check_named_phases();
   return std::move(chooser.plan);
 }

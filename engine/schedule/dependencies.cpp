@@ -46,6 +46,7 @@ std::vector<int>& Dependencies::Resource::users(Mode mode) {
   if (mode == Mode::read_previous) return previous_readers;
   if (mode == Mode::read) return readers;
   if (mode == Mode::read_if_present) return optional_readers;
+  if (mode == Mode::read_before_events) return early_readers;
   if (mode == Mode::complete) return completers;
   return mode == Mode::write && !persists() ? producers : updaters;
 }
@@ -66,6 +67,9 @@ Dependencies::Dependencies(const std::vector<Task>& tasks)
     link(resource.writers(), joined(resource.readers, resource.optional_readers), whole);
   }
   link_phases();
+  require_no_cycle();
+  find_events();
+  order_events();
   require_no_cycle();
   for (const Resource& resource : resources_) order_writers(resource);
   order_collectives();
@@ -161,35 +165,42 @@ void Dependencies::order_collectives() {
 Selection Dependencies::needed_for(const std::function<bool(const Task&)>& wanted) const {
   Selection selection(tasks_.size());
   std::transform(tasks_.begin(), tasks_.end(), selection.begin(), wanted);
+  const auto select = [&](std::vector<int> tasks) {
+    std::erase_if(tasks, [&](int task) { return events_[task]; });
+    return assign(tasks, selection, true);
+  };
   for (bool grew = true; std::exchange(grew, false);)
     for (const Resource& resource : resources_) {
-      if (any_selected(resource.readers, selection) || any_selected(resource.optional_readers, selection))
-        grew |= assign(resource.writers(), selection, true);
+      if (any_selected(joined(joined(resource.readers, resource.optional_readers), resource.early_readers),
+                       selection))
+        grew |= select(resource.writers());
       if (any_selected(resource.updaters, selection))
-        grew |= assign(joined(resource.producers, resource.completers), selection, true);
+        grew |= select(joined(resource.producers, resource.completers));
     }
   return selection;
 }
 
 Selection Dependencies::after_advancing() const {
-  const Selection standing = without_advancing();
+  const Selection following = standing(false);
   Selection selection(tasks_.size());
   for (const Resource& resource : resources_) {
     if (resource.component.name != components::position.name) continue;
     for (const int mover : resource.updaters) {
       const std::vector<bool> later = dag_.descendants(mover);
       for (std::size_t task = 0; task < later.size(); ++task)
-        if (later[task] && standing[task]) selection[task] = true;
+        if (later[task] && following[task]) selection[task] = true;
     }
   }
   return selection;
 }
 
-Selection Dependencies::without_advancing() const {
-  Selection selection(tasks_.size(), true);
+Selection Dependencies::standing(bool keeps_state) const {
+  Selection selection = events_;
+  selection.flip();
   for (const Resource& resource : resources_) {
-    assign(resource.previous_readers, selection, false);
-    if (resource.persists()) assign(resource.updaters, selection, false);
+    assign(joined(resource.previous_readers, resource.early_readers), selection, false);
+    if (resource.component.table == Table::particles || (keeps_state && resource.persists()))
+      assign(resource.updaters, selection, false);
   }
   for (bool shrank = true; std::exchange(shrank, false);)
     for (const Resource& resource : resources_)

@@ -23,10 +23,10 @@ class Dependencies {
   // Whether `to` needs something that `from` has finished only once it has seen every particle.
   bool needs_whole(int from, int to) const { return whole_.contains({from, to}); }
 
-  // The wanted tasks, and whatever produces the values that they read.
+  // The wanted tasks, and whatever produces the values that they read, but for the events.
   Selection needed_for(const std::function<bool(const Task&)>& wanted) const;
   // The tasks that follow from the particles as they stand: no earlier value read, no particle changed.
-  Selection without_advancing() const;
+  Selection without_advancing() const { return standing(true); }
   // Those of them that wait for the particles to move.
   Selection after_advancing() const;
 
@@ -34,13 +34,17 @@ class Dependencies {
   // One part of one component, with the tasks that use it.
   struct Resource {
     Component component;
-    std::vector<int> previous_readers, readers, optional_readers, producers, completers, updaters;
+    std::vector<int> previous_readers, readers, optional_readers, early_readers, producers, completers,
+        updaters;
 
     std::vector<int>& users(Mode mode);
     std::vector<int> writers() const;
-    bool persists() const { return component.table == Table::particles; }
+    bool persists() const { return component.table == Table::particles || component.table == Table::state; }
   };
 
+  Selection standing(bool keeps_state) const;
+  void find_events();
+  void order_events();
   void collect_resources();
   void require_producer(const Resource& resource) const;
   void link(const std::vector<int>& from, const std::vector<int>& to, bool whole);
@@ -51,6 +55,7 @@ class Dependencies {
 
   const std::vector<Task>& tasks_;
   std::vector<Resource> resources_;
+  Selection events_;  // and the tasks that wait for one and change particles
   Dag dag_;
   std::set<std::pair<int, int>> whole_;
 };

@@ -79,7 +79,7 @@ Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, Wor
   for (Species& species : world.species)
     for (int slot = 0; slot < components::slot_count; ++slot)
       if ((spilled >> slot & 1) != 0 && !species.columns[slot])
-        species.columns[slot] = Buffer<double>(padded_rows(species.count));
+        species.columns[slot] = Buffer<double>(species.capacity());
 
   for (const std::vector<int>& node : schedule.nodes) {
     std::vector<const Task*> chain(node.size());

@@ -1,5 +1,6 @@
 #include "engine/schedule/pass.hpp"
 
+#include <fmt/core.h>
 #include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
@@ -9,6 +10,7 @@
 #include "engine/api/parallel.hpp"
 #include "engine/platform/stopwatch.hpp"
 #include "engine/schedule/trace.hpp"
+#include "engine/world/census.hpp"
 
 namespace sparsepic {
 namespace {
@@ -42,6 +44,7 @@ Pass::Pass(World& world, const std::vector<const Task*>& chain)
   for (const Task* task : chain) {
     const ColumnSlots slots(*task);
     const bool moves = (slots.changed >> components::position.slot & 0b111) != 0;
+    if (task->settles) settling_link_ = links_.size();
     links_.push_back({task, slots, moves && !task->access.stays_in_box});
     used_slots_ |= slots.used;
     changed_slots_ |= slots.changed;
@@ -51,14 +54,34 @@ Pass::Pass(World& world, const std::vector<const Task*>& chain)
   std::fill_n(unit_weights_.data(), chunk_size, 1.0);
 }
 
-void Pass::pad_columns() {
-  for (Species& species : world_.species)
-    for (int slot = 0; slot < components::slot_count; ++slot) {
-      Buffer<double>& column = species.columns[slot];
-      if (!column || (used_slots_ >> slot & 1) == 0) continue;
-      for (std::size_t row = species.count; row < padded_rows(species.count); ++row)
-        column[row] = slot == weight_slot ? 0 : column[species.count - 1];
-    }
+void Pass::pad_rows(std::span<double* const> columns, std::size_t count) const {
+  for (int slot = 0; slot < components::slot_count; ++slot)
+    if (columns[slot] != nullptr && (used_slots_ >> slot & 1) != 0)
+      for (std::size_t row = count; row < padded_rows(count); ++row)
+        columns[slot][row] = slot == weight_slot ? 0 : columns[slot][count - 1];
+}
+
+// For chunks that start from the row `first`.
+void Pass::pad_table(Species& species, std::size_t first) const {
+  std::array<double*, components::slot_count> columns{};
+  for (int slot = 0; slot < components::slot_count; ++slot)
+    if (species.columns[slot]) columns[slot] = species.columns[slot].data() + first;
+  pad_rows(columns, species.count - first);
+}
+
+// The chunk's last particles take their places, so later links see a shorter chunk with no dead rows.
+void Pass::drop_doomed_rows(Chunk& chunk, Species& species) const {
+  BlockEvents& events = *chunk.events_;
+  std::array<double*, components::slot_count> columns = chunk.columns_;
+  if (!species.has_weights) columns[weight_slot] = nullptr;
+  for (; !events.doomed_rows.empty(); events.doomed_rows.pop_back()) {
+    const std::size_t row = events.doomed_rows.back(), last = --chunk.count;
+    events.removed_weight += species.has_weights ? columns[weight_slot][row] : 1;
+    for (double* column : columns)
+      if (column != nullptr) column[row] = column[last];
+    species.id[chunk.first + row] = species.id[chunk.first + last];
+  }
+  pad_rows(columns, chunk.count);
 }
 
 void Pass::run_link(const Link& link, Chunk& chunk) const {
@@ -71,20 +94,27 @@ void Pass::run_link(const Link& link, Chunk& chunk) const {
     if ((link.slots.changed >> (components::position.slot + axis) & 1) == 0) continue;
     for (double& position : chunk.write(components::position, axis)) {
       if (!std::isfinite(position)) refuse_not_finite(link.clock.step, chunk.species->name);
-      position = wrap_position(position, world_.mesh.finest_cells());
+      const double cells = world_.mesh.finest_cells();
+      if (!world_.mesh.has_walls(axis))
+        position = wrap_position(position, cells);
+      else if (link.task->access.event && (position < 0 || position > highest_position(cells)))
+        throw RunError(fmt::format(
+            "at step {}, the system '{}' moves a particle beyond a wall after the walls have acted",
+            link.clock.step, link.task->name()));
     }
   }
 }
 
-void Pass::run_block(std::size_t index) {
+void Pass::run_block(std::size_t index, const Block& block, std::size_t first_link) {
   const Trace::Span span(world_.trace, "block of particles", world_.clock.step);
-  const Block& block = world_.blocks()[index];
   Species& species = world_.species[block.species];
   Chunk chunk;
   chunk.species = &species;
   chunk.ids_ = species.id.data();
 
   chunk.block = index;
+  chunk.world_ = &world_;
+  chunk.events_ = &events_[index];
   chunk.worker = tbb::this_task_arena::current_thread_index();
   Worker& worker = workers_[chunk.worker];
 
@@ -103,7 +133,7 @@ void Pass::run_block(std::size_t index) {
   std::array<const double*, components::slot_count> upcoming{};
   const std::size_t end = block.first + block.count;
   for (chunk.first = block.first; chunk.first < end; chunk.first += chunk_size) {
-    chunk.count = std::min(chunk_size, end - chunk.first);
+    const std::size_t rows = chunk.count = std::min(chunk_size, end - chunk.first);
     chunk.ends_block = chunk.first + chunk.count == end;
     chunk.columns_[weight_slot] = unit_weights_.data() + chunk_size - chunk.count;
     for (std::size_t i = 0; i < stored_count; ++i)
@@ -115,7 +145,7 @@ void Pass::run_block(std::size_t index) {
     // A block's last chunk carries the merging of private sums, so it stands for itself alone.
     const bool sampled =
         (chunk.first - block.first) / chunk_size % chunks_per_timing == chunks_per_timing / 2;
-    for (std::size_t i = 0; i < links_.size(); ++i) {
+    for (std::size_t i = first_link; i < links_.size(); ++i) {
       if (sampled || chunk.ends_block) {
         const Stopwatch stopwatch;
         run_link(links_[i], chunk);
@@ -123,8 +153,45 @@ void Pass::run_block(std::size_t index) {
       } else {
         run_link(links_[i], chunk);
       }
+      if (chunk.events_->doomed_rows.empty()) continue;
+      drop_doomed_rows(chunk, species);
+      if (!species.has_weights) chunk.columns_[weight_slot] = unit_weights_.data() + chunk_size - chunk.count;
     }
+    if (chunk.count < rows) chunk.events_->gaps.push_back({chunk.first + chunk.count, rows - chunk.count});
   }
+}
+
+void Pass::enter_events() {
+  Ledger& ledger = world_.ledger;
+  const auto move_to = []<class T>(std::vector<T>& from, std::vector<T>& to) {
+    to.insert(to.end(), from.begin(), from.end());
+    from.clear();
+  };
+  for (std::size_t index = 0; index < world_.blocks().size(); ++index) {
+    BlockEvents& events = events_[index];
+    const std::size_t species = world_.blocks()[index].species;
+    move_to(events.entries, ledger.entries);
+    move_to(events.births, ledger.births);
+    move_to(events.gaps, gaps_[species]);
+    ledger.changes[species].removed_weight += std::exchange(events.removed_weight, 0);
+  }
+}
+
+// The newborn go through the links that follow the events, as a last block of each species.
+void Pass::admit_newborn() {
+  append_births(world_);
+  if (std::ranges::all_of(world_.ledger.changes,
+                          [](const Ledger::Change& change) { return change.born == 0; }))
+    return;
+  for (std::size_t i = *settling_link_ + 1; i < links_.size(); ++i)
+    links_[i].task->particle_work->admit_newborn(Context(world_, *links_[i].task));
+  for (Species& species : world_.species) {
+    const std::size_t born = world_.ledger.changes[species.index].born, first = species.count - born;
+    pad_table(species, first);
+    run_block(world_.blocks().size() - world_.species.size() + species.index, {species.index, first, born},
+              *settling_link_ + 1);
+  }
+  enter_events();
 }
 
 std::vector<double> Pass::run() {
@@ -138,13 +205,26 @@ std::vector<double> Pass::run() {
   };
   for (Worker& worker : workers_) worker.sampled_seconds.assign(links_.size(), 0);
   for (Link& link : links_) link.clock = Context(world_, *link.task).clock();
-  pad_columns();
+  for (Species& species : world_.species) pad_table(species, 0);
+  const std::vector<Block>& blocks = world_.blocks();
+  if (events_.size() < blocks.size()) events_.resize(blocks.size());
+  gaps_.resize(world_.species.size());
 
   call_each(&ParticleWork::begin);
   const Stopwatch stopwatch;
-  parallel_each(world_.blocks().size(), large_cost, [&](std::size_t block) { run_block(block); });
+  parallel_each(blocks.size() - (world_.is_open ? world_.species.size() : 0), large_cost,
+                [&](std::size_t block) { run_block(block, blocks[block], 0); });
+  enter_events();
+  if (settling_link_) admit_newborn();
   const double elapsed = stopwatch.seconds();
   call_each(&ParticleWork::end);
+  for (Species& species : world_.species) {
+    if (gaps_[species.index].empty()) continue;
+    close_gaps(species, gaps_[species.index]);
+    gaps_[species.index].clear();
+    ++species.reorderings;
+  }
+  if (world_.is_open) world_.divide_into_blocks();
 
   for (const Worker& worker : workers_)
     for (std::size_t i = 0; i < links_.size(); ++i) shares[i] += worker.sampled_seconds[i];

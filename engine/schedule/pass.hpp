@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -38,13 +39,20 @@ class Pass {
     std::vector<double> sampled_seconds;
   };
 
-  void pad_columns();
-  void run_block(std::size_t index);
+  void pad_rows(std::span<double* const> columns, std::size_t count) const;
+  void pad_table(Species& species, std::size_t first) const;
+  void run_block(std::size_t index, const Block& block, std::size_t first_link);
+  void drop_doomed_rows(Chunk& chunk, Species& species) const;
+  void enter_events();
+  void admit_newborn();
   void run_link(const Link& link, Chunk& chunk) const;
 
   World& world_;
   std::vector<Link> links_;
+  std::optional<std::size_t> settling_link_;
   std::vector<Worker> workers_;
+  std::vector<BlockEvents> events_;     // by block
+  std::vector<std::vector<Gap>> gaps_;  // by species
   std::uint64_t used_slots_ = 0, changed_slots_ = 0, scratch_slots_ = 0;
   Buffer<double> unit_weights_;  // a chunk of ones, then zeros
 };

@@ -4,8 +4,10 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "engine/api/errors.hpp"
+#include "engine/platform/ranks.hpp"
 #include "engine/world/world.hpp"
 
 namespace sparsepic {
@@ -20,6 +22,29 @@ void require_declared(const Task& task, const Component& component, int part, bo
   for (const Use& use : task.access.uses)
     if (use.covers(component, part) && (!changing || use.changes())) return;
   refuse_undeclared(task, component, changing ? "changes" : "reads");
+}
+
+// Wraps it round the periodic axes.
+Newborn checked_newborn(const World& world, const Task& task, Newborn particle) {
+  const auto refuse = [&](const std::string& reason) {
+    throw RunError(fmt::format("at step {}, the system '{}' creates a particle {}", world.clock.step,
+                               task.name(), reason));
+  };
+  if (!task.access.creating) refuse("without declaring creates_particles()");
+  if (particle.species >= world.species.size()) refuse("of a species that the scene does not have");
+  const SpeciesInfo& species = world.species[particle.species];
+  if (!(species.birth_weight > 0))
+    refuse(fmt::format("of '{}', which needs a 'weight' in the scene", species.name));
+  const double cells = world.mesh.finest_cells();
+  for (int axis = 0; axis < 3; ++axis) {
+    double& position = particle.position[axis];
+    if (!std::isfinite(position + particle.velocity[axis]))
+      refuse("whose position or velocity is not finite");
+    if (world.mesh.has_walls(axis) && (position < 0 || position > cells)) refuse("beyond a wall");
+    position = std::min(world.mesh.has_walls(axis) ? position : wrap_position(position, cells),
+                        highest_position(cells));
+  }
+  return particle;
 }
 
 }  // namespace
@@ -65,6 +90,52 @@ std::vector<Species>& Context::species_to_reorder() const {
 std::span<std::byte> Context::bytes(const Component& component, int part, bool changing) const {
   require_declared(task_, component, part, changing);
   return world_.bytes(component, part);
+}
+
+void Context::create(const Newborn& particle) const {
+  if (task_.particle_work)
+    throw RunError(fmt::format(
+        "the system '{}' works on particles, so it must create them through its chunks", task_.name()));
+  const Newborn checked = checked_newborn(world_, task_, particle);
+  Ledger::Requests& requests = world_.ledger.by_task[task_.index];
+  requests.offered.resize(world_.species.size());
+  // The turn starts from the id, which moves on with the births, so that even rare ones go to every rank.
+  const std::uint64_t turn =
+      requests.offered[particle.species]++ + world_.species[particle.species].next_id / ranks::count();
+  if (static_cast<int>(turn % ranks::count()) == ranks::index()) requests.births.push_back(checked);
+}
+
+double Context::total(const Tally& tally, std::size_t index) const {
+  return world_.tallies.at(tally.first + index) * world_.species[tally.species].weight_scale;
+}
+
+void Context::warn(const std::string& message) const {
+  const std::scoped_lock lock(world_.warnings_mutex);
+  world_.warnings.push_back(message);
+}
+
+void Chunk::tally(const Tally& tally, std::size_t row, double value, std::size_t index) const {
+  if (tally.species != species->index || index >= tally.size || row >= count)
+    throw RunError(
+        fmt::format("the system '{}' counts a particle of '{}' in another species' tally, or out of range",
+                    task_->name(), species->name));
+  if (clock->stage == Stage::step)
+    events_->entries.push_back({tally.first + index, value * columns_[components::weight.slot][row]});
+}
+
+void Chunk::remove(std::size_t row, const Tally& tally) const {
+  if (!task_->access.removing)
+    throw RunError(fmt::format("the system '{}' removes a particle without declaring removes_particles()",
+                               task_->name()));
+  std::vector<std::size_t>& doomed = events_->doomed_rows;
+  const auto place = std::ranges::lower_bound(doomed, row);
+  if (place != doomed.end() && *place == row) return;
+  this->tally(tally, row);
+  doomed.insert(place, row);
+}
+
+void Chunk::create(const Newborn& particle) const {
+  events_->births.push_back(checked_newborn(*world_, *task_, particle));
 }
 
 void Chunk::refuse(const Column& column, const char* verb) const { refuse_undeclared(*task_, column, verb); }

@@ -32,6 +32,18 @@ void World::provide_for(const Task& task) {
   }
 }
 
+void World::provide_for(const Plan& plan) {
+  for (const Task& task : plan.tasks) {
+    provide_for(task);
+    is_open |= task.settles;
+  }
+  for (const NamedState& state : plan.states) arrays_[{state.name, 0}].size = state.size * sizeof(double);
+  tallies.resize(plan.tally_size());
+  ledger.by_task.resize(plan.tasks.size());
+  for (std::size_t s = 0; is_open && plan.find_tally(s, created_tally) != nullptr; ++s)
+    created.push_back(plan.find_tally(s, created_tally)->tally);
+}
+
 std::size_t World::array_bytes() const {
   std::size_t total = 0;
   for (const auto& [key, stored] : arrays_) total += stored.size;
@@ -40,12 +52,19 @@ std::size_t World::array_bytes() const {
 
 void World::allocate() {
   for (auto& [key, stored] : arrays_) stored.buffer = Buffer<std::byte>(stored.size);
+  ledger.changes.resize(species.size());
+  divide_into_blocks();
+}
+
+void World::divide_into_blocks() {
+  blocks_.clear();
   for (std::size_t s = 0; s < species.size(); ++s) {
     const std::size_t count = species[s].count;
     const std::size_t size = block_size(count);
     for (std::size_t first = 0; first < count; first += size)
       blocks_.push_back({s, first, std::min(size, count - first)});
   }
+  for (std::size_t s = 0; is_open && s < species.size(); ++s) blocks_.push_back({s, species[s].count, 0});
 }
 
 std::span<std::byte> World::bytes(const Component& component, int part) {

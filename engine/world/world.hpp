@@ -1,13 +1,16 @@
 #pragma once
 
 #include <map>
+#include <mutex>
 #include <set>
 #include <span>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "engine/api/plan.hpp"
 #include "engine/api/task.hpp"
+#include "engine/world/ledger.hpp"
 
 namespace sparsepic {
 
@@ -29,11 +32,21 @@ class World {
   Output* output = nullptr;
   Trace* trace = nullptr;
 
-  // Notes what the task produces; nothing is allocated yet.
-  void provide_for(const Task& task);
+  bool is_open = false;  // particles may be created or removed
+  Ledger ledger;
+  std::vector<double> tallies;  // in units of each species' weight column
+  std::vector<Tally> created;   // by species, if the world is open
+
+  std::mutex warnings_mutex;
+  std::vector<std::string> warnings;  // not yet shown
+
+  // Notes what the tasks produce; nothing large is allocated yet.
+  void provide_for(const Plan& plan);
   std::size_t array_bytes() const;
   // Call once the species have their counts.
   void allocate();
+  // Call whenever they have changed. An open world ends with an empty block for each species' newborn.
+  void divide_into_blocks();
 
   bool changes(const Component& component, int part) const {
     return changed_.contains({component.name, part});
@@ -54,6 +67,7 @@ class World {
     Buffer<std::byte> buffer;
   };
 
+  void provide_for(const Task& task);
   int part_count(const Component& component) const;
 
   std::set<Key> changed_;

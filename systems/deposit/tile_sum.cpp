@@ -16,6 +16,14 @@ constexpr std::size_t draft_bytes = std::size_t{4} << 20;
 // The table's doubles hold integers while the sum is open.
 using Fixed [[gnu::may_alias]] = std::uint64_t;
 
+// No sum can exceed the total unsigned charge, which gets 62 bits.
+double quantum_for(const Context& context) {
+  double bound = 0x1p-900;
+  for (const SpeciesInfo& species : context.species())
+    bound += std::abs(species.charge) * (species.total_weight + species.born_weight);
+  return std::ldexp(1.0, std::ilogb(bound) - 61);
+}
+
 }  // namespace
 
 TileSum::TileSum(std::size_t tiles, std::size_t tile_length, std::size_t reach)
@@ -50,11 +58,18 @@ void TileSum::begin(const Context& context, std::span<double> values, std::span<
   occupied_ = occupied;
   std::fill(occupied.begin(), occupied.end(), 0);
 
-  // No sum can exceed the total unsigned charge, which gets 62 bits.
-  double bound = 0x1p-900;
-  for (const SpeciesInfo& species : context.species())
-    bound += std::abs(species.charge) * species.total_weight;
-  quantum_ = std::ldexp(1.0, std::ilogb(bound) - 61);
+  quantum_ = quantum_for(context);
+}
+
+void TileSum::admit_newborn(const Context& context) {
+  const double coarser = quantum_for(context);
+  const int bits = std::min(std::ilogb(coarser) - std::ilogb(quantum_), 63);
+  quantum_ = coarser;
+  for (std::size_t tile = 0; bits > 0 && tile < tiles_; ++tile)
+    for (std::size_t i = 0; occupied_[tile] != 0 && i < tile_length_; ++i) {
+      Fixed& sum = *reinterpret_cast<Fixed*>(&values_[tile * tile_length_ + i]);
+      sum = ((static_cast<std::int64_t>(sum) >> (bits - 1)) + 1) >> 1;
+    }
 }
 
 void TileSum::commit(Pool& pool, double charge) {

@@ -55,6 +55,8 @@ class TileSum {
     if (chunk.ends_block || (capacity_ < tiles_ && pool.used + chunk_reach_ > capacity_))
       commit(pool, chunk.species->charge * chunk.species->weight_scale);
   }
+  // Makes room in the sums for the charge of the newborn.
+  void admit_newborn(const Context& context);
   // Leaves the sums, as doubles, in the occupied tiles.
   void end();
 

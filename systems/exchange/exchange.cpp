@@ -38,7 +38,7 @@ void install_exchange(Setup& setup) {
     if (clock.stage != Stage::fields && scene.is_due(scene.output.history_every, clock.row))
       for (const RankSum& sum : sums) pieces.push_back(context.write(sum.array, sum.part));
     sum_over_ranks(pieces, message);
-    interrupts::agree({requests[0] > 0, requests[1] > 0});
+    if (clock.stage == Stage::step) interrupts::agree({requests[0] > 0, requests[1] > 0});
   });
 }
 

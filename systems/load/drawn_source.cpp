@@ -1,8 +1,8 @@
 #include <oneapi/tbb/enumerable_thread_specific.h>
 
 #include "engine/api/parallel.hpp"
-#include "systems/load/density_map.hpp"
 #include "systems/load/source.hpp"
+#include "systems/sampling/density_map.hpp"
 
 namespace sparsepic {
 namespace {

@@ -6,9 +6,9 @@
 
 #include "engine/api/errors.hpp"
 #include "engine/mesh/level_set.hpp"
-#include "systems/load/domain_mean.hpp"
 #include "systems/load/files/particle_file.hpp"
 #include "systems/load/files/read_snapshot.hpp"
+#include "systems/sampling/domain_mean.hpp"
 
 namespace sparsepic {
 namespace {
@@ -134,10 +134,12 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Me
 
   spec.charge = table.get("charge", fmt::format("{}", spec.charge)).real();
   spec.mass = table.get("mass", fmt::format("{}", spec.mass)).real(Range::positive);
-  if (spec.rows && spec.rows->total_weight)
+  if (spec.rows && spec.rows->total_weight) {
     table.ignore("mean_density", "the file gives the weights");
-  else if (!table.find("number_density"))
+    spec.mean_density = *spec.rows->total_weight / mesh.volume();
+  } else if (!table.find("number_density")) {
     spec.mean_density = table.get("mean_density", "1").real(Range::non_negative);
+  }
   return spec;
 }
 

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "components/history.hpp"
 #include "engine/api/plan.hpp"
 #include "systems/measure/totals.hpp"
@@ -30,8 +32,11 @@ void add_standard_columns(Setup& setup) {
     });
   add(history_names::charge, totals,
       [](const Context& context) { return context.read(field_totals)[0].charge; });
-  add(history_names::particles, {},
-      [&scene = setup.scene](const Context&) { return static_cast<double>(scene.particles()); });
+  add(history_names::particles, {}, [](const Context& context) {
+    double count = 0;
+    for (const SpeciesInfo& species : context.species()) count += static_cast<double>(species.total_count);
+    return count;
+  });
 
   const std::vector<std::array<int, 3>>& modes = setup.scene.output.modes;
   for (std::size_t i = 0; i < modes.size(); ++i)
@@ -39,6 +44,29 @@ void add_standard_columns(Setup& setup) {
                     fmt::join(modes[i].begin(), modes[i].begin() + setup.mesh.dimension, "_")),
         Access().reads_previous(mode_amplitudes),
         [i](const Context& context) { return context.read(mode_amplitudes)[i]; });
+}
+
+void add_species_columns(Setup& setup) {
+  for (std::size_t s = 0; s < setup.scene.species.size(); ++s) {
+    const auto add = [&](const std::string& name, const Access& access,
+                         const std::function<double(const Context&)>& value) {
+      setup.plan().history_columns.push_back({setup.scene.species[s].name + "_" + name, access, value});
+    };
+    const auto add_total = [&](const std::string& name, const Tally& tally) {
+      add(name, {}, [tally](const Context& context) { return context.total(tally); });
+    };
+    const int part = static_cast<int>(s);
+    add("particles", {},
+        [s](const Context& context) { return static_cast<double>(context.species()[s].total_count); });
+    add("number", {}, [s](const Context& context) { return context.species()[s].total_weight; });
+    add("kinetic_energy", Access().reads(components::species_energy, part),
+        [part](const Context& context) { return context.read(components::species_energy, part)[0]; });
+    const std::array<std::string, 2> always{created_tally, "attached"};
+    for (const std::string& name : always) add_total(name, setup.add_tally(s, name));
+    for (const auto& [name, tally] : setup.plan().tallies)
+      if (tally.species == s && tally.size == 1 && std::ranges::count(always, name) == 0)
+        add_total(name, tally);
+  }
 }
 
 }  // namespace sparsepic

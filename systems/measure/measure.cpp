@@ -55,6 +55,7 @@ void install_measure(Setup& setup) {
   };
 
   add_standard_columns(setup);
+  if (has_species_columns(scene)) add_species_columns(setup);
   install_particle_totals(setup);
   setup.add_task("field", Access().reads(charge).reads(potential).writes(field_totals),
                  [is_due](const Context& context) {

@@ -16,7 +16,10 @@ namespace {
 class VelocitySums : public ParticleWork {
  public:
   VelocitySums(const Setup& setup, bool before_push)
-      : scene_(setup.scene), before_push_(before_push), kernels_(with_isa(setup.isa, [=]<Isa Set>() {
+      : scene_(setup.scene),
+        before_push_(before_push),
+        by_species_(before_push && has_species_columns(setup.scene)),
+        kernels_(with_isa(setup.isa, [=]<Isa Set>() {
           return std::array{sum_kernel<Set>(before_push, false), sum_kernel<Set>(before_push, true)};
         })) {}
 
@@ -24,13 +27,19 @@ class VelocitySums : public ParticleWork {
     const Clock& clock = context.clock();
     active_ = clock.stage != Stage::fields && scene_.is_due(scene_.output.history_every, clock.row);
     if (!active_) return;
-    // A column that nothing changes, as vz in most 2D runs, is read again only after a sort.
+    // A column that nothing changes, as vz in most 2D runs, is read again only once rows have changed.
     std::uint64_t reorderings = 0;
-    for (const SpeciesInfo& species : context.species()) reorderings += species.reorderings;
-    const bool stale = std::exchange(reorderings_, reorderings) != reorderings || blocks_.empty();
+    std::size_t rows = 0;
+    for (const SpeciesInfo& species : context.species()) {
+      reorderings += species.reorderings;
+      rows += species.count;
+    }
+    const bool stale =
+        std::exchange(table_state_, {reorderings, rows}) != std::pair(reorderings, rows) || blocks_.empty();
     axes_ = stale || context.changes(components::velocity, 2) ? 3 : 2;
     blocks_.resize(context.blocks());
     for (BlockSums& block : blocks_) std::fill_n(block.axes.begin(), axes_, AxisSums{});
+    for (BlockSums& block : blocks_) block.species = nullptr;
   }
 
   void process(const Chunk& chunk) override {
@@ -55,14 +64,19 @@ class VelocitySums : public ParticleWork {
     const std::span<double> totals =
         context.write(before_push_ ? components::totals_before_push : components::totals_after_push);
     std::ranges::fill(totals, 0.0);
+    for (std::size_t s = 0; by_species_ && s < scene_.species.size(); ++s)
+      context.write(components::species_energy, static_cast<int>(s))[0] = 0;
     for (const BlockSums& block : blocks_)
-      for (int axis = 0; axis < 3; ++axis) {
+      for (int axis = 0; block.species != nullptr && axis < 3; ++axis) {
         const AxisSums& sums = block.axes[axis];
         const double mass = block.species->mass * block.species->weight_scale;
         const double velocity = std::reduce(sums.velocity, sums.velocity + AxisSums::width);
         if (!std::isfinite(velocity)) refuse_not_finite(context.clock().row, block.species->name);
         totals[first_momentum_slot + axis] += mass * velocity;
-        totals[kinetic_slot] += mass * std::reduce(sums.square, sums.square + AxisSums::width) / 2;
+        const double energy = mass * std::reduce(sums.square, sums.square + AxisSums::width) / 2;
+        totals[kinetic_slot] += energy;
+        if (by_species_)
+          context.write(components::species_energy, static_cast<int>(block.species->index))[0] += energy;
       }
   }
 
@@ -73,11 +87,11 @@ class VelocitySums : public ParticleWork {
   };
 
   const Scene& scene_;
-  bool before_push_;
+  bool before_push_, by_species_;
   std::array<SumKernel, 2> kernels_;  // plain and weighted
   bool active_ = false;
   int axes_ = 3;
-  std::uint64_t reorderings_ = 0;
+  std::pair<std::uint64_t, std::size_t> table_state_;
   std::vector<BlockSums> blocks_;
 };
 
@@ -85,11 +99,15 @@ class VelocitySums : public ParticleWork {
 
 void install_particle_totals(Setup& setup) {
   using namespace components;
-  setup.add_particle_task(
-      "before push",
-      Access().reads_previous(velocity).reads_if_present(electric).reads(weight).writes(totals_before_push),
-      std::make_shared<VelocitySums>(setup, true));
-  setup.add_particle_task("after push", Access().reads(velocity).reads(weight).writes(totals_after_push),
+  Access before =
+      Access().reads_previous(velocity).reads_if_present(electric).reads(weight).writes(totals_before_push);
+  for (int s = 0; has_species_columns(setup.scene) && s < std::ssize(setup.scene.species); ++s) {
+    before.writes(species_energy, s);
+    setup.plan().rank_sums.push_back({species_energy, s});
+  }
+  setup.add_particle_task("before push", before, std::make_shared<VelocitySums>(setup, true));
+  setup.add_particle_task("after push",
+                          Access().reads_before_events(velocity).reads(weight).writes(totals_after_push),
                           std::make_shared<VelocitySums>(setup, false));
   for (const Array<double>& totals : {totals_before_push, totals_after_push})
     setup.plan().rank_sums.push_back({totals});

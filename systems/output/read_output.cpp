@@ -13,6 +13,7 @@ void read_output(const Options& root, Scene& scene) {
   output.particles_every = table.get("particles_every", "0").integer(0);
   output.particles_stride = table.get("particles_stride", "1").integer(1, std::int64_t{1} << 48);
   output.pictures_every = table.get("pictures_every", "0").integer(0);
+  if (const std::optional<Value> species = table.find("species")) output.species = species->flag();
   output.checkpoint_every = table.get("checkpoint_every", "0").integer(0);
   for (const Value& mode : table.get("modes", "[]").list(0, OutputSpec::max_modes)) {
     std::array<int, 3> waves{};

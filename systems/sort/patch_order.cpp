@@ -42,9 +42,9 @@ void PatchOrder::sort(Species& species) {
 template <class Row>
 void PatchOrder::sort_with(Species& species, Buffer<Row>& destination) {
   const std::size_t count = species.count;
-  if (!destination) {
-    destination = Buffer<Row>(count);
-    spare_ = Buffer<double>(padded_rows(count));
+  if (!destination || destination.size() != species.capacity()) {
+    destination = Buffer<Row>(species.capacity());
+    spare_ = Buffer<double>(species.capacity());
   }
   const std::size_t patches = std::size_t{1} << (dimension_ * patch_level_);
   const std::size_t slabs =

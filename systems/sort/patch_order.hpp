@@ -13,6 +13,7 @@ class PatchOrder {
   // There are 2^patch_level patches along each axis.
   PatchOrder(const MeshShape& mesh, int patch_level);
 
+  int level() const { return patch_level_; }
   double memory(std::uint64_t particles) const;
 
   // Stable, so the result does not depend on the threads.

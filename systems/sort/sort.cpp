@@ -52,6 +52,8 @@ void install_sort(Setup& setup) {
     const Clock& clock = context.clock();
     for (std::size_t s = 0; s < orders->size(); ++s) {
       Species& species = context.species_to_reorder()[s];
+      if (const int level = LevelFor(context.mesh(), species.count); level != (*orders)[s].level())
+        (*orders)[s] = PatchOrder(context.mesh(), level);
       const bool due = clock.step > 0 && (adaptive ? is_mixed((*orders)[s], species, clock.step)
                                                    : every > 0 && clock.step % every == 0);
       if (due || clock.stage == Stage::arrange) (*orders)[s].sort(species);

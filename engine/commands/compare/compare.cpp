@@ -23,7 +23,7 @@ struct Look {
 // The second run keeps the first's particle counts and end time, unless a change sets them.
 SceneSource changed_source(SceneSource source, const Scene& first, const std::vector<std::string>& changes) {
   for (const SpeciesSpec& spec : first.species)
-    if (!spec.rows)
+    if (!spec.rows && !spec.weight)
       source.overrides.push_back(fmt::format("species.{}.particles={}", toml_key(spec.name), spec.count));
   source.overrides.push_back(fmt::format("time.end={:.17e}", static_cast<double>(first.steps) * first.dt));
   source.changes = changes;

@@ -89,7 +89,8 @@ std::optional<double> Variant::energy_at(std::int64_t step) const {
 
 bool have_same_particles(const World& a, const World& b) {
   const auto same_count = [](const Species& x, const Species& y) { return x.count == y.count; };
-  return std::equal(a.species.begin(), a.species.end(), b.species.begin(), b.species.end(), same_count) &&
+  return !a.is_open && !b.is_open &&
+         std::equal(a.species.begin(), a.species.end(), b.species.begin(), b.species.end(), same_count) &&
          position_difference(a, b) < 1e-12;
 }
 

@@ -7,7 +7,7 @@
 #include <set>
 
 #include "engine/api/errors.hpp"
-#include "engine/io/checksums.hpp"
+#include "engine/text/stable_hash.hpp"
 
 namespace sparsepic {
 namespace {

@@ -40,8 +40,10 @@ CheckpointNames find_checkpoints(const std::filesystem::path& folder) {
 }
 
 void save_checkpoint(Simulation& simulation, RunState state, OutputFolder* folder) {
+  state.is_open = simulation.world().is_open;
   const auto write_to = [&](const std::filesystem::path& path) {
-    write_checkpoint(path, state, simulation.world().species, simulation.plan().added_columns);
+    write_checkpoint(path, state, simulation.world().species, simulation.plan().added_columns,
+                     simulation.lasting_arrays());
   };
   if (folder == nullptr) return write_to({});
   // The output so far must outlast a power cut, since a resume will not write it again.
@@ -66,11 +68,13 @@ std::optional<RunState> restore_checkpoint(Simulation& simulation, const RunStat
     std::string fault;
     RunState state;
     std::vector<Species> species;
+    StoredArrays arrays;
     try {
       const CheckpointReader reader(path);
       state = reader.state();
       require_fit(state, now, simulation.scene(), path, warnings);
       species = reader.read_particles(simulation.scene(), simulation.plan().added_columns);
+      arrays = reader.read_arrays();
     } catch (const DamagedCheckpoint& error) {
       fault = error.what();
     }
@@ -79,7 +83,7 @@ std::optional<RunState> restore_checkpoint(Simulation& simulation, const RunStat
         warnings.push_back(
             fmt::format("the run so far had {} and {} ranks, so round-off will differ from here on",
                         state.isa, state.ranks));
-      simulation.restore(std::move(species), state.step);
+      simulation.restore(std::move(species), arrays, state.step);
       return state;
     }
     warnings.push_back(

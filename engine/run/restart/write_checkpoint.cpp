@@ -15,15 +15,23 @@ static_assert(std::endian::native == std::endian::little, "checkpoints hold the 
 std::string word_bytes(std::uint32_t word) { return {reinterpret_cast<const char*>(&word), sizeof word}; }
 
 std::string checkpoint_head(const RunState& state, const std::vector<Species>& all,
-                            const std::vector<Column>& added) {
-  Json header{{"step", state.step},     {"scene", state.scene},    {"inputs", state.inputs.to_json()},
-              {"isa", state.isa},       {"ranks", state.ranks},    {"lines", state.lines},
-              {"timing", state.timing}, {"species", Json::array()}};
+                            const std::vector<Column>& added,
+                            const std::map<std::string, std::span<double>>& arrays) {
+  Json header{{"step", state.step},      {"scene", state.scene},  {"inputs", state.inputs.to_json()},
+              {"isa", state.isa},        {"ranks", state.ranks},  {"lines", state.lines},
+              {"timing", state.timing},  {"open", state.is_open}, {"arrays", Json::object()},
+              {"species", Json::array()}};
+  for (const auto& [name, values] : arrays) header["arrays"][name] = values.size();
   for (const Species& species : all) {
+    std::vector<double> sections(ranks::count());
+    sections[ranks::index()] = static_cast<double>(species.count);
+    ranks::sum(sections);
     Json columns = Json::array();
     for (const auto& [name, slot] : stored_columns(species, added)) columns.push_back(name);
     header["species"].push_back({{"name", species.name},
                                  {"count", species.total_count},
+                                 {"sections", std::vector<std::uint64_t>(sections.begin(), sections.end())},
+                                 {"next_id", species.next_id},
                                  {"weight_scale", species.weight_scale},
                                  {"total_weight", species.total_weight},
                                  {"columns", columns}});
@@ -47,9 +55,11 @@ std::map<std::string, int> stored_columns(const Species& species, const std::vec
 }
 
 void write_checkpoint(const std::filesystem::path& path, const RunState& state,
-                      const std::vector<Species>& species, const std::vector<Column>& added) {
+                      const std::vector<Species>& species, const std::vector<Column>& added,
+                      const std::map<std::string, std::span<double>>& arrays) {
+  const std::string head = checkpoint_head(state, species, added, arrays);
   std::optional<File> file;
-  if (ranks::is_first()) file.emplace(path).append(checkpoint_head(state, species, added));
+  if (ranks::is_first()) file.emplace(path).append(head);
   std::uint32_t crc = 0;
   const auto add_piece = [&](std::span<const std::byte> piece, bool ends) {
     file->append({reinterpret_cast<const char*>(piece.data()), piece.size()});
@@ -62,6 +72,7 @@ void write_checkpoint(const std::filesystem::path& path, const RunState& state,
       ranks::collect(std::as_bytes(std::span(table.columns[slot].data(), table.count)), add_piece);
   }
   if (!file) return;
+  for (const auto& [name, values] : arrays) add_piece(std::as_bytes(values), true);
   file->close();
   sync_to_disk(path);
 }

@@ -40,6 +40,8 @@ class GridSum {
     });
   }
 
+  void admit_newborn(const Context& context) { sum_.admit_newborn(context); }
+
   // Folds the tiles, with their overhangs, into each periodic line of nodes.
   void end(std::span<double> charge) {
     sum_.end();
@@ -85,6 +87,10 @@ class DirectDeposit : public ParticleWork {
   void process(const Chunk& chunk) override {
     const ReadAxes position = read_axes(chunk, components::position, dimension_);
     for (GridSum& grid : grids_) grid.add(chunk, kernel_, position, chunk.read(components::weight).data());
+  }
+
+  void admit_newborn(const Context& context) override {
+    for (GridSum& grid : grids_) grid.admit_newborn(context);
   }
 
   void end(const Context& context) override {

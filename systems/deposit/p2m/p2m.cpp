@@ -30,6 +30,7 @@ class LeafMoments : public ParticleWork {
     });
   }
 
+  void admit_newborn(const Context& context) override { sum_.admit_newborn(context); }
   void end(const Context& /*context*/) override { sum_.end(); }
 
  private:

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <cstring>
 
-#include "engine/io/checksums.hpp"
+#include "engine/text/stable_hash.hpp"
 
 namespace sparsepic::pictures {
 namespace {

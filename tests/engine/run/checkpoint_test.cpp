@@ -19,18 +19,21 @@ struct SavedRun {
   std::unique_ptr<Simulation> simulation =
       load_particles({{{1, 1, 0}, {1, 2, 3}, 2}, {{2, 0.5, 0}, {4, 5, 6}, 3}},
                      {"species.i={particles=9, thermal_speed=1}", "species.none.particles=0"});
+  std::vector<double> state_values{1.5, -2};
   std::string bytes;
 
   SavedRun() {
     RunState state;
     state.step = 7;
     state.lines = {{"history.csv", 8}};
-    write_checkpoint(temp.path() / "good", state, simulation->world().species, {});
+    write_checkpoint(temp.path() / "good", state, simulation->world().species, {}, {{"state", state_values}});
     bytes = *read_file_bytes(temp.path() / "good");
   }
 
   std::vector<Species> read(const std::string& changed) const {
-    return CheckpointReader(temp.write("changed", changed)).read_particles(simulation->scene(), {});
+    const CheckpointReader reader(temp.write("changed", changed));
+    for (const auto& [name, values] : reader.read_arrays()) CHECK(values == state_values);
+    return reader.read_particles(simulation->scene(), {});
   }
 };
 

@@ -1,4 +1,4 @@
-#include "systems/load/uniforms.hpp"
+#include "systems/sampling/uniforms.hpp"
 
 #include <Random123/philox.h>
 
@@ -7,7 +7,7 @@
 #include <numbers>
 #include <unsupported/Eigen/SpecialFunctions>
 
-#include "engine/io/checksums.hpp"
+#include "engine/text/stable_hash.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,4 +1,4 @@
-#include "systems/load/density_map.hpp"
+#include "systems/sampling/density_map.hpp"
 
 #include <algorithm>
 

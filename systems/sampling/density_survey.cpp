@@ -1,4 +1,4 @@
-#include "systems/load/density_survey.hpp"
+#include "systems/sampling/density_survey.hpp"
 
 #include <oneapi/tbb/enumerable_thread_specific.h>
 

@@ -1,5 +1,5 @@
 // Adaptive integrals along one axis after another, since a line can close in on a hard edge at little cost.
-#include "systems/load/domain_mean.hpp"
+#include "systems/sampling/domain_mean.hpp"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "systems/load/profile.hpp"
+#include "systems/sampling/profile.hpp"
 
 namespace sparsepic {
 

@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "systems/load/density_survey.hpp"
-#include "systems/load/uniforms.hpp"
+#include "systems/sampling/density_survey.hpp"
+#include "systems/sampling/uniforms.hpp"
 
 namespace sparsepic {
 

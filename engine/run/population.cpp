@@ -1,0 +1,94 @@
+// The part of a simulation that looks after particles which come and go.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "engine/platform/machine.hpp"
+#include "engine/platform/ranks.hpp"
+#include "engine/run/simulation.hpp"
+#include "engine/world/rebalance.hpp"
+
+namespace sparsepic {
+
+LastingArrays Simulation::lasting_arrays() {
+  LastingArrays arrays;
+  const auto doubles = [&](const Component& component, int part) {
+    const std::span<std::byte> bytes = world_.bytes(component, part);
+    return std::span(reinterpret_cast<double*>(bytes.data()), bytes.size() / sizeof(double));
+  };
+  for (const auto& [name, tally] : plan_.tallies)
+    arrays[fmt::format("tally {} of {}", name, scene_.species[tally.species].name)] =
+        std::span(world_.tallies).subspan(tally.first, tally.size);
+  for (const NamedState& state : plan_.states) arrays["state " + state.name] = doubles({state.name}, 0);
+  // Rows have moved since the deposit, so another would add them up in another order.
+  for (int g = 0; world_.is_open && g < world_.mesh.grid_count(); ++g)
+    arrays["charge " + world_.mesh.label(world_.mesh.grids[g].levels)] = doubles(components::charge, g);
+  return arrays;
+}
+
+// The deposit runs even if the charge was kept, to find the tiles that hold this rank's particles.
+void Simulation::rebuild_fields(const StoredArrays& kept) {
+  const auto put_back = [&] {
+    for (const auto& [name, values] : lasting_arrays())
+      if (kept.contains(name) && kept.at(name).size() == values.size())
+        std::ranges::copy(kept.at(name), values.begin());
+  };
+  Selection rest = dependencies_->without_advancing();
+  Selection deposit = dependencies_->needed_for([](const Task& task) {
+    return std::ranges::any_of(task.access.uses, [](const Use& use) {
+      return use.changes() && use.component.name == components::charge.name;
+    });
+  });
+  for (std::size_t task = 0; task < rest.size(); ++task) {
+    deposit[task] = deposit[task] && rest[task];
+    rest[task] = rest[task] && !deposit[task];
+  }
+  // What the tasks write now, they have written before.
+  Output* const output = std::exchange(world_.output, nullptr);
+  put_back();
+  run_once(Stage::fields, deposit);
+  put_back();
+  run_once(Stage::fields, rest);
+  world_.output = output;
+}
+
+// Looks whenever the rows have grown by a few per cent.
+std::optional<std::string> Simulation::check_growth() {
+  std::size_t rows = 0;
+  double further_bytes = 0;
+  for (const Species& species : world_.species) rows += species.count;
+  if (!world_.is_open || rows <= rows_checked_ + rows_checked_ / 32 + 4096) return std::nullopt;
+  rows_checked_ = rows;
+  for (const Species& species : world_.species) {
+    // Longer tables, a sort's spare columns, and room for the births of a few more such steps.
+    const auto columns = std::ranges::count_if(
+        species.columns, [](const Buffer<double>& column) { return static_cast<bool>(column); });
+    const auto born = static_cast<double>(world_.ledger.changes[species.index].born);
+    further_bytes +=
+        8 * static_cast<double>(columns + 5) * (0.5 * static_cast<double>(species.count) + 4 * born);
+  }
+  return shortfall_of_growth(further_bytes);
+}
+
+void Simulation::balance_ranks() {
+  bool moved = false;
+  std::vector<double> loads(ranks::count());
+  for (Species& species : world_.species) {
+    const std::vector<std::uint64_t> counts = census_.counts(species.index);
+    moved |= rebalance(species, counts);
+    std::ranges::transform(loads, counts, loads.begin(), std::plus());
+  }
+  const double share = static_cast<double>(particles()) / ranks::count();
+  for (const double load : loads)
+    if (share >= 100) largest_imbalance_ = std::max(largest_imbalance_, std::abs(load / share - 1));
+  if (!moved) return;
+  world_.divide_into_blocks();
+  StoredArrays kept;
+  for (const auto& [name, values] : lasting_arrays())
+    if (name.starts_with("charge")) kept[name].assign(values.begin(), values.end());
+  rebuild_fields(kept);
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,69 @@
+// The part of the dependencies that gives births, removals and other events their one place in the step.
+#include <algorithm>
+
+#include "engine/schedule/dependencies.hpp"
+
+namespace sparsepic {
+namespace {
+
+bool is_motion(const Use& use) {
+  return use.component.name == components::position.name || use.component.name == components::velocity.name;
+}
+
+bool moves_particles(const Task& task) {
+  return std::ranges::any_of(task.access.uses,
+                             [](const Use& use) { return is_motion(use) && use.changes(); });
+}
+
+bool touches_particles(const Task& task) {
+  return task.particle_work ||
+         std::ranges::any_of(task.access.uses, [](const Use& use) { return use.component.slot >= 0; });
+}
+
+bool sees_outcome(const Task& task) {
+  return !moves_particles(task) && std::ranges::any_of(task.access.uses, [](const Use& use) {
+    return is_motion(use) && use.mode == Mode::read;
+  });
+}
+
+}  // namespace
+
+void Dependencies::find_events() {
+  events_.assign(tasks_.size(), false);
+  for (int task = 0; task < dag_.size(); ++task) {
+    if (!tasks_[task].access.event) continue;
+    events_[task] = true;
+    const std::vector<bool> later = dag_.descendants(task);
+    for (int other = 0; other < dag_.size(); ++other)
+      if (later[other] && moves_particles(tasks_[other])) events_[other] = true;
+  }
+}
+
+// Splits the work on particles in three: what comes before the events, the events, and what sees their
+// outcome.
+void Dependencies::order_events() {
+  for (const Resource& resource : resources_)
+    for (const int writer : resource.writers())
+      if (!events_[writer]) link({writer}, resource.early_readers, false);
+
+  std::vector<int> chain, apart, settler, before, after;
+  Selection waits(tasks_.size());
+  for (const int task : dag_.topological_order()) {
+    const Task& own = tasks_[task];
+    if (own.settles)
+      settler.push_back(task);
+    else if (events_[task])
+      (touches_particles(own) ? chain : apart).push_back(task);
+    else if (touches_particles(own))
+      (waits[task] || sees_outcome(own) ? after : before).push_back(task);
+    for (const int next : dag_.successors(task)) waits[next] = waits[next] || waits[task] || events_[task];
+  }
+  chain.insert(chain.end(), settler.begin(), settler.end());
+  if (chain.empty()) return;
+  link(before, {chain.front()}, false);
+  for (std::size_t i = 1; i < chain.size(); ++i) link({chain[i - 1]}, {chain[i]}, false);
+  link(apart, settler, false);
+  link({chain.back()}, after, false);
+}
+
+}  // namespace sparsepic
