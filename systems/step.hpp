@@ -22,6 +22,8 @@ void register_scalar_l2p(Registry& registry);
 void register_external(Registry& registry);
 void register_push(Registry& registry);
 void register_exact_push(Registry& registry);
+void register_walls(Registry& registry);
+void register_sources(Registry& registry);
 void register_deposit(Registry& registry);
 void register_p2m(Registry& registry);
 void register_scalar_p2m(Registry& registry);

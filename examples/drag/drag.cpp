@@ -40,5 +40,9 @@ void install_drag(Setup& setup) {
 }  // namespace
 
 SPARSEPIC_PLUGIN(registry) {
-  registry.add({"extra", "drag", "slows particles as a neutral gas would", install_drag});
+  registry.add({.phase = "extra",
+                .name = "drag",
+                .summary = "slows particles as a neutral gas would",
+                .install = install_drag,
+                .features = with_devices});
 }

@@ -76,7 +76,7 @@ template <int Dim, int Axes, Rotation Turn>
 
   bool finite = Axes == Dim || all_below(largest[Axes - 1], INFINITY);
   for (int axis = 0; axis < Dim; ++axis)
-    if (!all_below(largest[axis], constants.cells))
+    if (constants.periodic[axis] && !all_below(largest[axis], constants.cells))
       finite &= wrap(columns.position[axis], columns.rows, constants.cells);
   return finite;
 }

@@ -27,6 +27,7 @@ struct PushConstants {
   std::array<Vector3, 3> turned;  // the unit vectors after a uniform rotation
   Vector3 cells_per_speed{};
   double cells = 1;
+  std::array<bool, 3> periodic{};  // on the other axes, the walls look after what has left
 };
 
 struct PushColumns {

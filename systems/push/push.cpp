@@ -51,6 +51,7 @@ class Boris : public ParticleWork {
       Vector3 t;
       for (int axis = 0; axis < 3; ++axis) {
         constants.cells_per_speed[axis] = context.clock().drift() / scene_.mesh.finest_width(axis);
+        constants.periodic[axis] = !scene_.mesh.has_walls(axis);
         t[axis] = constants.half_kick * scene_.magnetic[axis].value();
       }
       constants.turned = {boris_rotation({1, 0, 0}, t), boris_rotation({0, 1, 0}, t),

@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
+from devices import assert_balanced, particles, walls
 from driver import (BINARY, ROOT, SCENES, Driver, read_history, results, settings, shell, snapshot_contents,
                     snapshot_path)
 
@@ -24,6 +25,21 @@ SPARSEPIC_PLUGIN(registry) {
       context.output().append("steps.txt", std::to_string(context.clock().step) + "\\n");
     });
   }});
+  registry.add({"extra", "split", "replaces each fast particle by two of the next species", [](Setup& setup) {
+    const Tally lost = setup.add_tally(0, "split");
+    setup.add_history_column("split", {}, [=](const Context& context) { return context.total(lost); });
+    setup.add_particle_task("", Access().reads(components::velocity).creates_particles().removes_particles(),
+                            [=, stream = setup.random_stream("")](const Chunk& chunk) {
+      for (std::size_t i = 0; i < chunk.count && chunk.species->index == 0; ++i) {
+        if (chunk.read(components::velocity, 2)[i] < 1) continue;
+        Random random = chunk.random(stream, i);
+        for (int k = 0; k < 2; ++k) {
+          chunk.remove(i, lost);
+          chunk.create({1, {100 * random.normal(), 100 * random.normal()}});
+        }
+      }
+    });
+  }, {Method::sgct}, with_devices});
   registry.add({"push", "slide", "moves particles without wrapping them", [](Setup& setup) {
     const double speed = setup.options.required("speed").real();
     setup.add_particle_task("", Access().updates(components::position, 0), [speed](const Chunk& chunk) {
@@ -49,7 +65,8 @@ def plugins(prefix, tmp_path_factory):
     (source / "old.cpp").write_text(OTHER_VERSION)
     (source / "CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.21)\nproject(all LANGUAGES CXX)\nset(CMAKE_LIBRARY_OUTPUT_DIRECTORY "
-        "${PROJECT_BINARY_DIR})\nadd_subdirectory(drag)\nadd_subdirectory(filtered_solve)\n"
+        "${PROJECT_BINARY_DIR})\nadd_subdirectory(drag)\nadd_subdirectory(cathode)\n"
+        "add_subdirectory(filtered_solve)\n"
         "find_package(sparsepic REQUIRED)\nsparsepic_add_plugin(probing probing.cpp)\n"
         "sparsepic_add_plugin(old old.cpp)\n"
     )
@@ -106,7 +123,7 @@ def test_the_tutorial_works_as_written(prefix, tmp_path):
 
 def test_the_examples_are_short():
     sources = list(ROOT.glob("examples/*/*.cpp"))
-    assert len(sources) == 2 and all(len(path.read_text().splitlines()) < 60 for path in sources)
+    assert len(sources) == 3 and all(len(path.read_text().splitlines()) < 60 for path in sources)
 
 
 def test_drag_joins_the_pass_and_its_columns_follow_the_particles(installed, plugins):
@@ -173,8 +190,45 @@ def test_a_plugins_faults_are_named(installed, plugins):
     message = installed("run", "small.toml", *plugins["probing"], "--set", "systems.extra=['peek']", status=1).stderr
     assert "'peek' reads 'velocity', which it did not declare" in message
     for plugin, message in [
-        (plugins["old"][1], "built for interface version 0, but this sparsepic has version 1"),
+        (plugins["old"][1], "built for interface version 0, but this sparsepic has version 2"),
         ("absent.so", "no such file"), ("small.toml", "--plugin small.toml"),
         (ROOT / "examples/drag/drag.cpp", "this is the source"),
     ]:
         assert message in installed("check", "small.toml", "--plugin", plugin, status=2).stderr
+
+
+def test_a_plugin_removes_and_creates_particles_inside_the_pass(installed, plugins):
+    scene = ["systems.extra=['split']", "species.f={weight=0.003, mean_density=0}", "output.particles_every=4"]
+    assert installed("graph", "small.toml", *plugins["probing"], *settings(scene)).stdout.count("pass:") == 1
+    out = installed.run(installed.small, *scene, options=plugins["probing"])
+    history, fast = read_history(out), np.sum(particles(out, 0)["momentum/z"] >= 1)
+    assert fast > 100 and np.allclose(history["split"], [0, *[0.006 * fast] * 4], rtol=1e-14)
+    assert np.allclose(history["charge"], -6, rtol=1e-13) and history["particles"][-1] == 1000 + fast
+    assert len(set(particles(out, 4, "f")["position/x"])) == 2 * fast
+
+
+def test_the_cathode_replaces_the_net_current_and_resumes_exactly(installed, plugins):
+    scene = ["systems.extra=[{use='cathode', species='e', temperature=1}]", *walls(axes="x"), "time.steps=30",
+             "walls.x_low.potential=2", "species.i={particles=1000, charge=1, mass=50, thermal_speed=0.2}",
+             "output.checkpoint_every=10"]
+    whole = installed.run(installed.small, *scene, options=plugins["cathode"])
+    for ranks in [1, 2]:
+        out = installed.run(installed.small, *scene, "time.steps=20", options=plugins["cathode"])
+        installed("run", "small.toml", "--out", out, "--resume", *settings(scene), *plugins["cathode"], ranks=ranks)
+        assert ranks > 1 or results(out) == results(whole)
+        history = read_history(out)
+        net = np.maximum.accumulate(history["e_absorbed_x_low"] - history["i_absorbed_x_low"])
+        assert net[-1] > 1 and np.allclose(history["e_created"][1:], net[:-1], rtol=1e-12)
+        assert_balanced(history, "e", 0.006)
+
+
+@pytest.mark.parametrize("changes, feature", [
+    (walls(), "walls"), (["mesh.level=[4, 3]"], "a level per axis"), (["domain.length=[3]"], "one dimension"),
+    (["domain.origin=[1, 0]"], "an origin"), (["units.system=si", "species.e.mean_density=1e3"], "SI units"),
+    (["sources.s={species='e', rate=1}"], "created or removed"),
+    (["systems.extra=['split']", "species.f={weight=1, mean_density=0}"], "created or removed"),
+])
+def test_a_plugin_that_declares_nothing_is_refused_by_name_in_a_device(installed, plugins, changes, feature):
+    message = installed("check", "small.toml", *plugins["filtered_solve"], *plugins["probing"],
+                        *settings(["systems.solve=filtered", *changes]), status=2).stderr
+    assert "the system 'filtered'" in message and feature in message

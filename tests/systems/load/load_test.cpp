@@ -4,7 +4,7 @@
 #include <functional>
 #include <numbers>
 
-#include "systems/load/uniforms.hpp"
+#include "systems/sampling/uniforms.hpp"
 #include "tests/support/scenes.hpp"
 
 namespace sparsepic::testing {

@@ -1,0 +1,32 @@
+// How particles enter through a wall, whether from a source or from the wall itself.
+#pragma once
+
+#include <array>
+
+#include "components/particles.hpp"
+#include "engine/api/random.hpp"
+
+namespace sparsepic {
+
+using Velocity = std::array<double, 3>;
+
+// +1 at a low wall and -1 at a high one.
+constexpr double inwards(int wall) { return wall % 2 == 0 ? 1 : -1; }
+
+// The position of a wall on its axis, as near as a particle inside can be.
+inline double wall_position(const MeshShape& mesh, int wall) {
+  return wall % 2 == 0 ? 0 : highest_position(mesh.finest_cells());
+}
+
+// Drawn from the flux of a drifting Maxwellian through a wall, into the domain.
+Velocity velocity_from_wall(Random& random, int wall, const Velocity& thermal_speed,
+                            const Velocity& drift = {});
+
+// Moves a particle that has just been emitted. That is for less than a step, so any wall that it meets
+// mirrors it.
+void fly_inside(const MeshShape& mesh, Newborn& particle, double time);
+
+// Mirrors a position in both walls of its axis as often as needed. Returns whether that reverses the motion.
+bool fold_between_walls(double& position, double cells);
+
+}  // namespace sparsepic

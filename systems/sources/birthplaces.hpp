@@ -1,0 +1,46 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "systems/sampling/density_map.hpp"
+#include "systems/sources/read_sources.hpp"
+
+namespace sparsepic {
+
+// Turns a source's strength into the places of one step's births.
+class Birthplaces {
+ public:
+  // What must last from step to step, by its place in a state.
+  enum Memory { remainder, births_so_far, peak_demand, memory_size };
+
+  // Throws an InputError where it finds the strength negative or not finite.
+  Birthplaces(const Scene& scene, const SourceSpec& source);
+
+  // For the step that starts at this time. On a wall, the coordinate across it is to be ignored.
+  std::span<const UnitPoint> draw(double time, std::span<double> memory, Random& random);
+
+  // Macro-particles per step, at most, as far as a survey shows.
+  double busiest_step() const { return busiest_step_; }
+
+ private:
+  double checked_strength(const UnitPoint& at, double time);
+  std::size_t take_whole(double expected, std::span<double> memory) const;
+  void survey_in_time();
+  void draw_steady(double mean, std::span<double> memory);
+  void draw_from_lattice(double time, std::span<double> memory, Random& random);
+
+  const Scene& scene_;
+  const Expression& strength_;
+  Evaluator evaluate_;
+  std::vector<int> axes_;  // that the strength depends on
+  double per_strength_;    // macro-particles per step, for a strength of 1 everywhere
+  double mean_strength_ = 0, busiest_step_ = 0;
+  Uniforms uniforms_;
+  std::optional<DensityMap> map_;  // of a steady strength
+  Profile profile_;
+  std::vector<UnitPoint> places_;
+};
+
+}  // namespace sparsepic

@@ -1,0 +1,92 @@
+#include "systems/sources/read_sources.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "systems/device/by_species.hpp"
+#include "systems/device/emission.hpp"
+
+namespace sparsepic {
+namespace {
+
+void read_members(const Options& table, const Scene& scene, SourceSpec& source) {
+  const Value names = table.required("species");
+  for (const Value& name : names.is_list() ? names.list(1, 100) : std::vector{names}) {
+    const std::size_t species = scene.species_to_create(name);
+    if (name.is_faulty()) continue;
+    source.members.push_back({species, {}, {}});
+    const SpeciesSpec &first = scene.species[source.members[0].species], &own = scene.species[species];
+    if (std::abs(scene.weight_of(own) - scene.weight_of(first)) > 1e-12 * scene.weight_of(first))
+      name.reject(
+          fmt::format("species that are born together need the same weight, but '{}' has {:.12g} and '{}' "
+                      "has {:.12g}; give both the same 'weight', or give each a source of its own",
+                      first.name, scene.weight_of(first), own.name, scene.weight_of(own)));
+  }
+}
+
+void read_strength(const Options& table, const Scene& scene, SourceSpec& source) {
+  Variables allowed = scene.variables(true);
+  const std::optional<Value> rate = table.find("rate"), wall = table.find("wall"), flux = table.find("flux");
+  if (rate && !wall && !flux) {
+    source.strength = rate->expression(allowed, Range::non_negative);
+  } else if (!rate && wall && flux) {
+    const std::string name = wall->choice({wall_names.begin(), wall_names.end()});
+    source.wall = static_cast<int>(std::ranges::find(wall_names, name) - wall_names.begin());
+    if (!scene.mesh.has_walls(source.wall / 2))
+      wall->reject(fmt::format("the scene has no [walls.{}]", name));
+    allowed[source.wall / 2] = false;
+    source.strength = flux->expression(allowed, Range::non_negative);
+  } else {
+    table.reject("needs either 'rate', for the volume, or both 'wall' and 'flux'");
+  }
+}
+
+void read_velocities(const Options& table, const Scene& scene, int wall, SourceSpec::Member& member) {
+  const SpeciesSpec& species = scene.species[member.species];
+  const auto read_three = [&](const Value& list, Range range, VectorExpression& vector) {
+    int axis = 0;
+    for (const Value& value : list.list(3, 3))
+      vector[axis++] = value.expression(scene.variables(true), range);
+  };
+  if (const std::optional<Value> temperature = value_for_species(table, "temperature", species)) {
+    if (temperature->is_list())
+      read_three(*temperature, Range::non_negative, member.temperature);
+    else
+      member.temperature.fill(temperature->expression(scene.variables(true), Range::non_negative));
+  }
+  const std::optional<Value> drift = value_for_species(table, "drift", species);
+  if (!drift) return;
+  read_three(*drift, Range::any, member.drift);
+  if (wall >= 0 && member.temperature[wall / 2].is_zero() && member.drift[wall / 2].is_constant() &&
+      inwards(wall) * member.drift[wall / 2].value() < 0)
+    drift->reject(
+        fmt::format("points out through the wall {}, so no cold particle can come in; reverse its sign",
+                    wall_names[wall]));
+}
+
+}  // namespace
+
+void read_sources(const Options& root, Scene& scene) {
+  if (!root.find("sources") || scene.species.empty()) return;
+  const Options table = root.table("sources");
+  Sources sources;
+  for (const std::string& name : table.keys()) {
+    if (!table.required(name).is_table()) {
+      table.required(name).reject("belongs under a named source, as [sources.ionization]");
+      continue;
+    }
+    SourceSpec& source = sources.all.emplace_back();
+    source.name = name;
+    read_members(table.table(name), scene, source);
+    read_strength(table.table(name), scene, source);
+    for (SourceSpec::Member& member : source.members)
+      read_velocities(table.table(name), scene, source.wall, member);
+  }
+  if (sources.all.empty()) return;
+  scene.features |= with_births;
+  scene.add_part<Sources>() = sources;
+}
+
+}  // namespace sparsepic

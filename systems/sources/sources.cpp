@@ -1,0 +1,110 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "systems/device/emission.hpp"
+#include "systems/sources/birthplaces.hpp"
+#include "systems/step.hpp"
+
+namespace sparsepic {
+namespace {
+
+// Draws the velocities of one of a source's species.
+class Maxwellian {
+ public:
+  Maxwellian(const Scene& scene, const SourceSpec::Member& member)
+      : member_(member),
+        dimension_(scene.mesh.dimension),
+        per_temperature_(scene.elementary_charge() / scene.species[member.species].mass),
+        temperature_(member.temperature.begin(), member.temperature.end()),
+        drift_(member.drift.begin(), member.drift.end()) {}
+
+  Velocity draw(const Point& point, int wall, Random& random) {
+    Velocity thermal_speed, drift;
+    for (int axis = 0; axis < 3; ++axis) {
+      thermal_speed[axis] = std::sqrt(per_temperature_ * temperature_[axis](point));
+      drift[axis] = drift_[axis](point);
+      if (!std::isfinite(thermal_speed[axis]))
+        throw RunError(fmt::format("{}: is negative or not finite at {} and t = {:.6g}",
+                                   member_.temperature[axis].source, describe_position(point, dimension_),
+                                   point[3]));
+      if (!std::isfinite(drift[axis]))
+        throw RunError(describe_not_finite(member_.drift[axis], point, dimension_));
+    }
+    if (wall >= 0) return velocity_from_wall(random, wall, thermal_speed, drift);
+    for (int axis = 0; axis < 3; ++axis) drift[axis] += thermal_speed[axis] * random.normal();
+    return drift;
+  }
+
+ private:
+  const SourceSpec::Member& member_;
+  int dimension_;
+  double per_temperature_;
+  std::vector<Evaluator> temperature_, drift_;
+};
+
+class Source {
+ public:
+  Source(Setup& setup, const SourceSpec& spec)
+      : memory(setup.add_state("source " + spec.name, Birthplaces::memory_size)),
+        places(setup.scene, spec),
+        spec_(spec),
+        stream_(setup.random_stream(spec.name)) {
+    for (const SourceSpec::Member& member : spec.members) velocities_.emplace_back(setup.scene, member);
+  }
+
+  void create_particles(const Context& context) {
+    const Mesh& mesh = context.mesh();
+    const Clock clock = context.clock();
+    Random random(stream_, clock.step);
+    for (const UnitPoint& at : places.draw(clock.time(), context.write(memory), random)) {
+      std::array<double, 3> position{};
+      Point point{0, 0, 0, clock.time() + clock.dt / 2};
+      for (int axis = 0; axis < mesh.dimension; ++axis) {
+        position[axis] = spec_.wall >= 0 && axis == spec_.wall / 2 ? wall_position(mesh, spec_.wall)
+                                                                   : at[axis] * mesh.finest_cells();
+        point[axis] = mesh.coordinate(axis, position[axis]);
+      }
+      const double flight = spec_.wall >= 0 ? random.uniform() * clock.dt : 0;
+      for (std::size_t k = 0; k < velocities_.size(); ++k) {
+        Newborn particle{spec_.members[k].species, position, velocities_[k].draw(point, spec_.wall, random)};
+        fly_inside(mesh, particle, flight);
+        context.create(particle);
+      }
+    }
+  }
+
+  const Array<double> memory;
+  Birthplaces places;
+
+ private:
+  const SourceSpec& spec_;
+  RandomStream stream_;
+  std::vector<Maxwellian> velocities_;
+};
+
+void install_sources(Setup& setup) {
+  const auto* sources = setup.scene.part<Sources>();
+  if (sources == nullptr) return;
+  for (const SourceSpec& spec : sources->all) {
+    if (spec.members.empty()) continue;  // a fault that has been reported
+    const auto source = std::make_shared<Source>(setup, spec);
+    const double per_step = source->places.busiest_step();
+    setup.note(fmt::format("the source '{}' makes {}{:.4g} macro-particles of each of its species per step",
+                           spec.name, spec.strength.uses(3) ? "up to about " : "", per_step));
+    setup.add_task(spec.name, Access().updates(source->memory).creates_particles(),
+                   [source](const Context& context) { source->create_particles(context); });
+  }
+}
+
+}  // namespace
+
+void register_sources(Registry& registry) {
+  registry.readers.emplace_back(read_sources);
+  registry.alternatives.push_back({"sources.*", {"rate"}, {"wall", "flux"}});
+  registry.alternatives.push_back({"sources.*", {"flux"}, {"rate"}});
+  registry.add({"sources", "scene", "creates the particles of [sources], in the volume and through walls",
+                install_sources});
+}
+
+}  // namespace sparsepic

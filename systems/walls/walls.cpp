@@ -1,0 +1,174 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/api/not_finite.hpp"
+#include "systems/device/emission.hpp"
+#include "systems/numerics/locator.hpp"
+#include "systems/simd/dispatch.hpp"
+#include "systems/step.hpp"
+#include "systems/walls/kernel.hpp"
+#include "systems/walls/rules.hpp"
+
+namespace sparsepic {
+namespace {
+
+class Walls : public ParticleWork {
+ public:
+  Walls(Setup& setup, const WallRules& rules)
+      : scene_(setup.scene),
+        mesh_(setup.mesh),
+        rules_(rules),
+        stream_(setup.random_stream("")),
+        any_outside_(with_isa(setup.isa, []<Isa Set>() { return outside_kernel<Set>(); })),
+        tallies_(rules.by_species.size()) {
+    for (std::size_t s = 0; s < tallies_.size(); ++s)
+      for (int wall = 0; wall < wall_count; ++wall)
+        if (mesh_.has_walls(wall / 2))
+          tallies_[s][wall] = {setup.add_tally(s, fmt::format("absorbed_{}", wall_names[wall])),
+                               setup.add_tally(s, fmt::format("energy_{}", wall_names[wall]))};
+  }
+
+  Access access() const {
+    Access access = Access().updates(components::position).updates(components::velocity).is_event();
+    access.stays_in_box = true;
+    for (const auto& by_wall : rules_.by_species)
+      for (int wall = 0; wall < wall_count; ++wall) {
+        if (mesh_.has_walls(wall / 2) && by_wall[wall].kind == WallRule::Kind::absorb)
+          access.removes_particles();
+        if (!by_wall[wall].emissions.empty()) access.creates_particles();
+      }
+    return access;
+  }
+
+  void process(const Chunk& chunk) override {
+    const WriteAxes position = write_axes(chunk, components::position, mesh_.dimension);
+    const double highest = highest_position(mesh_.finest_cells());
+    std::array<const double*, 3> suspect{};
+    int suspects = 0;
+    for (int axis = 0; axis < mesh_.dimension; ++axis)
+      if (mesh_.has_walls(axis) && any_outside_(position[axis], padded_rows(chunk.count), highest))
+        suspect[suspects++] = position[axis];
+    if (suspects == 0) return;
+
+    const WriteAxes velocity = write_axes(chunk, components::velocity, 3);
+    for (std::size_t row = 0; row < chunk.count; ++row) {
+      if (std::all_of(suspect.begin(), suspect.begin() + suspects,
+                      [&](const double* u) { return u[row] >= 0 && u[row] <= highest; }))
+        continue;
+      Newborn particle{chunk.species->index, {}, {velocity[0][row], velocity[1][row], velocity[2][row]}};
+      for (int axis = 0; axis < mesh_.dimension; ++axis) particle.position[axis] = position[axis][row];
+      meet_walls(chunk, row, particle);
+      for (int axis = 0; axis < mesh_.dimension; ++axis)
+        position[axis][row] =
+            std::min(mesh_.has_walls(axis) ? particle.position[axis]
+                                           : wrap_position(particle.position[axis], mesh_.finest_cells()),
+                     highest);
+      for (int axis = 0; axis < 3; ++axis) velocity[axis][row] = particle.velocity[axis];
+    }
+  }
+
+ private:
+  struct WallTallies {
+    Tally absorbed, energy;
+  };
+  struct Crossing {
+    int wall = -1;
+    double time_since = -1;
+  };
+
+  // In a corner, the wall that the particle's straight path met first.
+  Crossing first_crossing(const Newborn& particle) const {
+    Crossing first;
+    for (int axis = 0; axis < mesh_.dimension; ++axis) {
+      const double u = particle.position[axis], beyond = std::max(-u, u - mesh_.finest_cells());
+      if (!mesh_.has_walls(axis) || beyond <= 0) continue;
+      // A push that curves, or a plug-in, may have taken it further than its velocity explains.
+      const double time =
+          std::min(beyond * mesh_.finest_width(axis) / std::abs(particle.velocity[axis]), scene_.dt);
+      if (time > first.time_since) first = {2 * axis + (u < 0 ? 0 : 1), time};
+    }
+    return first;
+  }
+
+  void move(Newborn& particle, double time) const {
+    for (int axis = 0; axis < mesh_.dimension; ++axis)
+      particle.position[axis] += particle.velocity[axis] * time / mesh_.finest_width(axis);
+  }
+
+  void meet_walls(const Chunk& chunk, std::size_t row, Newborn& particle) const {
+    constexpr int max_crossings = 10'000;
+    if (!std::isfinite(particle.position[0] + particle.position[1] + particle.position[2]))
+      refuse_not_finite(chunk.clock->step, chunk.species->name);
+    const auto& rules = rules_.by_species[particle.species];
+    Random random = chunk.random(stream_, row);
+    for (int crossings = 0; crossings < max_crossings; ++crossings) {
+      const auto [wall, time_since] = first_crossing(particle);
+      if (wall < 0) return;
+      const int axis = wall / 2;
+      const WallRule& rule = rules[wall];
+      if (rule.kind == WallRule::Kind::reflect) {
+        mirror(particle, wall, rules[wall ^ 1].kind == WallRule::Kind::reflect);
+        continue;
+      }
+      move(particle, -time_since);
+      particle.position[axis] = wall_position(mesh_, wall);
+      if (rule.kind == WallRule::Kind::absorb)
+        return absorb(chunk, row, particle, {wall, time_since}, random);
+      particle.velocity =
+          velocity_from_wall(random, wall, {rule.thermal_speed, rule.thermal_speed, rule.thermal_speed});
+      move(particle, time_since);
+    }
+    throw RunError(fmt::format("at step {}, a particle of '{}' meets the walls {} times; shorten time.dt",
+                               chunk.clock->step, chunk.species->name, max_crossings));
+  }
+
+  void mirror(Newborn& particle, int wall, bool opposite_too) const {
+    double& position = particle.position[wall / 2];
+    if (opposite_too && !fold_between_walls(position, mesh_.finest_cells())) return;
+    if (!opposite_too) position = (wall % 2 == 0 ? 0 : 2 * mesh_.finest_cells()) - position;
+    particle.velocity[wall / 2] *= -1;
+  }
+
+  void absorb(const Chunk& chunk, std::size_t row, const Newborn& particle, const Crossing& crossing,
+              Random& random) const {
+    const auto& [vx, vy, vz] = particle.velocity;
+    const WallTallies& tallies = tallies_[particle.species][crossing.wall];
+    chunk.tally(tallies.energy, row, chunk.species->mass * (vx * vx + vy * vy + vz * vz) / 2);
+    chunk.remove(row, tallies.absorbed);
+    for (const auto& [species, yield, speed] : rules_.by_species[particle.species][crossing.wall].emissions)
+      for (auto left =
+               random.rounded(yield * chunk.weight_of(row) / scene_.weight_of(scene_.species[species]));
+           left > 0; --left) {
+        Newborn secondary{species, particle.position,
+                          velocity_from_wall(random, crossing.wall, {speed, speed, speed})};
+        fly_inside(mesh_, secondary, crossing.time_since);
+        chunk.create(secondary);
+      }
+  }
+
+  const Scene& scene_;
+  const Mesh& mesh_;
+  const WallRules& rules_;
+  RandomStream stream_;
+  OutsideKernel any_outside_;
+  std::vector<std::array<WallTallies, wall_count>> tallies_;  // by species
+};
+
+void install_walls(Setup& setup) {
+  const auto* rules = setup.scene.part<WallRules>();
+  if (rules == nullptr) return;
+  const auto walls = std::make_shared<Walls>(setup, *rules);
+  setup.add_particle_task("", walls->access(), walls);
+}
+
+}  // namespace
+
+void register_walls(Registry& registry) {
+  registry.readers.emplace_back(read_wall_rules);
+  registry.add({"walls", "rules", "absorbs, reflects or re-emits the particles that have crossed a wall",
+                install_walls});
+}
+
+}  // namespace sparsepic
