@@ -76,12 +76,16 @@ inline constexpr Array<double> locals{"locals", Table::layers, [](const Mesh& me
 
 inline std::size_t nodal_bytes(const Mesh& mesh, int grid) { return mesh.grids[grid].nodes() * 8; }
 
-// The charge (not its density) at each node.
+// The charge (not its density) at each node. It holds no images: the solver folds in what lies past a wall.
 inline constexpr Array<double> charge{"charge", Table::grids, nodal_bytes};
 inline constexpr Array<double> potential{"potential", Table::grids, nodal_bytes};
 // All of Ex, then Ey, then Ez. hsg has none: its field is the potential's own slope.
 inline constexpr Array<double> field{
     "field", Table::grids, [](const Mesh& mesh, int g) { return nodal_bytes(mesh, g) * mesh.dimension; }};
+
+// What the walls' potentials add to half the sum of charge times potential, to make the field's energy.
+inline constexpr Array<double> wall_energy{"wall energy", Table::run,
+                                           [](const Mesh&, int) { return sizeof(double); }};
 
 // One number for each column that a system adds to the history.
 inline constexpr Array<double> history_value{"history value", Table::run,

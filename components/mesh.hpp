@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,7 +11,7 @@ namespace sparsepic {
 
 enum class Method { sgct, hsg, full };
 
-// A level per axis: 2^level cells. The third is 0 in 2D.
+// A level per axis: 2^level cells. It is 0 on an axis that the domain lacks.
 using Levels = std::array<int, 3>;
 
 constexpr int level_sum(const Levels& levels) { return levels[0] + levels[1] + levels[2]; }
@@ -22,6 +23,20 @@ constexpr bool refines(const Levels& fine, const Levels& coarse) {
 constexpr Levels join(const Levels& a, const Levels& b) {
   return {std::max(a[0], b[0]), std::max(a[1], b[1]), std::max(a[2], b[2])};
 }
+
+// The finest levels that both refine.
+constexpr Levels meet(const Levels& a, const Levels& b) {
+  return {std::min(a[0], b[0]), std::min(a[1], b[1]), std::min(a[2], b[2])};
+}
+
+// The levels that a mesh resolves. With each member, it holds all that are coarser.
+struct LevelSet {
+  Levels top{};                  // the finest level of each axis
+  Levels floor{};                // what the other axes keep while one is at its finest
+  std::vector<Levels> listed{};  // if there are any, these and all that are coarser, whatever the floor
+
+  bool contains(const Levels& levels) const;
+};
 
 // Where a box keeps the moment of a monomial. At degree 2 each row of three is padded to a vector of four.
 constexpr int moment_slot(int degree, int monomial) {
@@ -35,17 +50,26 @@ enum class Boundary { periodic, conductor, symmetry };
 constexpr int wall_count = 6;
 constexpr std::array<const char*, wall_count> wall_names{"x_low",  "x_high", "y_low",
                                                          "y_high", "z_low",  "z_high"};
+using Boundaries = std::array<Boundary, wall_count>;
 
 struct MeshShape {
   int dimension = 2;
   std::array<double, 3> length{1, 1, 1};
   Method method = Method::sgct;
-  int level = 1;
+  int level = 1;  // the finest of any axis
   int min_level = 1;
   int degree = 1;
   std::array<double, 3> origin{};
-  std::array<Boundary, wall_count> boundary{};
+  Boundaries boundary{};
   double permittivity = 1;
+  std::optional<LevelSet> any_levels{};  // where the axes differ, or the grids are listed
+
+  Levels on_each_axis(int one) const { return {one, dimension > 1 ? one : 0, dimension > 2 ? one : 0}; }
+  Levels finest_levels() const { return any_levels ? any_levels->top : on_each_axis(level); }
+  LevelSet level_set() const {
+    if (any_levels) return *any_levels;
+    return {on_each_axis(level), on_each_axis(method == Method::full ? level : min_level)};
+  }
 
   bool has_walls(int axis) const { return boundary[2 * axis] != Boundary::periodic; }
   bool has_walls() const { return has_walls(0) || has_walls(1) || has_walls(2); }
@@ -55,14 +79,33 @@ struct MeshShape {
   double coordinate(int axis, double position) const { return origin[axis] + position * finest_width(axis); }
 
   double volume() const { return length[0] * length[1] * length[2]; }
-  // Positions are stored in units of the finest cell, so they lie in [0, finest_cells()).
+  // The coordinate at a fraction of the way along an axis.
+  double place(int axis, double fraction) const { return origin[axis] + fraction * length[axis]; }
+  // On every axis, positions are stored in units of length / 2^level, so they lie in [0, finest_cells()).
   double finest_cells() const { return static_cast<double>(1 << level); }
   double finest_width(int axis) const { return length[axis] / finest_cells(); }
-  int monomials() const { return (degree + 1) * (degree + 1) * (dimension == 3 ? degree + 1 : 1); }
+  // Between walls, no position may exceed this. Kernels would round a higher one up, and so round the axis.
+  double highest_position() const { return finest_cells() * (1 - 0x1p-52); }
+  int monomials() const {
+    return (degree + 1) * (dimension > 1 ? degree + 1 : 1) * (dimension > 2 ? degree + 1 : 1);
+  }
   // Doubles a box in the moments and in the locals.
   int moment_stride() const { return moment_slot(degree, monomials()); }
   int local_stride() const { return monomials() * dimension; }
   std::string label(const Levels& levels) const;
+};
+
+// The nodes of a grid along one axis. A cell meets degree + 1 of them. On a periodic axis they wrap round.
+// Between walls they run on past the ends instead, so there are `degree` more nodes than cells.
+struct NodeLine {
+  std::size_t cells, nodes;
+  std::size_t stride;        // between neighbours in memory
+  std::size_t behind, wrap;  // what node() subtracts, and the bits that it keeps
+
+  // The i-th node that a cell meets.
+  std::size_t node(std::size_t cell, std::size_t i) const { return (cell + i - behind) & wrap; }
+  // The cell whose i-th node this is. It is not below `cells` if there is none.
+  std::size_t cell(std::size_t node, std::size_t i) const { return (node + behind - i) & wrap; }
 };
 
 // One component grid. Its nodes are stored with x slowest.
@@ -70,8 +113,19 @@ struct Grid {
   Levels levels{};
   double coefficient = 1;
   int layer = -1;  // the layer of the same levels
+  int degree = 1;
+  std::array<bool, 3> walled{};
 
-  std::size_t nodes() const { return cell_count(levels); }
+  std::size_t nodes(int axis) const { return (std::size_t{1} << levels[axis]) + (walled[axis] ? degree : 0); }
+  std::size_t nodes() const { return nodes(0) * nodes(1) * nodes(2); }
+  NodeLine line(int axis) const {
+    const std::size_t cells = std::size_t{1} << levels[axis];
+    return {cells, nodes(axis), (axis < 1 ? nodes(1) : 1) * (axis < 2 ? nodes(2) : 1),
+            walled[axis] ? 0 : static_cast<std::size_t>(degree / 2),
+            walled[axis] ? ~std::size_t{0} : cells - 1};
+  }
+  std::array<NodeLine, 3> lines() const { return {line(0), line(1), line(2)}; }
+  // Without walls, a node's index is the sum of node[axis] << shift(axis).
   int shift(int axis) const { return (axis < 1 ? levels[1] : 0) + (axis < 2 ? levels[2] : 0); }
 };
 
@@ -102,7 +156,9 @@ struct Mesh : MeshShape {
 
   int grid_count() const { return static_cast<int>(grids.size()); }
   int layer_count() const { return static_cast<int>(layers.size()); }
-  double cell_volume(const Grid& grid) const { return volume() / static_cast<double>(grid.nodes()); }
+  double cell_volume(const Grid& grid) const {
+    return volume() / static_cast<double>(cell_count(grid.levels));
+  }
 };
 
 }  // namespace sparsepic

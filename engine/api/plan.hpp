@@ -14,11 +14,11 @@ struct Sample {
   double least_scale = 0;  // for relative differences, where the values are near zero
 };
 
-// A quantity that `compare` samples between steps, on a regular grid of a level.
+// A quantity that `compare` samples between steps, on a regular grid.
 struct Probe {
   std::string name;
   Access access;
-  std::function<Sample(const Context&, int level)> sample;
+  std::function<Sample(const Context&, const Levels&)> sample;
 };
 
 struct HistoryColumn {

@@ -52,8 +52,9 @@ struct OutputSpec {
   std::int64_t pictures_every = 0;
   std::int64_t checkpoint_every = 0;
   std::vector<std::array<int, 3>> modes;
-  int level = 1;
   std::optional<bool> species;  // whether the history has columns for each
+  Levels levels{1, 1, 0};       // of the points at which fields are written
+  int level = 1;                // of a square picture
 };
 
 // The electrons whose Debye length and plasma frequency are the units.

@@ -39,7 +39,7 @@ void check_command(Simulation& simulation) {
 void field_command(Simulation& simulation) {
   simulation.load();
   const std::vector<std::vector<double>> field = simulation.particle_field();
-  fmt::print("ex,ey{}\n", field.size() == 3 ? ",ez" : "");
+  fmt::print("ex{}{}\n", field.size() > 1 ? ",ey" : "", field.size() > 2 ? ",ez" : "");
   for (std::size_t row = 0; row < field[0].size(); ++row)
     for (std::size_t axis = 0; axis < field.size(); ++axis)
       fmt::print("{:.16e}{}", field[axis][row], axis + 1 < field.size() ? ',' : '\n');

@@ -10,24 +10,18 @@ namespace {
 
 using GridSet = std::bitset<256>;
 
-// A cover of the finest grids covers the rest.
-std::vector<Levels> finest_grids(const MeshShape& shape) {
-  MeshShape spaces = shape;
-  if (shape.method == Method::sgct) spaces.method = Method::hsg;
-  std::vector<Levels> finest;
-  for (const Grid& grid : component_grids(spaces)) finest.push_back(grid.levels);
-  return finest;
-}
-
 // Set cover by branch and bound. The budget counts branches, so the answer does not depend on the machine.
 class CoverSearch {
  public:
-  CoverSearch(const MeshShape& shape, int bits) : grids_(finest_grids(shape)) {
-    const int sum = std::min(bits, shape.dimension * shape.level);
-    for (int x = shape.level; x >= 0; --x)
-      for (int y = shape.level; y >= 0; --y) {
+  CoverSearch(const MeshShape& shape, int bits) {
+    // A cover of the finest grids covers the rest.
+    for (const Grid& grid : finest_grids(shape)) grids_.push_back(grid.levels);
+    const Levels top = shape.finest_levels();
+    const int sum = std::min(bits, level_sum(top));
+    for (int x = top[0]; x >= 0; --x)
+      for (int y = top[1]; y >= 0; --y) {
         const int z = sum - x - y;
-        if (z < 0 || z > (shape.dimension == 3 ? shape.level : 0)) continue;
+        if (z < 0 || z > top[2]) continue;
         GridSet& covered = candidates_.emplace_back();
         for (std::size_t g = 0; g < grids_.size(); ++g) covered[g] = refines({x, y, z}, grids_[g]);
         largest_ = std::max(largest_, covered.count());
@@ -89,8 +83,8 @@ template <class Cost>
 Cover minimise(const MeshShape& shape, Cost cost) {
   Cover best;
   double lowest = std::numeric_limits<double>::infinity();
-  const int grid_bits = level_sum(finest_grids(shape).front());
-  for (int bits = std::min(shape.dimension * shape.level, max_layer_bits); bits >= grid_bits; --bits) {
+  const int grid_bits = largest_grid_bits(shape);
+  for (int bits = std::min(level_sum(shape.finest_levels()), max_layer_bits); bits >= grid_bits; --bits) {
     const Cover cover = fewest_layers(shape, bits);
     if (cost(cover) >= lowest) continue;
     lowest = cost(cover);

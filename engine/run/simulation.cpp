@@ -139,11 +139,11 @@ std::vector<std::vector<double>> Simulation::particle_field() {
   return field;
 }
 
-Sample Simulation::sample(const Probe& probe, int level) {
+Sample Simulation::sample(const Probe& probe, const Levels& levels) {
   Task task;
   task.system = probe.name;
   task.access = probe.access;
-  return probe.sample(Context(world_, task), level);
+  return probe.sample(Context(world_, task), levels);
 }
 
 void Simulation::start() {

@@ -51,7 +51,7 @@ class Simulation {
   std::vector<std::vector<double>> particle_field();
 
   // One of the plan's probes, on a regular grid of this level.
-  Sample sample(const Probe& probe, int level);
+  Sample sample(const Probe& probe, const Levels& levels);
 
   // A run is load(), start(), any number of step(), and finish(), which writes the last step's output.
   void start();

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "engine/mesh/level_set.hpp"
 #include "engine/platform/machine.hpp"
 #include "engine/platform/ranks.hpp"
 #include "engine/report/run_files.hpp"
@@ -17,6 +18,14 @@ namespace {
 double ns_per_particle_step(const Outcome& outcome) {
   const double work = outcome.timing.particle_steps;
   return work > 0 ? 1e9 * outcome.timing.stepping / work : 0;
+}
+
+// By its finest grids, as mesh.grids would list them.
+Json level_set_json(const MeshShape& mesh, std::int64_t first_step) {
+  Json levels = Json::array();
+  for (const Grid& grid : finest_grids(mesh))
+    levels.push_back(std::vector<int>(grid.levels.begin(), grid.levels.begin() + mesh.dimension));
+  return {{"step", first_step}, {"levels", levels}};
 }
 
 }  // namespace
@@ -59,6 +68,7 @@ std::string summary_json(const Simulation& simulation, const Outcome& outcome, I
   if (threads == 1) summary["longest_chain_seconds"] = simulation.longest_chain_seconds();
   if (ranks::count() > 1) summary["largest_rank_imbalance"] = simulation.largest_imbalance();
   summary.update(outcome.timing.to_json());
+  summary["grids"] = Json::array({level_set_json(simulation.scene().mesh, 0)});
   summary["checksums"] = outcome.inputs.to_json();
   summary["warnings"] = outcome.warnings;
   if (!outcome.error.empty()) summary["error"] = outcome.error;

@@ -58,6 +58,7 @@ bool is_free_name(const std::string& name) {
 }
 
 std::string describe_position(const Point& point, int dimension) {
+  if (dimension == 1) return fmt::format("x = {:.6g}", point[0]);
   return fmt::format("({}) = ({:.6g})", dimension == 3 ? "x, y, z" : "x, y",
                      fmt::join(point.begin(), point.begin() + dimension, ", "));
 }

@@ -7,7 +7,9 @@
 
 #include "engine/mesh/cover.hpp"
 #include "engine/mesh/level_set.hpp"
+#include "engine/mesh/read_levels.hpp"
 #include "engine/platform/ranks.hpp"
+#include "engine/scene/read_mesh.hpp"
 
 namespace sparsepic {
 namespace {
@@ -24,44 +26,11 @@ void read_constants(const Options& table, Constants& constants) {
   }
 }
 
-void read_domain(const Options& table, MeshShape& mesh) {
-  const std::vector<Value> lengths = table.required("length").list(2, 3);
-  mesh.dimension = lengths.size() == 3 ? 3 : 2;
-  for (std::size_t axis = 0; axis < lengths.size(); ++axis) {
-    const double length = lengths[axis].real(Range::positive);
-    if (length < 1e-50 || length > 1e50) lengths[axis].reject("must be from 1e-50 to 1e50");
-    mesh.length[axis] = lengths[axis].is_faulty() ? 1 : length;
-  }
-}
-
-void read_mesh(const Options& table, MeshShape& mesh) {
-  const std::string method = table.get("method", "'sgct'").choice(method_names);
-  mesh.method =
-      static_cast<Method>(std::find(method_names.begin(), method_names.end(), method) - method_names.begin());
-  const int max_level = max_mesh_level(mesh.dimension);
-  const Value level = table.required("level");
-  mesh.level = static_cast<int>(level.integer(1, max_level));
-  mesh.degree = static_cast<int>(table.get("degree", "1").integer(1, 3));
-  if (mesh.method == Method::full) {
-    table.ignore("min_level", "the full grid has one level");
-    mesh.min_level = mesh.level;
-  } else {
-    const Value min_level = table.get("min_level", mesh.method == Method::hsg ? "0" : "1");
-    mesh.min_level = static_cast<int>(min_level.integer(0, level.is_faulty() ? max_level : mesh.level));
-  }
-  const int grid_bits = mesh.level + (mesh.dimension - 1) * mesh.min_level;
-  if (grid_bits > max_layer_bits)
-    level.reject(fmt::format("gives a grid of 2^{} nodes; the limit is 2^{}", grid_bits, max_layer_bits));
-  if (level.is_faulty()) mesh.level = mesh.min_level = 1;
-}
-
 Cover read_listed_leaves(const Value& value, const MeshShape& mesh) {
   Cover cover;
   for (const Value& layer : value.list()) {
-    Levels& levels = cover.emplace_back();
-    int axis = 0;
-    for (const Value& level : layer.list(mesh.dimension, mesh.dimension))
-      levels[axis++] = static_cast<int>(level.integer(0, mesh.level));
+    const Levels& levels =
+        cover.emplace_back(read_levels(layer, mesh.dimension, mesh.on_each_axis(mesh.level)));
     if (level_sum(levels) > max_layer_bits)
       value.reject(fmt::format("the layer {} has more than 2^{} boxes", mesh.label(levels), max_layer_bits));
   }
@@ -111,8 +80,8 @@ Scene read_scene(const Options& root, Findings& findings, const std::filesystem:
   scene.folder = folder;
   read_constants(root.table("constants"), findings.constants);
   scene.seed = root.get("seed", "1").integer(0);
-  read_domain(root.table("domain"), scene.mesh);
-  read_mesh(root.table("mesh"), scene.mesh);
+  read_domain(root.table("domain"), scene);
+  read_mesh(root.table("mesh"), scene);
   read_time(root.table("time"), scene);
 
   for (const std::string& table : registry.table_order) root.find(table);

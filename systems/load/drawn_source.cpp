@@ -71,7 +71,10 @@ void fill(const Scene& scene, const SpeciesSpec& spec, const DensityMap& map, Sp
                             const std::size_t row = id - species.first_id;
                             for (int axis = 0; axis < scene.mesh.dimension; ++axis)
                               species.column(components::position, axis)[row] =
-                                  at[axis] < 1 ? at[axis] * cells : 0;
+                                  scene.mesh.has_walls(axis)
+                                      ? std::min(at[axis] * cells, scene.mesh.highest_position())
+                                  : at[axis] < 1 ? at[axis] * cells
+                                                 : 0;
                             for (int axis = 0; axis < 3; ++axis)
                               species.column(components::velocity, axis)[row] = velocity[axis];
                           });
@@ -91,7 +94,7 @@ std::vector<Point> first_drawn_places(const Scene& scene, const SpeciesSpec& spe
   Sampler(scene, spec, map)
       .draw(0, count, [&](std::uint64_t id, const UnitPoint& at, const std::array<double, 3>&) {
         for (int axis = 0; axis < scene.mesh.dimension; ++axis)
-          places[id][axis] = at[axis] * scene.mesh.length[axis];
+          places[id][axis] = scene.mesh.place(axis, at[axis]);
       });
   return places;
 }

@@ -24,7 +24,7 @@ std::optional<Point> fault_at_step(const Scene& scene, Evaluator& evaluate, int 
   Point point{0, 0, 0, static_cast<double>(step) * scene.dt};
   for (int place = 1; place <= places; ++place) {
     for (int axis = 0; axis < scene.mesh.dimension; ++axis)
-      point[axis] = (place * strides[axis] - std::floor(place * strides[axis])) * scene.mesh.length[axis];
+      point[axis] = scene.mesh.place(axis, place * strides[axis] - std::floor(place * strides[axis]));
     if (!std::isfinite(evaluate(point))) return point;
   }
   return std::nullopt;
@@ -65,7 +65,8 @@ std::vector<Point> starting_places(const Scene& scene, const SpeciesSpec& spec) 
     Point& place = places.emplace_back();
     for (int axis = 0; axis < scene.mesh.dimension; ++axis) {
       const double position = spec.rows->position[axis][row], length = scene.mesh.length[axis];
-      place[axis] = position - length * std::floor(position / length);
+      const double turns = std::floor((position - scene.mesh.origin[axis]) / length);
+      place[axis] = scene.mesh.has_walls(axis) ? position : position - length * turns;
     }
   }
   return places;

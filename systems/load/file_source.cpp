@@ -1,8 +1,11 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numeric>
 
+#include "engine/api/errors.hpp"
 #include "engine/io/checksums.hpp"
 #include "engine/platform/ranks.hpp"
 #include "systems/load/files/particle_file.hpp"
@@ -14,7 +17,31 @@ namespace {
 // Dividing first keeps a position on a cell edge exactly there, at every level. Kernels round to 52 bits
 // of the domain; rounding down now keeps a position just below an edge in its cell.
 double unit_position(const ParticleRows& rows, const MeshShape& mesh, int axis, std::size_t row) {
-  return std::floor(wrap_position(rows.position[axis][row] / mesh.length[axis], 1) * 0x1p52) * 0x1p-52;
+  const double fraction = (rows.position[axis][row] - mesh.origin[axis]) / mesh.length[axis];
+  const double inside =
+      mesh.has_walls(axis) ? std::clamp(fraction, 0.0, 1 - 0x1p-52) : wrap_position(fraction, 1);
+  return std::floor(inside * 0x1p52) * 0x1p-52;
+}
+
+// Every rank must come to the same verdict. A particle that only rounding has put outside is let in.
+void require_within_walls(const SpeciesSpec& spec, const MeshShape& mesh) {
+  for (int wall = 0; wall < 2 * mesh.dimension; ++wall) {
+    const int axis = wall / 2;
+    if (!mesh.has_walls(axis)) continue;
+    const double at = mesh.place(axis, wall % 2), outwards = wall % 2 == 0 ? -1 : 1;
+    const double slack = 1e-15 * (std::abs(mesh.origin[axis]) + mesh.length[axis]);
+    const auto is_beyond = [&](double x) { return (x - at) * outwards > slack; };
+    const std::vector<double>& positions = spec.rows->position[axis];
+    const double count = ranks::sum(static_cast<double>(std::ranges::count_if(positions, is_beyond)));
+    if (count == 0) continue;
+    const auto first = std::ranges::find_if(positions, is_beyond);
+    const std::uint64_t number = ranks::share(spec.count).first + (first - positions.begin()) + 1;
+    throw InputError(fmt::format(
+        "{}: the species '{}' has {} particle{} beyond the wall {} at {} = {}{}; check the file's units, "
+        "domain.length and domain.origin",
+        spec.file, spec.name, count, count > 1 ? "s" : "", wall_names[wall], "xyz"[axis], at,
+        first == positions.end() ? "" : fmt::format(", such as number {} at {}", number, *first)));
+  }
 }
 
 // From a histogram with a few dozen particles a bin.
@@ -71,6 +98,7 @@ void fill(ParticleRows& rows, const MeshShape& mesh, Species& species) {
 }  // namespace
 
 ParticleSource file_source(const Scene& scene, const SpeciesSpec& spec) {
+  require_within_walls(spec, scene.mesh);
   return {peak_density(*spec.rows, scene.mesh, spec.mean_density),
           velocity_spread(*spec.rows, scene.mesh.dimension),
           [&scene, &spec](Species& species) { fill(*spec.rows, scene.mesh, species); }};

@@ -27,12 +27,16 @@ double mean_charge_density(const Scene& scene) {
 
 void add_model_notes(Setup& setup) {
   const Scene& scene = setup.scene;
-  setup.note("the domain is periodic, so a particle that leaves by one side comes back by the other");
-  if (const double charge = mean_charge_density(scene); charge != 0)
+  if (!scene.mesh.has_walls())
+    setup.note("the domain is periodic, so a particle that leaves by one side comes back by the other");
+  for (int axis = 0; scene.mesh.has_walls() && axis < scene.mesh.dimension; ++axis)
+    if (!scene.mesh.has_walls(axis)) setup.note(fmt::format("the domain is periodic along {}", "xyz"[axis]));
+  if (const double charge = mean_charge_density(scene); charge != 0 && !scene.mesh.has_conductor())
     setup.note(fmt::format(
         "a fixed, uniform background of charge density {:+.6g} is added to neutralise the species", -charge));
-  if (scene.mesh.method != Method::full && scene.mesh.min_level < scene.mesh.level)
+  if (setup.mesh.grid_count() > 1)
     setup.note("a sparse grid's density can dip below zero where particles are few or an edge is sharp");
+  if (scene.mesh.dimension == 1) setup.note("in 1D, charges and energies are per unit area across x");
   if (scene.mesh.dimension == 2) setup.note("in 2D, charges and energies are per unit length along z");
 }
 

@@ -91,7 +91,7 @@ void read_number_density(const Value& value, const Options& table, const Variabl
 }
 
 void read_distribution(const Options& table, const MeshShape& mesh, SpeciesSpec& spec) {
-  const Variables space{true, true, mesh.dimension == 3, false};
+  const Variables space{true, mesh.dimension > 1, mesh.dimension > 2, false};
   if (const std::optional<Value> number_density = table.find("number_density"))
     read_number_density(*number_density, table, space, mesh, spec);
   else

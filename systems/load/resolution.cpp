@@ -28,7 +28,7 @@ double strongest_magnetic_field(const Scene& scene) {
   for (int index = 0; index < points * points * points * points; ++index) {
     Point point;
     for (int axis = 0, rest = index; axis < 4; ++axis, rest /= points)
-      point[axis] = extent[axis] * (rest % points) / 10;
+      point[axis] = (axis < 3 ? scene.mesh.origin[axis] : 0) + extent[axis] * (rest % points) / 10;
     const double strength = std::hypot(components[0](point), components[1](point), components[2](point));
     if (std::isfinite(strength)) strongest = std::max(strongest, strength);
   }
@@ -42,18 +42,21 @@ double rounded_down(double limit) {
 }
 
 // How to make the finest cell smaller by this factor, within the limits on a mesh.
-std::string refinement_advice(const MeshShape& mesh, double factor) {
+std::string refinement_advice(const MeshShape& mesh, int axis, double factor) {
+  if (mesh.any_levels)
+    return fmt::format("raise the finest level along {} to {}", "xyz"[axis],
+                       mesh.finest_levels()[axis] + std::ceil(std::log2(factor)));
   const double level = mesh.level + std::ceil(std::log2(factor));
-  const int finest =
-      mesh.method == Method::full ? max_layer_bits / mesh.dimension : max_mesh_level(mesh.dimension);
+  const int finest = mesh.method == Method::full && mesh.dimension > 1 ? max_layer_bits / mesh.dimension
+                                                                       : max_mesh_level(mesh.dimension);
   if (level > finest)
     return fmt::format(
         "no mesh.level up to the limit of {} is fine enough, so shorten the longest sides of "
         "domain.length to {:.3g}, or make the species warmer or less dense",
         finest,
         rounded_down(*std::max_element(mesh.length.begin(), mesh.length.begin() + mesh.dimension) / factor));
-  const int min_level = (max_layer_bits - static_cast<int>(level)) / (mesh.dimension - 1);
-  if (mesh.method != Method::full && mesh.min_level > min_level)
+  const int min_level = (max_layer_bits - static_cast<int>(level)) / std::max(mesh.dimension - 1, 1);
+  if (mesh.dimension > 1 && mesh.method != Method::full && mesh.min_level > min_level)
     return fmt::format("raise mesh.level to {} and lower mesh.min_level to {}", level, min_level);
   return fmt::format("raise mesh.level to {}", level);
 }
@@ -89,14 +92,18 @@ std::vector<std::string> resolution_warnings(const Scene& scene, const std::vect
   if (fastest_square == 0 || sources[fastest].thermal_speed == 0) return warnings;
   const double debye = sources[fastest].thermal_speed / std::sqrt(fastest_square);
   double cell = 0;
-  for (int axis = 0; axis < scene.mesh.dimension; ++axis)
-    cell = std::max(cell, scene.mesh.finest_width(axis));
+  int widest = 0;
+  for (int axis = 0; axis < scene.mesh.dimension; ++axis) {
+    const int level = scene.mesh.finest_levels()[axis];  // at level 0, nothing varies along the axis
+    const double width = std::ldexp(scene.mesh.length[axis], -level);
+    if (level > 0 && width > cell) std::tie(cell, widest) = std::pair(width, axis);
+  }
   if (cell > max_debye_lengths_per_cell * debye)
     warnings.push_back(
         fmt::format("the finest cell is {:.3g} times the Debye length {:.3g} of '{}', so the plasma will "
                     "heat; {}",
                     cell / debye, debye, scene.species[fastest].name,
-                    refinement_advice(scene.mesh, cell / debye / max_debye_lengths_per_cell)));
+                    refinement_advice(scene.mesh, widest, cell / debye / max_debye_lengths_per_cell)));
   return warnings;
 }
 

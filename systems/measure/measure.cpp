@@ -25,9 +25,9 @@ void sum_field(const Context& context) {
   for (int g = 0; g < mesh.grid_count(); ++g) {
     const std::span<const double> charge = context.read(components::charge, g);
     const double* potential = context.read(components::potential, g).data();
-    const std::size_t length = std::min(charge.size(), longest_piece);
-    for (std::size_t first = 0; first < charge.size(); first += length)
-      pieces.push_back({charge.subspan(first, length), potential + first, mesh.grids[g].coefficient});
+    for (std::size_t first = 0; first < charge.size(); first += longest_piece)
+      pieces.push_back({charge.subspan(first, std::min(charge.size() - first, longest_piece)),
+                        potential + first, mesh.grids[g].coefficient});
     coefficients += mesh.grids[g].coefficient;
   }
   parallel_each(pieces.size(), static_cast<double>(pieces[0].charge.size()), [&](std::size_t i) {
@@ -41,6 +41,7 @@ void sum_field(const Context& context) {
     totals.energy += piece.coefficient * piece.totals.energy / 2;
     totals.charge += piece.coefficient * piece.totals.charge;
   }
+  for (const double energy : context.read(components::wall_energy)) totals.energy += energy;
   totals.charge /= coefficients;  // each of hsg's grids receives it all
   context.write(components::field_totals)[0] = totals;
 }
@@ -57,7 +58,8 @@ void install_measure(Setup& setup) {
   add_standard_columns(setup);
   if (has_species_columns(scene)) add_species_columns(setup);
   install_particle_totals(setup);
-  setup.add_task("field", Access().reads(charge).reads(potential).writes(field_totals),
+  setup.add_task("field",
+                 Access().reads(charge).reads(potential).reads_if_present(wall_energy).writes(field_totals),
                  [is_due](const Context& context) {
                    if (is_due(context)) sum_field(context);
                  });

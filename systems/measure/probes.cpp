@@ -17,18 +17,18 @@ double unsigned_charge_density(const Context& context) {
   return total / context.mesh().volume();
 }
 
-Sample sample_density(const Context& context, int level) {
+Sample sample_density(const Context& context, const Levels& levels) {
   Density density;
   density.update(context);
-  return {density.splines().sample(level), unsigned_charge_density(context)};
+  return {density.splines().sample(levels), unsigned_charge_density(context)};
 }
 
-Sample sample_field(const Context& context, int level) {
+Sample sample_field(const Context& context, const Levels& levels) {
   const Mesh& mesh = context.mesh();
   const double side = *std::min_element(mesh.length.begin(), mesh.length.begin() + mesh.dimension);
-  Sample sample{{}, unsigned_charge_density(context) * side};
+  Sample sample{{}, unsigned_charge_density(context) * side / mesh.permittivity};
   for (int axis = 0; axis < mesh.dimension; ++axis) {
-    const std::vector<double> values = field_sum(context, axis).sample(level);
+    const std::vector<double> values = field_sum(context, axis).sample(levels);
     sample.values.insert(sample.values.end(), values.begin(), values.end());
   }
   return sample;

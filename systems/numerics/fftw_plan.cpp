@@ -16,34 +16,56 @@ void run_jobs(void* (*work)(char*), char* jobs, std::size_t job_size, int count,
   parallel_each(count, large_cost, [&](std::size_t job) { work(jobs + job * job_size); });
 }
 
-fftw_complex* as_fftw(std::complex<double>* values) { return reinterpret_cast<fftw_complex*>(values); }
-
-}  // namespace
-
-FftwPlan::FftwPlan(Kind kind, const Levels& levels, int dimension) {
-  const std::scoped_lock lock(planner_mutex);
-  [[maybe_unused]] static const bool on_our_threads = [] {
+void use_our_threads() {
+  [[maybe_unused]] static const bool done = [] {
     fftw_init_threads();
     fftw_threads_set_callback(run_jobs, nullptr);
     return true;
   }();
-  // The split follows the size, not the thread count, and nothing is measured, so that runs repeat.
-  fftw_plan_with_nthreads(static_cast<int>(std::clamp<std::size_t>(cell_count(levels) >> 15, 1, 64)));
+}
 
-  const std::array<int, 3> sizes{1 << levels[0], 1 << levels[1], 1 << levels[2]};
-  const std::array<fftw_r2r_kind, 3> kinds{FFTW_DHT, FFTW_DHT, FFTW_DHT};
+fftw_r2r_kind kind_of(const RealTransform& transform) {
+  constexpr fftw_r2r_kind cosines[]{FFTW_REDFT00, FFTW_REDFT10, FFTW_REDFT01, FFTW_REDFT11};
+  constexpr fftw_r2r_kind sines[]{FFTW_RODFT00, FFTW_RODFT10, FFTW_RODFT01, FFTW_RODFT11};
+  if (transform.family == RealTransform::hartley) return FFTW_DHT;
+  return (transform.family == RealTransform::cosine ? cosines : sines)[transform.type - 1];
+}
+
+fftw_complex* as_fftw(std::complex<double>* values) { return reinterpret_cast<fftw_complex*>(values); }
+
+}  // namespace
+
+template <class Make>
+void FftwPlan::make_plan(const Extent& extent, const Make& make) {
+  const std::scoped_lock lock(planner_mutex);
+  use_our_threads();
+  // The split follows the size, not the thread count, and nothing is measured, so that runs repeat.
+  fftw_plan_with_nthreads(static_cast<int>(std::clamp<std::size_t>(entry_count(extent) >> 15, 1, 64)));
+
+  const std::array sizes{static_cast<int>(extent[0]), static_cast<int>(extent[1]),
+                         static_cast<int>(extent[2])};
   // FFTW_ESTIMATE looks only at the arrays' addresses.
   alignas(64) double real[2];
   alignas(64) fftw_complex complex[1];
-  fftw_plan plan = nullptr;
-  if (kind == Kind::forward) plan = fftw_plan_dft_r2c(dimension, sizes.data(), real, complex, FFTW_ESTIMATE);
-  if (kind == Kind::backward) plan = fftw_plan_dft_c2r(dimension, sizes.data(), complex, real, FFTW_ESTIMATE);
-  if (kind == Kind::hartley)
-    plan = fftw_plan_r2r(dimension, sizes.data(), real, real, kinds.data(), FFTW_ESTIMATE);
+  fftw_plan plan = make(sizes.data(), real, complex);
   if (plan == nullptr) throw RunError("FFTW could not plan a transform");
   plan_.reset(plan, [](fftw_plan done) {
     const std::scoped_lock destroying(planner_mutex);
     fftw_destroy_plan(done);
+  });
+}
+
+FftwPlan::FftwPlan(Kind kind, const Levels& levels, int dimension) {
+  make_plan(extent_of(Grid{levels}), [&](const int* sizes, double* real, fftw_complex* complex) {
+    return kind == Kind::forward ? fftw_plan_dft_r2c(dimension, sizes, real, complex, FFTW_ESTIMATE)
+                                 : fftw_plan_dft_c2r(dimension, sizes, complex, real, FFTW_ESTIMATE);
+  });
+}
+
+FftwPlan::FftwPlan(const std::array<RealTransform, 3>& transforms, const Extent& extent, int dimension) {
+  const std::array kinds{kind_of(transforms[0]), kind_of(transforms[1]), kind_of(transforms[2])};
+  make_plan(extent, [&](const int* sizes, double* real, fftw_complex* /*complex*/) {
+    return fftw_plan_r2r(dimension, sizes, real, real, kinds.data(), FFTW_ESTIMATE);
   });
 }
 
@@ -56,6 +78,6 @@ void FftwPlan::backward(std::complex<double>* spectrum, double* values) const {
   fftw_execute_dft_c2r(plan_.get(), as_fftw(spectrum), values);
 }
 
-void FftwPlan::hartley(double* values) const { fftw_execute_r2r(plan_.get(), values, values); }
+void FftwPlan::in_place(double* values) const { fftw_execute_r2r(plan_.get(), values, values); }
 
 }  // namespace sparsepic

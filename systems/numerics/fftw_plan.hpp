@@ -3,11 +3,17 @@
 #include <complex>
 #include <memory>
 
-#include "components/mesh.hpp"
+#include "systems/numerics/extent.hpp"
 
 struct fftw_plan_s;
 
 namespace sparsepic {
+
+// From real values to real amplitudes along one axis.
+struct RealTransform {
+  enum Family { hartley, cosine, sine } family = hartley;
+  int type = 1;  // of a cosine or sine transform, from 1 to 4
+};
 
 // An unnormalised transform of one grid's nodal values. It serves any arrays that come from Buffers.
 class FftwPlan {
@@ -15,16 +21,19 @@ class FftwPlan {
   enum class Kind {
     forward,   // real to half spectrum
     backward,  // half spectrum, which it destroys, to real
-    hartley,   // in place, along each axis
   };
 
   FftwPlan(Kind kind, const Levels& levels, int dimension);
+  FftwPlan(const std::array<RealTransform, 3>& transforms, const Extent& extent, int dimension);
 
   void forward(const double* values, std::complex<double>* spectrum) const;
   void backward(std::complex<double>* spectrum, double* values) const;
-  void hartley(double* values) const;
+  void in_place(double* values) const;
 
  private:
+  template <class Make>
+  void make_plan(const Extent& extent, const Make& make);
+
   std::shared_ptr<fftw_plan_s> plan_;
 };
 

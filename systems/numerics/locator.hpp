@@ -30,8 +30,6 @@ struct Locator {
     }
   }
   Locator(const MeshShape& mesh, const Layer& layer) : Locator(mesh, layer.levels, layer.shift) {}
-  Locator(const MeshShape& mesh, const Grid& grid)
-      : Locator(mesh, grid.levels, {grid.shift(0), grid.shift(1), grid.shift(2)}) {}
 };
 
 // A vector column of a chunk, as kernels take it.

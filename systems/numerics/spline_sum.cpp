@@ -11,6 +11,26 @@
 namespace sparsepic {
 namespace {
 
+NodeLine line_of(const SplineSum& sum, int axis, int level) {
+  return sum.grid({level, level, level}).line(axis);
+}
+
+AxisMatrix shapes_along(const SplineSum& sum, int axis) {
+  return axis == sum.slope_axis ? slope_matrix(sum.degree) : spline_matrix(sum.degree);
+}
+
+// The mean over the domain of each node's shape along one axis.
+std::vector<double> shape_means(const SplineSum& sum, int axis, const NodeLine& line) {
+  const auto cells = static_cast<double>(line.cells);
+  std::vector<double> means(line.nodes, sum.walled[axis] || axis == sum.slope_axis ? 0 : 1 / cells);
+  if (!sum.walled[axis]) return means;
+  const AxisMatrix shapes = shapes_along(sum, axis);
+  for (std::size_t cell = 0; cell < line.cells; ++cell)
+    for (int i = 0; i <= sum.degree; ++i)
+      for (int a = 0; a <= sum.degree; ++a) means[line.node(cell, i)] += shapes[i][a] / (a + 1) / cells;
+  return means;
+}
+
 // The nodes of one axis that reach a point, and their weights there.
 struct AxisStencil {
   int size = 1;
@@ -19,12 +39,14 @@ struct AxisStencil {
 
   AxisStencil(const SplineSum& sum, int axis, int level, double place) {
     if (axis >= sum.dimension) return;
-    const AxisMatrix splines = axis == sum.slope_axis ? slope_matrix(sum.degree) : spline_matrix(sum.degree);
+    const AxisMatrix splines = shapes_along(sum, axis);
     const double cells = std::ldexp(place, level);
-    const auto cell = static_cast<std::size_t>(cells);
+    const NodeLine line = line_of(sum, axis, level);
+    const std::size_t cell =
+        std::min(static_cast<std::size_t>(cells), sum.walled[axis] ? line.cells - 1 : SIZE_MAX);
     size = sum.degree + 1;
     for (int i = 0; i < size; ++i) {
-      node[i] = (cell + i - nodes_behind(sum.degree)) & ((std::size_t{1} << level) - 1);
+      node[i] = line.node(cell, i);
       weight[i] = polynomial_at(splines[i], cells - static_cast<double>(cell));
     }
   }
@@ -39,39 +61,46 @@ struct AxisStencil {
 // By the level of a term, the stencil of each sample point of one axis.
 using AxisStencils = std::map<int, std::vector<AxisStencil>>;
 
-AxisStencils stencils_along(const SplineSum& sum, int axis, int level) {
+AxisStencils stencils_along(const SplineSum& sum, int axis, const Levels& levels) {
   AxisStencils by_level;
-  const int points = axis < sum.dimension ? 1 << level : 1;
+  const std::size_t points = sum.points(levels)[axis];
   for (const SplineSum::Term& term : sum.terms) {
     std::vector<AxisStencil>& stencils = by_level[term.levels[axis]];
-    for (auto j = std::ssize(stencils); j < points; ++j)
-      stencils.emplace_back(sum, axis, term.levels[axis], static_cast<double>(j) / points);
+    for (std::size_t j = stencils.size(); j < points; ++j)
+      stencils.emplace_back(sum, axis, term.levels[axis], std::ldexp(static_cast<double>(j), -levels[axis]));
   }
   return by_level;
 }
 
 }  // namespace
 
+SplineSum SplineSum::on(const MeshShape& mesh) {
+  return {mesh.dimension, mesh.degree, -1, {}, {mesh.has_walls(0), mesh.has_walls(1), mesh.has_walls(2)}};
+}
+
+Extent SplineSum::points(const Levels& levels) const { return extent_of({levels, 1, -1, 1, walled}); }
+
 // One axis at a time. Terms with the same level in y share that last and largest stage.
-void SplineSum::sample(int level, std::size_t first_x, std::span<double> out) const {
-  const std::size_t side = std::size_t{1} << level, depth = dimension == 3 ? side : 1;
-  const AxisStencils along_y = stencils_along(*this, 1, level), along_z = stencils_along(*this, 2, level);
+void SplineSum::sample(const Levels& levels, std::size_t first_x, std::span<double> out) const {
+  const std::size_t side = points(levels)[1], depth = points(levels)[2];
+  const AxisStencils along_y = stencils_along(*this, 1, levels), along_z = stencils_along(*this, 2, levels);
   parallel_each(out.size() / (side * depth), static_cast<double>(10 * side * depth), [&](std::size_t slice) {
-    const double x = static_cast<double>(first_x + slice) / static_cast<double>(side);
+    const double x = std::ldexp(static_cast<double>(first_x + slice), -levels[0]);
     double* const result = out.data() + slice * side * depth;
     std::fill_n(result, side * depth, 0.0);
     std::vector<double> at_x, at_z;
     for (const auto& [y_level, y_stencils] : along_y) {
-      const std::size_t rows = std::size_t{1} << y_level;
+      const std::size_t rows = line_of(*this, 1, y_level).nodes;
       at_z.assign(rows * depth, 0);
       for (const Term& term : terms) {
         if (term.levels[1] != y_level) continue;
-        at_x.assign(rows << term.levels[2], 0);
+        const std::size_t columns = grid(term.levels).nodes(2);
+        at_x.assign(rows * columns, 0);
         AxisStencil(*this, 0, term.levels[0], x).add_rows(term.values, at_x.size(), term.factor, at_x.data());
         const std::vector<AxisStencil>& z_stencils = along_z.at(term.levels[2]);
         for (std::size_t y = 0; y < rows; ++y)
           for (std::size_t z = 0; z < depth; ++z)
-            z_stencils[z].add_rows(&at_x[y << term.levels[2]], 1, 1, &at_z[y * depth + z]);
+            z_stencils[z].add_rows(&at_x[y * columns], 1, 1, &at_z[y * depth + z]);
       }
       for (std::size_t y = 0; y < side; ++y)
         y_stencils[y].add_rows(at_z.data(), depth, 1, result + y * depth);
@@ -79,10 +108,42 @@ void SplineSum::sample(int level, std::size_t first_x, std::span<double> out) co
   });
 }
 
-std::vector<double> SplineSum::sample(int level) const {
-  std::vector<double> values(std::size_t{1} << (level * dimension));
-  sample(level, 0, values);
+std::vector<double> SplineSum::sample(const Levels& levels) const {
+  std::vector<double> values(entry_count(points(levels)));
+  sample(levels, 0, values);
   return values;
+}
+
+// The axis becomes a periodic one of level 0, whose only spline is 1 everywhere.
+SplineSum SplineSum::mean_along(int axis) const {
+  if (axis >= dimension) return *this;
+  SplineSum mean = *this;
+  mean.walled[axis] = false;
+  if (axis == slope_axis) mean.slope_axis = -1;
+  if (axis == dimension - 1) --mean.dimension;
+  const auto tables = std::make_shared<std::vector<std::vector<double>>>();
+  for (Term& term : mean.terms) {
+    const Grid whole = grid(term.levels);
+    const NodeLine line = whole.line(axis);
+    const std::vector<double> weights = shape_means(*this, axis, line);
+    std::vector<double>& table = tables->emplace_back(whole.nodes() / line.nodes);
+    for (std::size_t first = 0; first < table.size(); first += line.stride)
+      for (const double weight : weights)
+        for (std::size_t i = 0; i < line.stride; ++i) table[first + i] += weight * *term.values++;
+    term.levels[axis] = 0;
+    term.values = table.data();
+  }
+  mean.storage = tables;
+  return mean;
+}
+
+std::vector<double> SplineSum::profile(int axis, int level) const {
+  SplineSum mean = *this;
+  for (int other = dimension - 1; other >= 0; --other)
+    if (other != axis) mean = mean.mean_along(other);
+  Levels levels{};
+  levels[axis] = level;
+  return mean.sample(levels);
 }
 
 double SplineSum::value_at(const std::array<double, 3>& place) const {
@@ -93,7 +154,7 @@ double SplineSum::value_at(const std::array<double, 3>& place) const {
         z(*this, 2, levels[2], place[2]);
     for (int i = 0; i < x.size; ++i)
       for (int j = 0; j < y.size; ++j)
-        z.add_rows(term.values + ((x.node[i] << levels[1] | y.node[j]) << levels[2]), 1,
+        z.add_rows(term.values + entry_at(extent_of(grid(levels)), {x.node[i], y.node[j], 0}), 1,
                    term.factor * x.weight[i] * y.weight[j], &sum);
   }
   return sum;
@@ -101,7 +162,7 @@ double SplineSum::value_at(const std::array<double, 3>& place) const {
 
 SplineSum potential_sum(const Context& context) {
   const Mesh& mesh = context.mesh();
-  SplineSum sum{mesh.dimension, mesh.degree};
+  SplineSum sum = SplineSum::on(mesh);
   for (int g = 0; g < mesh.grid_count(); ++g)
     sum.terms.push_back(
         {mesh.grids[g].levels, context.read(components::potential, g).data(), mesh.grids[g].coefficient});
@@ -110,7 +171,8 @@ SplineSum potential_sum(const Context& context) {
 
 SplineSum field_sum(const Context& context, int axis) {
   const Mesh& mesh = context.mesh();
-  SplineSum sum{mesh.dimension, mesh.degree, uses_slope(mesh) ? axis : -1};
+  SplineSum sum = SplineSum::on(mesh);
+  if (uses_slope(mesh)) sum.slope_axis = axis;
   for (int g = 0; g < mesh.grid_count(); ++g) {
     const Grid& grid = mesh.grids[g];
     const double* source = context.read(field_source(mesh), g).data();

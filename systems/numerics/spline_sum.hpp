@@ -1,10 +1,12 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "engine/api/task.hpp"
+#include "systems/numerics/extent.hpp"
 
 namespace sparsepic {
 
@@ -20,10 +22,23 @@ struct SplineSum {
   int degree = 1;
   int slope_axis = -1;  // along which each term is differentiated, in units of its own cell
   std::vector<Term> terms{};
+  std::array<bool, 3> walled{};
+  std::shared_ptr<const std::vector<std::vector<double>>> storage{};  // of terms that nothing else holds
 
-  // Exact values at the points j h of the regular grid of this level, x slowest: whole slices from `first_x`.
-  void sample(int level, std::size_t first_x, std::span<double> out) const;
-  std::vector<double> sample(int level) const;
+  // With no terms yet.
+  static SplineSum on(const MeshShape& mesh);
+
+  Grid grid(const Levels& levels) const { return {levels, 1, -1, degree, walled}; }
+  // The regular grid of these levels has the points j h, from 0 up to the high wall or one short of the
+  // period.
+  Extent points(const Levels& levels) const;
+  // Exact values at those points, x slowest: whole slices from `first_x`.
+  void sample(const Levels& levels, std::size_t first_x, std::span<double> out) const;
+  std::vector<double> sample(const Levels& levels) const;
+  // The exact mean along one axis, as a function that no longer varies along it.
+  SplineSum mean_along(int axis) const;
+  // The mean over the other axes, at the points of one.
+  std::vector<double> profile(int axis, int level) const;
   // At a place given as fractions of the domain.
   double value_at(const std::array<double, 3>& place) const;
 };

@@ -16,13 +16,10 @@ constexpr double polynomial_at(const std::array<double, max_degree + 1>& coeffic
   return value;
 }
 
-// A particle in cell c touches the degree + 1 nodes from c - nodes_behind(degree) upwards.
-constexpr int nodes_behind(int degree) { return degree / 2; }
-
-// Where node j sits, less j, in cells.
+// Nodes sit this far past the cell edges, in cells.
 constexpr double node_offset(int degree) { return degree % 2 == 0 ? 0.5 : 0; }
 
-// [i][a]: the coefficient of xi^a in the weight of the i-th of those nodes.
+// [i][a]: the coefficient of xi^a in the weight of the i-th node that a cell meets.
 constexpr AxisMatrix spline_matrix(int degree) {
   AxisMatrix weights{};
   weights[0][0] = 1;
@@ -91,10 +88,10 @@ std::array<double, Size> apply_along(const AxisMatrix& matrix, const std::array<
 template <int Dim, int Degree>
 Tensor<Dim, Degree> apply_on_all_axes(const std::array<AxisMatrix, 3>& matrices,
                                       const Tensor<Dim, Degree>& in) {
-  const Tensor<Dim, Degree> plane =
-      apply_along<Degree, 1>(matrices[1], apply_along<Degree, 0>(matrices[0], in));
-  if constexpr (Dim == 3) return apply_along<Degree, 2>(matrices[2], plane);
-  return plane;
+  Tensor<Dim, Degree> out = apply_along<Degree, 0>(matrices[0], in);
+  if constexpr (Dim > 1) out = apply_along<Degree, 1>(matrices[1], out);
+  if constexpr (Dim > 2) out = apply_along<Degree, 2>(matrices[2], out);
+  return out;
 }
 
 }  // namespace sparsepic

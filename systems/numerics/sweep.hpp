@@ -61,16 +61,16 @@ inline bool is_occupied(std::span<const std::uint8_t> occupancy, std::size_t til
 
 // The nodes that a box of a grid's own layer touches, in the order of a Tensor.
 template <int Dim, int Degree>
-std::array<std::size_t, power(Degree + 1, Dim)> stencil(const Layer& layer, const Grid& grid,
+std::array<std::size_t, power(Degree + 1, Dim)> stencil(const Layer& layer,
+                                                        const std::array<NodeLine, 3>& lines,
                                                         std::size_t box) {
   std::array<std::size_t, power(Degree + 1, Dim)> nodes;
   nodes[0] = 0;
   for (int axis = 0, filled = 1; axis < Dim; ++axis, filled *= Degree + 1) {
-    const std::size_t first = (box >> layer.shift[axis]) - nodes_behind(Degree);
-    const std::size_t mask = (std::size_t{1} << grid.levels[axis]) - 1;
+    const NodeLine& line = lines[axis];
+    const std::size_t cell = box >> layer.shift[axis] & (line.cells - 1);
     for (int i = Degree; i >= 0; --i)
-      for (int k = 0; k < filled; ++k)
-        nodes[i * filled + k] = nodes[k] + (((first + i) & mask) << grid.shift(axis));
+      for (int k = 0; k < filled; ++k) nodes[i * filled + k] = nodes[k] + line.node(cell, i) * line.stride;
   }
   return nodes;
 }

@@ -12,9 +12,12 @@ void install_output(Setup& setup) {
   if (output.history_every > 0) install_history(setup);
   if (output.fields_every > 0 || output.particles_every > 0) install_snapshots(setup);
   if (output.pictures_every > 0) install_pictures(setup);
-  if ((output.fields_every > 0 || output.pictures_every > 0) && output.level < setup.mesh.level)
-    setup.note(
-        fmt::format("fields are written at output.level = {}, which is coarser than the mesh", output.level));
+  if ((output.fields_every > 0 || output.pictures_every > 0) &&
+      !refines(output.levels, setup.mesh.finest_levels()))
+    setup.note(fmt::format("fields are written at output.level = {}, which is coarser than the mesh",
+                           output.levels == setup.mesh.on_each_axis(output.levels[0])
+                               ? std::to_string(output.levels[0])
+                               : setup.mesh.label(output.levels)));
   if ((output.fields_every > 0 || output.particles_every > 0) && !setup.scene.units)
     setup.note("without [units], snapshots are in the scene's units, though readers will label them as SI");
 }

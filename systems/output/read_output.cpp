@@ -1,8 +1,37 @@
+#include <fmt/format.h>
+
 #include <algorithm>
 
+#include "engine/mesh/cover.hpp"
+#include "engine/mesh/read_levels.hpp"
 #include "systems/output/output.hpp"
 
 namespace sparsepic {
+namespace {
+
+// The mesh's own levels, with the finest lowered until a snapshot is of a handy size. As TOML.
+std::string usual_output_level(const MeshShape& mesh) {
+  Levels levels = mesh.finest_levels();
+  while (level_sum(levels) > (mesh.dimension == 3 ? 24 : 22)) --*std::ranges::max_element(levels);
+  if (levels == mesh.on_each_axis(levels[0])) return std::to_string(levels[0]);
+  return fmt::format("[{}]", fmt::join(levels.begin(), levels.begin() + mesh.dimension, ", "));
+}
+
+void read_output_levels(const Options& table, const MeshShape& mesh, OutputSpec& output) {
+  constexpr int usual_picture_level = 11;
+  const int max_level = max_mesh_level(mesh.dimension);
+  const int max_bits = std::array{max_level, 24, 30}[mesh.dimension - 1];
+  const Value value = table.get("level", usual_output_level(mesh));
+  output.levels = value.is_list()
+                      ? read_levels(value, mesh.dimension, mesh.on_each_axis(max_level))
+                      : mesh.on_each_axis(static_cast<int>(value.integer(1, max_bits / mesh.dimension)));
+  if (level_sum(output.levels) > max_bits)
+    value.reject(fmt::format("gives 2^{} points; the limit is 2^{}", level_sum(output.levels), max_bits));
+  output.level = std::clamp(std::ranges::max(output.levels), 1,
+                            std::max(usual_picture_level, std::min(output.levels[0], output.levels[1])));
+}
+
+}  // namespace
 
 void read_output(const Options& root, Scene& scene) {
   const Options table = root.table("output");
@@ -24,9 +53,7 @@ void read_output(const Options& root, Scene& scene) {
       mode.reject("this mode is listed twice");
     output.modes.push_back(waves);
   }
-  const int usual_level = std::min(mesh.level, mesh.dimension == 2 ? 11 : 8);
-  output.level = static_cast<int>(
-      table.get("level", std::to_string(usual_level)).integer(1, mesh.dimension == 2 ? 12 : 10));
+  read_output_levels(table, mesh, output);
 }
 
 }  // namespace sparsepic

@@ -82,6 +82,7 @@ void install_exact_push(Setup& setup) {
   if (!is_constant(scene.magnetic))
     throw InputError("systems.push = \"exact\" needs a uniform, steady external.magnetic; use \"boris\"");
   Access access = Access().updates(components::velocity).reads_if_present(components::electric, 2);
+  if (scene.mesh.dimension == 1) access.reads_if_present(components::electric, 1);
   for (int axis = 0; axis < scene.mesh.dimension; ++axis)
     access.updates(components::position, axis).reads(components::electric, axis);
   setup.add_particle_task("", access, [&scene](const Chunk& chunk) { push_exactly(scene, chunk); });

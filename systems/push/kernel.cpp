@@ -74,7 +74,8 @@ template <int Dim, int Axes, Rotation Turn>
     }
   }
 
-  bool finite = Axes == Dim || all_below(largest[Axes - 1], INFINITY);
+  bool finite = true;
+  for (int axis = Dim; axis < Axes; ++axis) finite &= all_below(largest[axis], INFINITY);
   for (int axis = 0; axis < Dim; ++axis)
     if (constants.periodic[axis] && !all_below(largest[axis], constants.cells))
       finite &= wrap(columns.position[axis], columns.rows, constants.cells);
@@ -84,6 +85,7 @@ template <int Dim, int Axes, Rotation Turn>
 template <Rotation Turn>
 PushKernel with_axes(int dimension, int velocity_axes) {
   if (dimension == 3) return push<3, 3, Turn>;
+  if (dimension == 1) return velocity_axes == 3 ? push<1, 3, Turn> : push<1, 1, Turn>;
   return velocity_axes == 3 ? push<2, 3, Turn> : push<2, 2, Turn>;
 }
 

@@ -39,7 +39,7 @@ struct PushColumns {
 // Returns whether every particle is still finite.
 using PushKernel = bool (*)(const PushConstants&, const PushColumns&);
 
-// With two velocity axes, vz is left alone.
+// There are `dimension` velocity axes, or three. The others are left alone.
 template <Isa>
 PushKernel push_kernel(int dimension, int velocity_axes, Rotation rotation);
 

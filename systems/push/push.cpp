@@ -15,11 +15,12 @@ Rotation rotation_in(const Scene& scene) {
              : Rotation::uniform;
 }
 
-// In 2D, vz cannot change unless a field couples to it.
+// A velocity along an axis that the domain lacks cannot change unless a field couples to it.
 int moving_axes(const Scene& scene) {
   const bool planar =
       scene.magnetic[0].is_zero() && scene.magnetic[1].is_zero() && scene.electric[2].is_zero();
-  return scene.mesh.dimension == 2 && planar ? 2 : 3;
+  const bool linear = planar && scene.magnetic[2].is_zero() && scene.electric[1].is_zero();
+  return (scene.mesh.dimension == 1 ? linear : planar) ? scene.mesh.dimension : 3;
 }
 
 class Boris : public ParticleWork {
@@ -37,7 +38,8 @@ class Boris : public ParticleWork {
     for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
       access.updates(components::position, axis).reads(components::electric, axis);
     for (int axis = 0; axis < axes_; ++axis) access.updates(components::velocity, axis);
-    if (axes_ > scene_.mesh.dimension) access.reads_if_present(components::electric, 2);
+    for (int axis = scene_.mesh.dimension; axis < axes_; ++axis)
+      access.reads_if_present(components::electric, axis);
     if (rotation_ == Rotation::varying) access.reads(components::magnetic);
     return access;
   }
@@ -66,7 +68,8 @@ class Boris : public ParticleWork {
                         read_axes(chunk, components::electric, axes_),
                         read_axes(chunk, components::magnetic, rotation_ == Rotation::varying ? 3 : 0),
                         padded_rows(chunk.count)};
-    if (columns.electric[2] == nullptr) columns.electric[2] = zeros.data();
+    for (const double*& field : columns.electric)
+      if (field == nullptr) field = zeros.data();
     if (!kernel_(constants_[chunk.species->index], columns))
       refuse_not_finite(chunk.clock->step, chunk.species->name);
   }

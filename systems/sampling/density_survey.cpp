@@ -131,8 +131,8 @@ std::vector<SurveyCell> survey_density(const Expression& density, const MeshShap
     throw InputError(fmt::format(
         "{}: is zero wherever it was sampled, as at {}; a shape must be wider than 1/{} of the domain",
         density.source,
-        describe_position({mesh.length[0] / 2, mesh.length[1] / 2, mesh.length[2] / 2}, mesh.dimension),
-        mesh.dimension == 2 ? 1000 : 100));
+        describe_position({mesh.place(0, 0.5), mesh.place(1, 0.5), mesh.place(2, 0.5)}, mesh.dimension),
+        mesh.dimension < 3 ? 1000 : 100));
   survey.refine(std::size_t{1} << (depth - 1));
   survey.sum_upwards();
   return std::move(survey.cells);

@@ -88,7 +88,7 @@ class BoxIntegral {
 
   // A slight shift keeps the samples off the domain's sides and centre, where formulas are often singular.
   double at(std::size_t depth, double fraction) {
-    point_[axes_[depth]] = (1.3e-13 + fraction * (1 - 3.7e-13)) * mesh_.length[axes_[depth]];
+    point_[axes_[depth]] = mesh_.place(axes_[depth], 1.3e-13 + fraction * (1 - 3.7e-13));
     return mean(depth + 1);
   }
 

@@ -20,7 +20,7 @@ class Profile {
       : expression_(expression), mesh_(mesh), may_be_negative_(may_be_negative), evaluate_(expression) {}
 
   double operator()(const UnitPoint& at) {
-    const Point point{at[0] * mesh_.length[0], at[1] * mesh_.length[1], at[2] * mesh_.length[2], 0};
+    const Point point{mesh_.place(0, at[0]), mesh_.place(1, at[1]), mesh_.place(2, at[2]), 0};
     const double value = evaluate_(point);
     if (!std::isfinite(value) || (value < 0 && !may_be_negative_)) [[unlikely]]
       refuse(fmt::format("is {} at {}",

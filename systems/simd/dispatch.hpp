@@ -15,6 +15,7 @@ auto with_shape(int dimension, int degree, Pick pick) {
     if (degree == 2) return pick.template operator()<Dim, 2>();
     return pick.template operator()<Dim, 3>();
   };
+  if (dimension == 1) return with_degree.template operator()<1>();
   return dimension == 2 ? with_degree.template operator()<2>() : with_degree.template operator()<3>();
 }
 
@@ -23,7 +24,7 @@ template <class Pick>
 auto with_shape_and_axis(int dimension, int degree, int axis, Pick pick) {
   return with_shape(dimension, degree, [&]<int Dim, int Degree>() {
     if (axis == 0) return pick.template operator()<Dim, Degree, 0>();
-    if (axis == 1) return pick.template operator()<Dim, Degree, 1>();
+    if (axis == 1) return pick.template operator()<Dim, Degree, Dim / 2>();
     return pick.template operator()<Dim, Degree, Dim - 1>();
   });
 }

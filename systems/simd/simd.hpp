@@ -54,14 +54,20 @@ void add_to(double* target, Short values) {
 
 // One particle's field. In 3D the fourth lane is idle, so tables keep a spare double at their end.
 template <int Dim>
-using FieldVector = std::conditional_t<Dim == 2, Pair, Quad>;
+using FieldVector = std::conditional_t<Dim == 1, double, std::conditional_t<Dim == 2, Pair, Quad>>;
+
+inline double lane(double field, int /*axis*/) { return field; }
+template <class Short>
+double lane(Short field, int axis) {
+  return field[axis];
+}
 
 // Puts, or adds, two particles' fields into neighbouring rows of the columns.
 template <int Dim, bool Add>
 void store_fields(const std::array<double*, 3>& columns, std::size_t row, FieldVector<Dim> first,
                   FieldVector<Dim> second) {
   for (int axis = 0; axis < Dim; ++axis) {
-    Pair both{first[axis], second[axis]};
+    Pair both{lane(first, axis), lane(second, axis)};
     if constexpr (Add) both += load_short<Pair>(columns[axis] + row);
     std::memcpy(columns[axis] + row, &both, sizeof both);
   }

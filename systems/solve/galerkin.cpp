@@ -22,33 +22,36 @@ struct Unknown {
   std::uint32_t entry;
 };
 
-// The Laplacian on every basis function but the constant. The mass matrix is the identity, so it is a sum
-// of one-axis operators.
+// The Laplacian on every basis function but the constant, which a conductor rules out anyway. The mass matrix
+// is the identity, so it is a sum of one-axis operators.
 SparseMatrix assemble(const Mesh& mesh, const GalerkinBasis& basis, std::vector<Unknown>& unknowns) {
   std::vector<std::vector<int>> numbers(mesh.grids.size());
   for (int g = 0; g < mesh.grid_count(); ++g) {
-    numbers[g].resize(mesh.grids[g].nodes());
-    for (std::uint32_t entry = 1; entry < numbers[g].size(); ++entry)
-      if (basis.owner(basis.index_of(g, entry)) == g) {
+    numbers[g].resize(entry_count(basis.functions(g)));
+    for (std::uint32_t entry = mesh.has_conductor() ? 0 : 1; entry < numbers[g].size(); ++entry)
+      if (basis.owner(index_at(basis.functions(g), entry)) == g) {
         numbers[g][entry] = static_cast<int>(unknowns.size());
         unknowns.push_back({g, entry});
       }
   }
-  const auto number_of = [&](const GalerkinBasis::Index& index) {
+  const auto number_of = [&](const Extent& index) {
     const int g = basis.owner(index);
-    return numbers[g][index[0] << mesh.grids[g].shift(0) | index[1] << mesh.grids[g].shift(1) | index[2]];
+    return numbers[g][entry_at(basis.functions(g), index)];
   };
 
-  std::vector<std::vector<GalerkinBasis::Coupling>> couplings(std::size_t{1} << mesh.level);
-  for (std::size_t i = 0; i < couplings.size(); ++i) couplings[i] = basis.couplings(i);
+  std::array<std::vector<std::vector<AxisBasis::Coupling>>, 3> couplings;
+  for (int axis = 0; axis < mesh.dimension; ++axis)
+    for (std::size_t i = 0; i < basis.axes[axis].size(); ++i)
+      couplings[axis].push_back(basis.axes[axis].couplings(i));
   SparseMatrix matrix{static_cast<int>(unknowns.size()), {}};
   for (int row = 0; row < matrix.size; ++row)
     for (int axis = 0; axis < mesh.dimension; ++axis) {
-      GalerkinBasis::Index index = basis.index_of(unknowns[row].grid, unknowns[row].entry);
-      for (const auto& [other, stiffness] : couplings[index[axis]]) {
+      Extent index = index_at(basis.functions(unknowns[row].grid), unknowns[row].entry);
+      for (const auto& [other, stiffness] : couplings[axis][index[axis]]) {
         index[axis] = other;
         const int column = number_of(index);
-        const double value = stiffness * mesh.volume() / (mesh.length[axis] * mesh.length[axis]);
+        const double value =
+            mesh.permittivity * stiffness * mesh.volume() / (mesh.length[axis] * mesh.length[axis]);
         matrix.entries.push_back({row, column, value});
         if (column != row) matrix.entries.push_back({column, row, value});
       }
@@ -75,7 +78,7 @@ std::vector<int> connected_roots(const SparseMatrix& matrix) {
 // Only related frequencies couple, so the system falls into independent groups, solved side by side.
 class Galerkin {
  public:
-  Galerkin(const Mesh& mesh, const MakeSolver& make_solver) : basis(mesh) {
+  Galerkin(const Mesh& mesh, const MakeSolver& make_solver) : basis(mesh, mesh.boundary) {
     std::vector<Unknown> unknowns;
     const SparseMatrix matrix = assemble(mesh, basis, unknowns);
     const std::vector<int> roots = connected_roots(matrix);
@@ -117,7 +120,7 @@ class Galerkin {
     });
   }
 
-  const GalerkinBasis basis;
+  GalerkinBasis basis;
 
  private:
   struct Group {
@@ -170,7 +173,7 @@ void install_galerkin(Setup& setup, const MakeSolver& make_solver) {
         });
     // Assembly holds a few copies of the matrix, whose rows lengthen with the levels above min_level.
     const double entries_per_node =
-        1 + static_cast<double>(mesh.level - mesh.min_level) / (1 << (mesh.dimension - 2));
+        1 + static_cast<double>(mesh.level - mesh.min_level) / (mesh.dimension == 3 ? 2 : 1);
     setup.reserve(static_cast<double>(mesh.grids[g].nodes()) * (80 + 40 * entries_per_node));
   }
   setup.add_task("", Access().reads(load).writes(solution),

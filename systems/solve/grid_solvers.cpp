@@ -2,150 +2,172 @@
 
 #include <cmath>
 #include <numbers>
-#include <numeric>
 
 #include "components/buffer.hpp"
-#include "engine/api/parallel.hpp"
 #include "systems/numerics/density.hpp"
-#include "systems/numerics/fftw_plan.hpp"
 #include "systems/numerics/nodal_field.hpp"
-#include "systems/solve/sparse_solver.hpp"
+#include "systems/numerics/wave_transform.hpp"
+#include "systems/solve/differences.hpp"
 
 namespace sparsepic {
 namespace {
 
 using Complex = std::complex<double>;
 
-std::size_t neighbour(const Grid& grid, std::size_t node, int axis, int step) {
-  const std::size_t mask = ((std::size_t{1} << grid.levels[axis]) - 1) << grid.shift(axis);
-  return (node & ~mask) | ((node + (static_cast<std::size_t>(step) << grid.shift(axis))) & mask);
-}
+// Each takes an axis's k h / 2. The Laplacian is the sum of curvature / h^2 over the axes, times the product
+// of their smoothing.
+struct Symbols {
+  std::function<double(double angle)> curvature, smoothing;
+};
 
-void centred_differences(const Mesh& mesh, const Grid& grid, std::span<const double> potential,
-                         std::span<double> field) {
-  parallel_ranges(potential.size(), mesh.dimension, [&](std::size_t first, std::size_t last) {
-    for (int axis = 0; axis < mesh.dimension; ++axis) {
-      const double factor = 0.5 / cell_width(mesh, grid, axis);
-      double* component = field.data() + axis * potential.size();
-      for (std::size_t node = first; node < last; ++node)
-        component[node] =
-            factor * (potential[neighbour(grid, node, axis, -1)] - potential[neighbour(grid, node, axis, 1)]);
-    }
-  });
-}
-
-// A grid's half spectrum, with the factor that turns charge into potential at each frequency.
-class Spectrum {
- public:
-  // Each takes an axis's k h / 2, in [-pi/2, pi/2]. The Laplacian is the sum of curvature / h^2 over the
-  // axes, times the product of their smoothing.
-  using Symbol = std::function<double(double angle)>;
-
-  Spectrum(const Mesh& mesh, const Grid& grid, const Symbol& curvature, const Symbol& smoothing)
-      : forward(FftwPlan::Kind::forward, grid.levels, mesh.dimension),
-        backward(FftwPlan::Kind::backward, grid.levels, mesh.dimension) {
+// The factor that turns charge into potential for each of a grid's waves.
+struct Response {
+  // With `halved`, the last axis has no negative frequencies.
+  Response(const Mesh& mesh, const Grid& grid, const Symbols& symbols, bool halved) {
     std::array<std::vector<double>, 3> curvatures, smoothings;
     for (int axis = 0; axis < 3; ++axis) {
-      const int size = 1 << grid.levels[axis];
       const double width = cell_width(mesh, grid, axis);
-      for (int k = 0; k < (axis == mesh.dimension - 1 ? size / 2 + 1 : size); ++k) {
-        const double angle = std::numbers::pi * (2 * k > size ? k - size : k) / size;
-        curvatures[axis].push_back(curvature(angle) / (width * width));
-        smoothings[axis].push_back(smoothing(angle));
-        wavenumbers[axis].push_back(2 * k == size ? 0 : 2 * angle / width);
+      for (const double angle : wave_angles(AxisImages(grid, mesh.boundary, axis))) {
+        if (halved && axis == mesh.dimension - 1 && angle < 0) break;
+        curvatures[axis].push_back(symbols.curvature(angle) / (width * width));
+        smoothings[axis].push_back(symbols.smoothing(angle));
+        wavenumbers[axis].push_back(angle == std::numbers::pi / 2 ? 0 : 2 * angle / width);
       }
+      waves[axis] = wavenumbers[axis].size();
     }
-    green_ = Buffer<double>(curvatures[0].size() * curvatures[1].size() * curvatures[2].size());
-    values = Buffer<Complex>(green_.size());
-    for_each([&](std::size_t entry, const std::array<std::size_t, 3>& k) {
+    factors.resize(entry_count(waves));
+    for_each_entry(waves, [&](std::size_t entry, const Extent& k) {
       const double laplacian = (curvatures[0][k[0]] + curvatures[1][k[1]] + curvatures[2][k[2]]) *
                                smoothings[0][k[0]] * smoothings[1][k[1]] * smoothings[2][k[2]];
-      green_[entry] = entry == 0 ? 0 : 1 / (laplacian * mesh.volume());  // the mean is the background
+      const bool is_background = entry == 0 && !mesh.has_conductor();
+      factors[entry] = is_background ? 0 : 1 / (laplacian * mesh.volume() * mesh.permittivity);
     });
   }
 
-  void solve(std::span<const double> charge) {
-    forward.forward(charge.data(), values.data());
-    parallel_each(values.size(), 1, [&](std::size_t entry) { values[entry] *= green_[entry]; });
+  template <class T>
+  void apply(T* amplitudes) const {
+    parallel_each(factors.size(), 1, [&](std::size_t entry) { amplitudes[entry] *= factors[entry]; });
   }
 
-  template <class Body>
-  void for_each(const Body& body) const {
-    const std::size_t ny = wavenumbers[1].size(), nz = wavenumbers[2].size();
-    parallel_each(wavenumbers[0].size(), static_cast<double>(2 * ny * nz), [&](std::size_t x) {
-      for (std::size_t y = 0; y < ny; ++y)
-        for (std::size_t z = 0; z < nz; ++z) body((x * ny + y) * nz + z, {x, y, z});
-    });
-  }
-
-  FftwPlan forward, backward;
-  Buffer<Complex> values;
+  Extent waves{};
+  std::vector<double> factors;
   std::array<std::vector<double>, 3> wavenumbers;  // zero at the Nyquist frequency, which has no slope
+};
+
+// The potential of a periodic grid, as a half spectrum.
+class PeriodicSpectrum {
+ public:
+  PeriodicSpectrum(const Mesh& mesh, const Grid& grid, const Symbols& symbols)
+      : response_(mesh, grid, symbols, true),
+        forward_(FftwPlan::Kind::forward, grid.levels, mesh.dimension),
+        backward_(FftwPlan::Kind::backward, grid.levels, mesh.dimension),
+        values_(response_.factors.size()) {}
+
+  void solve(const double* charge) {
+    forward_.forward(charge, values_.data());
+    response_.apply(values_.data());
+  }
+  void field(int axis, double* component) {
+    if (!slope_) slope_ = Buffer<Complex>(values_.size());
+    for_each_entry(response_.waves, [&](std::size_t entry, const Extent& k) {
+      const Complex value = values_[entry];
+      slope_[entry] = response_.wavenumbers[axis][k[axis]] * Complex(value.imag(), -value.real());
+    });
+    backward_.backward(slope_.data(), component);
+  }
+  // Uses the spectrum up.
+  void potential(double* values) { backward_.backward(values_.data(), values); }
 
  private:
-  Buffer<double> green_;
+  Response response_;
+  FftwPlan forward_, backward_;
+  Buffer<Complex> values_, slope_;
 };
+
+// The same for a grid with walls, in sines and cosines.
+class WalledSpectrum {
+ public:
+  WalledSpectrum(const Mesh& mesh, const Grid& grid, const Symbols& symbols)
+      : mesh_(mesh),
+        grid_(grid),
+        response_(mesh, grid, symbols, false),
+        transform_(grid, mesh.boundary, mesh.dimension),
+        values_(response_.factors.size()) {}
+
+  void solve(const double* charge) {
+    transform_.forward(charge, values_.data());
+    response_.apply(values_.data());
+  }
+  // A slope turns sines into cosines, as if each wall of its axis were of the other kind, and turns Hartley's
+  // wave k into -k.
+  void field(int axis, double* component) {
+    if (!slopes_[axis]) slopes_[axis].emplace(grid_, with_other_walls(axis), mesh_.dimension);
+    WaveTransform& slope = *slopes_[axis];
+    const AxisImages& own = transform_.folding.axes[axis];
+    const auto lag =
+        static_cast<std::ptrdiff_t>(lowest_half_waves(slope.folding.axes[axis]) - lowest_half_waves(own));
+    const double sign = own.low == Boundary::symmetry ? 1 : -1;
+    for_each_entry(slope.waves(), [&](std::size_t entry, Extent k) {
+      k[axis] = own.is_periodic() ? (own.free_count - k[axis]) % own.free_count : k[axis] + lag;
+      component[entry] = k[axis] >= own.free_count ? 0
+                                                   : sign * response_.wavenumbers[axis][k[axis]] *
+                                                         values_[entry_at(response_.waves, k)];
+    });
+    slope.backward(component, component);
+  }
+  void potential(double* values) { transform_.backward(values_.data(), values); }
+
+ private:
+  Boundaries with_other_walls(int axis) const {
+    Boundaries boundary = mesh_.boundary;
+    for (const int wall : {2 * axis, 2 * axis + 1})
+      if (mesh_.has_walls(axis))
+        boundary[wall] = boundary[wall] == Boundary::conductor ? Boundary::symmetry : Boundary::conductor;
+    return boundary;
+  }
+
+  const Mesh& mesh_;
+  const Grid& grid_;
+  Response response_;
+  WaveTransform transform_;
+  std::array<std::optional<WaveTransform>, 3> slopes_;
+  Buffer<double> values_;
+};
+
+template <class Spectrum>
+GridSolver fd_solver(const Mesh& mesh, const Grid& grid) {
+  const Symbols symbols{[](double angle) { return std::pow(2 * std::sin(angle), 2); },
+                        [](double) { return 1.0; }};
+  return [spectrum = std::make_shared<Spectrum>(mesh, grid, symbols),
+          differences = CentredDifferences(mesh, grid)](
+             std::span<const double> charge, std::span<double> potential, std::span<double> field) {
+    spectrum->solve(charge.data());
+    spectrum->potential(potential.data());
+    differences(potential, field);
+  };
+}
+
+template <class Spectrum>
+GridSolver spectral_solver(const Mesh& mesh, const Grid& grid) {
+  const Symbols symbols{[](double angle) { return 4 * angle * angle; },
+                        [&](double angle) { return std::pow(spline_transform(mesh.degree, angle), 2); }};
+  return [&mesh, spectrum = std::make_shared<Spectrum>(mesh, grid, symbols)](
+             std::span<const double> charge, std::span<double> potential, std::span<double> field) {
+    spectrum->solve(charge.data());
+    for (int axis = 0; axis < mesh.dimension; ++axis) spectrum->field(axis, &field[axis * potential.size()]);
+    spectrum->potential(potential.data());
+  };
+}
 
 }  // namespace
 
 GridSolver make_fd_solver(const Mesh& mesh, const Grid& grid) {
-  const auto spectrum = std::make_shared<Spectrum>(
-      mesh, grid, [](double angle) { return std::pow(2 * std::sin(angle), 2); }, [](double) { return 1.0; });
-  return [&mesh, &grid, spectrum](std::span<const double> charge, std::span<double> potential,
-                                  std::span<double> field) {
-    spectrum->solve(charge);
-    spectrum->backward.backward(spectrum->values.data(), potential.data());
-    centred_differences(mesh, grid, potential, field);
-  };
+  return mesh.has_walls() ? fd_solver<WalledSpectrum>(mesh, grid) : fd_solver<PeriodicSpectrum>(mesh, grid);
 }
 
 GridSolver make_spectral_solver(const Mesh& mesh, const Grid& grid) {
-  const auto spectrum = std::make_shared<Spectrum>(
-      mesh, grid, [](double angle) { return 4 * angle * angle; },
-      [&](double angle) { return std::pow(spline_transform(mesh.degree, angle), 2); });
-  const auto slope = std::make_shared<Buffer<Complex>>(spectrum->values.size());
-  return [&mesh, spectrum, slope](std::span<const double> charge, std::span<double> potential,
-                                  std::span<double> field) {
-    spectrum->solve(charge);
-    for (int axis = 0; axis < mesh.dimension; ++axis) {
-      spectrum->for_each([&](std::size_t entry, const std::array<std::size_t, 3>& k) {
-        const Complex value = spectrum->values[entry];
-        (*slope)[entry] = spectrum->wavenumbers[axis][k[axis]] * Complex(value.imag(), -value.real());
-      });
-      spectrum->backward.backward(slope->data(), field.data() + axis * potential.size());
-    }
-    spectrum->backward.backward(spectrum->values.data(), potential.data());
-  };
-}
-
-GridSolver make_cholesky_solver(const Mesh& mesh, const Grid& grid) {
-  // The periodic Laplacian is singular, so the last node is held at zero.
-  SparseMatrix laplacian{static_cast<int>(grid.nodes()) - 1, {}};
-  for (int node = 0; node < laplacian.size; ++node)
-    for (int axis = 0; axis < mesh.dimension; ++axis)
-      for (const int step : {-1, 1}) {
-        const int other = static_cast<int>(neighbour(grid, node, axis, step));
-        if (other == node) continue;
-        const double conductance = mesh.cell_volume(grid) / std::pow(cell_width(mesh, grid, axis), 2);
-        laplacian.entries.push_back({node, node, conductance});
-        if (other < laplacian.size) laplacian.entries.push_back({node, other, -conductance});
-      }
-  const SparseSolver solve = laplacian.size > 0 ? make_cholesky(laplacian) : [](std::span<double>) {};
-
-  return [&mesh, &grid, solve](std::span<const double> charge, std::span<double> potential,
-                               std::span<double> field) {
-    const auto remove_mean = [&] {
-      const double mean =
-          std::accumulate(potential.begin(), potential.end(), 0.0) / static_cast<double>(potential.size());
-      for (double& value : potential) value -= mean;
-    };
-    std::copy(charge.begin(), charge.end(), potential.begin());
-    remove_mean();
-    solve(potential.first(potential.size() - 1));
-    potential.back() = 0;
-    remove_mean();
-    centred_differences(mesh, grid, potential, field);
-  };
+  return mesh.has_walls() ? spectral_solver<WalledSpectrum>(mesh, grid)
+                          : spectral_solver<PeriodicSpectrum>(mesh, grid);
 }
 
 }  // namespace sparsepic

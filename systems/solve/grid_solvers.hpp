@@ -11,7 +11,7 @@ namespace sparsepic {
 using GridSolver =
     std::function<void(std::span<const double> charge, std::span<double> potential, std::span<double> field)>;
 
-// The 5- or 7-point Laplacian by FFT, and E by centred differences.
+// The 3-, 5- or 7-point Laplacian by FFT, and E by centred differences.
 GridSolver make_fd_solver(const Mesh& mesh, const Grid& grid);
 // The same equations, factorised once.
 GridSolver make_cholesky_solver(const Mesh& mesh, const Grid& grid);

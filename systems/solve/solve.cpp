@@ -23,11 +23,12 @@ void install_per_grid(Setup& setup, GridSolver (*make_solver)(const Mesh&, const
 }
 
 void install_fd(Setup& setup) {
-  install_per_grid(setup, make_fd_solver, [](const Grid&) { return 12.0; });
+  install_per_grid(setup, make_fd_solver, [&](const Grid&) { return setup.mesh.has_walls() ? 24.0 : 12.0; });
 }
 
 void install_spectral(Setup& setup) {
-  install_per_grid(setup, make_spectral_solver, [](const Grid&) { return 20.0; });
+  install_per_grid(setup, make_spectral_solver,
+                   [&](const Grid&) { return setup.mesh.has_walls() ? 48.0 : 20.0; });
 }
 
 void install_cholesky(Setup& setup) {

@@ -66,7 +66,8 @@ void PatchOrder::sort_with(Species& species, Buffer<Row>& destination) {
     const double* z = species.column(components::position, 2).data();
     const auto bits = [&](double u) { return spread[static_cast<std::int64_t>(u * scale) & mask]; };
     for (std::size_t i = first; i < last; ++i) {
-      const std::uint32_t patch = bits(x[i]) | bits(y[i]) << 1 | (z != nullptr ? bits(z[i]) << 2 : 0);
+      const std::uint32_t patch =
+          bits(x[i]) | (y != nullptr ? bits(y[i]) << 1 : 0) | (z != nullptr ? bits(z[i]) << 2 : 0);
       rows[i] = patch;
       ++counts[patch];
     }

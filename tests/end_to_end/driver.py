@@ -34,6 +34,14 @@ def coupling(name):
     return [f"systems.deposit={name}", f"systems.gather={name}"]
 
 
+def wall_fields(*axes):
+    """By axis: "periodic", or a letter for each wall, c for a conductor and s for a plane of symmetry."""
+    return [
+        f"walls.{axis}_{end}.field={'conductor' if letter == 'c' else 'symmetry'}"
+        for axis, kinds in zip("xyz", axes) if kinds != "periodic" for end, letter in zip(["low", "high"], kinds)
+    ]
+
+
 def shell(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr

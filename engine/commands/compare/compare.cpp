@@ -53,7 +53,14 @@ void require_comparable(Variant& a, Variant& b) {
   const MeshShape& mesh = a.scene().mesh;
   if (mesh.length != b.scene().mesh.length || mesh.dimension != b.scene().mesh.dimension)
     throw InputError("--with changes domain.length, so the two runs cannot be compared point by point");
-  const double points = std::max(std::ldexp(1.0, mesh.dimension * a.scene().output.level),
+  for (int axis = 0; axis < mesh.dimension; ++axis)
+    if (mesh.origin[axis] != b.scene().mesh.origin[axis] ||
+        mesh.has_walls(axis) != b.scene().mesh.has_walls(axis))
+      throw InputError(
+          "--with changes domain.origin or which axes have walls, so the two runs cannot be compared point "
+          "by "
+          "point");
+  const double points = std::max(static_cast<double>(cell_count(a.scene().output.levels)),
                                  static_cast<double>(a.scene().particles()));
   require_memory(a.simulation.memory_estimate() + b.simulation.memory_estimate() +
                  24 * mesh.dimension * points);

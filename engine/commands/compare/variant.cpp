@@ -12,16 +12,16 @@
 namespace sparsepic {
 namespace {
 
-Sample probe(Simulation& simulation, const std::string& name, int level) {
+Sample probe(Simulation& simulation, const std::string& name, const Levels& levels) {
   const std::vector<Probe>& probes = simulation.plan().probes;
   const auto found = std::ranges::find(probes, name, &Probe::name);
   if (found == probes.end())
     throw InputError("compare needs systems.measure = \"totals\", which samples rho and E");
-  return simulation.sample(*found, level);
+  return simulation.sample(*found, levels);
 }
 
 Sample field_at_particles(Simulation& simulation) {
-  Sample sample{{}, probe(simulation, "E", 1).least_scale};
+  Sample sample{{}, probe(simulation, "E", {}).least_scale};
   for (const std::vector<double>& axis : simulation.particle_field())
     sample.values.insert(sample.values.end(), axis.begin(), axis.end());
   return sample;
@@ -50,7 +50,7 @@ double position_difference(const World& a, const World& b) {
       for (std::size_t row = 0; row < second.count; ++row) {
         const double apart = std::abs(by_id[second.id[row]] -
                                       second.column(components::position, axis)[row] / b.mesh.finest_cells());
-        largest = std::max(largest, std::min(apart, 1 - apart));
+        largest = std::max(largest, a.mesh.has_walls(axis) ? apart : std::min(apart, 1 - apart));
       }
     }
   }
@@ -95,14 +95,14 @@ bool have_same_particles(const World& a, const World& b) {
 }
 
 Differences differences_between(Simulation& a, Simulation& b, bool same_particles) {
-  const int level = std::min(a.scene().output.level, b.scene().output.level);
+  const Levels levels = meet(a.scene().output.levels, b.scene().output.levels);
   Differences found;
-  found.density = relative_difference(probe(a, "rho", level), probe(b, "rho", level));
+  found.density = relative_difference(probe(a, "rho", levels), probe(b, "rho", levels));
   if (same_particles) {
     found.field = relative_difference(field_at_particles(a), field_at_particles(b));
     found.position = position_difference(a.world(), b.world());
   } else {
-    found.field = relative_difference(probe(a, "E", level), probe(b, "E", level));
+    found.field = relative_difference(probe(a, "E", levels), probe(b, "E", levels));
   }
   return found;
 }

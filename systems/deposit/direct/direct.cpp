@@ -1,6 +1,7 @@
 #include "systems/deposit/direct/direct.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "engine/api/parallel.hpp"
 #include "systems/deposit/direct/kernel.hpp"
@@ -11,15 +12,31 @@ namespace {
 
 constexpr int max_run_bits = 4;
 
+// Each axis has enough bits for its nodes. The fastest counts cells, since the tiles overhang.
+LineIndex line_index(const Mesh& mesh, const Grid& grid) {
+  std::array<int, 3> shift{};
+  for (int axis = mesh.dimension - 1; axis > 0; --axis)
+    shift[axis - 1] =
+        shift[axis] + (axis == mesh.dimension - 1 ? grid.levels[axis]
+                                                  : static_cast<int>(std::bit_width(grid.nodes(axis) - 1)));
+  LineIndex index{Locator(mesh, grid.levels, shift)};
+  for (int axis = 0; axis < mesh.dimension; ++axis) {
+    index.behind[axis] = grid.line(axis).behind << shift[axis];
+    index.wrap[axis] = grid.line(axis).wrap << shift[axis];
+  }
+  return index;
+}
+
 // The charge of one grid, while it is summed.
 class GridSum {
  public:
   GridSum(const Mesh& mesh, const Grid& grid)
-      : locator_(mesh, grid),
-        line_bits_(grid.levels[mesh.dimension - 1]),
-        run_bits_(std::min(line_bits_, max_run_bits)),
+      : index_(line_index(mesh, grid)),
+        line_(grid.line(mesh.dimension - 1)),
+        lines_per_x_(mesh.dimension == 3 ? grid.nodes(1) : 1),
+        run_bits_(std::min(grid.levels[mesh.dimension - 1], max_run_bits)),
         tile_length_((1 << run_bits_) + mesh.degree),
-        tiles_(grid.nodes() >> run_bits_),
+        tiles_((mesh.dimension == 1 ? line_.cells : grid.nodes(0) << index_.locator.shift[0]) >> run_bits_),
         sum_(tiles_, tile_length_, power(mesh.degree + 1, mesh.dimension - 1)) {}
 
   double memory(int workers) const {
@@ -36,32 +53,35 @@ class GridSum {
 
   void add(const Chunk& chunk, DepositKernel kernel, const ReadAxes& position, const double* weight) {
     sum_.add(chunk, [&](TileSum::Draft draft) {
-      kernel(locator_, run_bits_, position, weight, padded_rows(chunk.count), draft);
+      kernel(index_, run_bits_, position, weight, padded_rows(chunk.count), draft);
     });
   }
 
   void admit_newborn(const Context& context) { sum_.admit_newborn(context); }
 
-  // Folds the tiles, with their overhangs, into each periodic line of nodes.
+  // Folds the tiles, with their overhangs, into each line of nodes.
   void end(std::span<double> charge) {
     sum_.end();
-    const std::size_t length = std::size_t{1} << line_bits_;
-    const std::size_t per_line = length >> run_bits_;
+    const std::size_t length = line_.nodes;
+    const std::size_t per_line = line_.cells >> run_bits_;
     parallel_each(charge.size() / length, static_cast<double>(length), [&](std::size_t line) {
       double* nodes = charge.data() + line * length;
       std::fill_n(nodes, length, 0.0);
+      const std::size_t first_tile =
+          ((line / lines_per_x_) << index_.locator.shift[0] >> run_bits_) + line % lines_per_x_ * per_line;
       for (std::size_t run = 0; run < per_line; ++run) {
-        const std::size_t tile = line * per_line + run;
+        const std::size_t tile = first_tile + run;
         if (occupied_[tile] == 0) continue;
         for (std::size_t i = 0; i < tile_length_; ++i)
-          nodes[((run << run_bits_) + i) & (length - 1)] += values_[tile * tile_length_ + i];
+          nodes[((run << run_bits_) + i) & line_.wrap] += values_[tile * tile_length_ + i];
       }
     });
   }
 
  private:
-  Locator locator_;
-  int line_bits_;
+  LineIndex index_;
+  NodeLine line_;  // the fastest axis
+  std::size_t lines_per_x_;
   int run_bits_;
   std::size_t tile_length_;
   std::size_t tiles_;

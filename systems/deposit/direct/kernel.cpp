@@ -10,11 +10,11 @@ using simd::Bits;
 
 // A stencil is a stack of lines along the fastest axis.
 template <int Dim, int Degree>
-[[gnu::flatten]] void deposit(const Locator& given_grid, const int run_bits, const ReadAxes& given_position,
+[[gnu::flatten]] void deposit(const LineIndex& given_grid, const int run_bits, const ReadAxes& given_position,
                               const double* weight, std::size_t rows, const TileSum::Draft draft) {
   constexpr int lines = power(Degree + 1, Dim - 1);
   constexpr std::size_t group = 64;
-  const Locator grid = given_grid;
+  const LineIndex grid = given_grid;
   const ReadAxes position = given_position;
   alignas(64) double along[Degree + 1][group], across[lines][group];
   alignas(64) std::uint64_t starts[lines][group], tiles[lines][group];
@@ -25,13 +25,14 @@ template <int Dim, int Degree>
       std::array<Batch, Degree + 1> weights[Dim];
       Bits cell[Dim];
       for (int axis = 0; axis < Dim; ++axis) {
-        const simd::AxisPlace place = simd::locate(grid, axis, position[axis] + first + row);
+        const simd::AxisPlace place = simd::locate(grid.locator, axis, position[axis] + first + row);
         weights[axis] = simd::spline_weights<Degree>(place.offset);
         cell[axis] = place.index;
       }
       const auto node = [&](int axis, int i) {
-        return (cell[axis] + (static_cast<std::uint64_t>(i - nodes_behind(Degree)) << grid.shift[axis])) &
-               grid.mask[axis];
+        return (cell[axis] +
+                ((static_cast<std::uint64_t>(i) << grid.locator.shift[axis]) - grid.behind[axis])) &
+               grid.wrap[axis];
       };
       for (int i = 0; i <= Degree; ++i) simd::store(along[i] + row, weights[Dim - 1][i]);
       for (int line = 0; line < lines; ++line) {

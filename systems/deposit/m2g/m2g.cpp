@@ -25,6 +25,7 @@ void moments_to_nodes(const Context& context, int g) {
   const double* moments = context.read(components::moments, grid.layer).data();
   const std::span<const std::uint8_t> occupied = context.read(components::occupancy, grid.layer);
   const std::span<double> charge = context.write(components::charge, g);
+  const std::array<NodeLine, 3> lines = grid.lines();
   const std::size_t stride = context.mesh().moment_stride();
   static constexpr AxisMatrix splines = spline_matrix(Degree);
   static constexpr std::array<AxisMatrix, 3> on_each_axis{splines, splines, splines};
@@ -34,7 +35,7 @@ void moments_to_nodes(const Context& context, int g) {
       Tensor<Dim, Degree> own;
       for (int k = 0; k < std::ssize(own); ++k) own[k] = moments[box * stride + moment_slot(Degree, k)];
       const Tensor<Dim, Degree> shares = apply_on_all_axes<Dim, Degree>(on_each_axis, own);
-      const auto nodes = stencil<Dim, Degree>(layer, grid, box);
+      const auto nodes = stencil<Dim, Degree>(layer, lines, box);
       for (std::size_t k = 0; k < nodes.size(); ++k) charge[nodes[k]] += shares[k];
     }
   };

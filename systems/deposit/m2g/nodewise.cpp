@@ -14,6 +14,7 @@ void collect_at_nodes(const Context& context, int g) {
   const std::span<const double> moments = context.read(components::moments, grid.layer);
   const std::span<const std::uint8_t> occupied = context.read(components::occupancy, grid.layer);
   const std::span<double> charge = context.write(components::charge, g);
+  const std::array<NodeLine, 3> lines = grid.lines();
   const int count = mesh.monomials();
   const std::vector<double> weights = stencil_weights(mesh, -1);
 
@@ -21,12 +22,14 @@ void collect_at_nodes(const Context& context, int g) {
     charge[node] = 0;
     for (int corner = 0; corner < count; ++corner) {
       std::size_t box = 0;
+      bool inside = true;
       for (int axis = 0; axis < mesh.dimension; ++axis) {
-        const std::size_t cell =
-            (node >> grid.shift(axis)) + nodes_behind(mesh.degree) - exponent_of(mesh, corner, axis);
-        box += cell % (std::size_t{1} << grid.levels[axis]) << layer.shift[axis];
+        const NodeLine& line = lines[axis];
+        const std::size_t cell = line.cell(node / line.stride % line.nodes, exponent_of(mesh, corner, axis));
+        inside &= cell < line.cells;
+        box += cell << layer.shift[axis];
       }
-      if (!is_occupied(occupied, box >> tile_bits)) continue;
+      if (!inside || !is_occupied(occupied, box >> tile_bits)) continue;
       for (int k = 0; k < count; ++k)
         charge[node] +=
             weights[corner * count + k] * moments[box * mesh.moment_stride() + moment_slot(mesh.degree, k)];

@@ -47,6 +47,18 @@ template <int Dim, int Degree>
   }
 }
 
+// In 1D at degree 1, a box has only half a row.
+template <>
+[[gnu::flatten]] void add_moments<1, 1>(const Locator& leaf, const ReadAxes& position, const double* weight,
+                                        std::size_t rows, const TileSum::Draft draft) {
+  const simd::Places<1> places(leaf, position, rows);
+#pragma GCC unroll 4
+  for (std::size_t row = 0; row < rows; ++row) {
+    const std::uint64_t box = places.box[row];
+    simd::add_to(draft.origin(box >> tile_bits) + box * 2, weight[row] * Pair{1, places.offset[0][row]});
+  }
+}
+
 }  // namespace
 
 template <Isa>

@@ -14,7 +14,7 @@ void sum_moments(const Context& context, int leaf) {
     const auto z = context.read(species, components::position, 2);
     const auto weight = context.read(species, components::weight);
     for (std::size_t i = 0; i < species.count; ++i) {
-      const BoxPlace place(mesh, mesh.layers[leaf], {x[i], y[i], z.empty() ? 0 : z[i]});
+      const BoxPlace place(mesh, mesh.layers[leaf], {x[i], y.empty() ? 0 : y[i], z.empty() ? 0 : z[i]});
       const double charge = species.charge * species.weight_scale * (weight.empty() ? 1 : weight[i]);
       for (int k = 0; k < mesh.monomials(); ++k)
         sums[place.box * mesh.moment_stride() + moment_slot(mesh.degree, k)] +=

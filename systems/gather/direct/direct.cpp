@@ -6,7 +6,7 @@
 #include "engine/api/parallel.hpp"
 #include "systems/gather/direct/kernel.hpp"
 #include "systems/numerics/nodal_field.hpp"
-#include "systems/numerics/splines.hpp"
+#include "systems/simd/dispatch.hpp"
 
 namespace sparsepic {
 namespace {
@@ -29,21 +29,22 @@ constexpr Array<double> padded{"padded field", Table::grids, [](const Mesh& mesh
 void pad(const Context& context, int g) {
   const Mesh& mesh = context.mesh();
   const Grid& grid = mesh.grids[g];
-  const Locator locator(mesh, grid);
+  const std::array<NodeLine, 3> lines = grid.lines();
+  const std::size_t nodes = grid.nodes();
   const double* source = context.read(field_source(mesh), g).data();
   double* target = context.write(padded, g).data();
   const std::array<std::size_t, 3> extent = padded_extent(mesh, grid);
   const std::size_t width = values_per_node(mesh);
   const std::size_t plane = extent[1] * extent[2] * width;
   const auto node = [&](int axis, std::size_t entry) {
-    return (entry - nodes_behind(mesh.degree)) << locator.shift[axis] & locator.mask[axis];
+    return lines[axis].node(entry, 0) * lines[axis].stride;
   };
   parallel_each(extent[0], static_cast<double>(plane), [&](std::size_t x) {
     double* next = target + x * plane;
     for (std::size_t y = 0; y < extent[1]; ++y)
       for (std::size_t z = 0; z < extent[2]; ++z)
         for (std::size_t c = 0; c < width; ++c)
-          *next++ = source[c * grid.nodes() + node(0, x) + node(1, y) + node(2, z)];
+          *next++ = source[c * nodes + node(0, x) + node(1, y) + node(2, z)];
   });
 }
 

@@ -68,7 +68,10 @@ template <int Dim, int Degree, bool Slope>
     for (int axis = 0; axis < Dim; ++axis)
       for (int i = 0; i <= Degree; ++i) {
         weights[axis][i] = tables[0][axis][i][row] - Vector{};
-        if constexpr (Slope) weights[axis][i][axis] = tables[1][axis][i][row];
+        if constexpr (Slope && Dim == 1)
+          weights[axis][i] = tables[1][axis][i][row];
+        else if constexpr (Slope)
+          weights[axis][i][axis] = tables[1][axis][i][row];
       }
     return factor * contract<Dim, Degree, Slope, 0>(grid.values + corners[row], grid, weights);
   };

@@ -5,7 +5,7 @@
 
 namespace sparsepic {
 
-// A grid's field with its components side by side, or its potential. Periodic copies pad each axis, so
+// A grid's field with its components side by side, or its potential. Copies pad each periodic axis, so
 // that the stencil of cell c starts at entry c and never wraps.
 struct PaddedGrid {
   Locator locator;                        // of each axis alone, with no shifts

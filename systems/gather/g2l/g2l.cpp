@@ -26,6 +26,7 @@ void nodes_to_polynomials(const Context& context, int g) {
   const std::size_t source_stride = uses_slope(mesh) ? 0 : grid.nodes();
   const std::span<const std::uint8_t> occupied = context.read(components::occupancy, grid.layer);
   double* locals = context.write(components::locals, grid.layer).data();
+  const std::array<NodeLine, 3> lines = grid.lines();
   const std::size_t stride = mesh.local_stride();
   std::array<std::array<AxisMatrix, 3>, Dim> matrices;
   for (int component = 0; component < Dim; ++component)
@@ -34,7 +35,7 @@ void nodes_to_polynomials(const Context& context, int g) {
   parallel_each(layer.tiles(), static_cast<double>(2 * stride * layer.tile_size()), [&](std::size_t tile) {
     if (!is_occupied(occupied, tile)) return;
     for (std::size_t box = tile * layer.tile_size(); box < (tile + 1) * layer.tile_size(); ++box) {
-      const auto nodes = stencil<Dim, Degree>(layer, grid, box);
+      const auto nodes = stencil<Dim, Degree>(layer, lines, box);
       for (int component = 0; component < Dim; ++component) {
         Tensor<Dim, Degree> values;
         for (std::size_t k = 0; k < nodes.size(); ++k)

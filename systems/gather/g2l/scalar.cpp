@@ -13,6 +13,7 @@ void expand_nodes(const Context& context, int g, int component) {
   const std::span<const double> nodal =
       context.read(field_source(mesh), g).subspan(uses_slope(mesh) ? 0 : component * grid.nodes());
   const std::span<double> locals = context.write(components::locals, grid.layer);
+  const std::array<NodeLine, 3> lines = grid.lines();
   const int count = mesh.monomials();
   const std::vector<double> weights = stencil_weights(mesh, uses_slope(mesh) ? component : -1);
 
@@ -21,11 +22,9 @@ void expand_nodes(const Context& context, int g, int component) {
     for (int k = 0; k < count; ++k) polynomial[k * mesh.dimension] = 0;
     for (int corner = 0; corner < count; ++corner) {
       std::size_t node = 0;
-      for (int axis = 0; axis < mesh.dimension; ++axis) {
-        const std::size_t j =
-            cell_of(layer, box, axis) + exponent_of(mesh, corner, axis) - nodes_behind(mesh.degree);
-        node += j % (std::size_t{1} << grid.levels[axis]) << grid.shift(axis);
-      }
+      for (int axis = 0; axis < mesh.dimension; ++axis)
+        node +=
+            lines[axis].node(cell_of(layer, box, axis), exponent_of(mesh, corner, axis)) * lines[axis].stride;
       const double value = field_factor(mesh, grid, component) * nodal[node];
       for (int k = 0; k < count; ++k) polynomial[k * mesh.dimension] += weights[corner * count + k] * value;
     }

@@ -20,7 +20,8 @@ class ScalarField : public ParticleWork {
     for (std::size_t i = 0; i < padded_rows(chunk.count); ++i) {
       for (int axis = 0; axis < axes; ++axis) field[axis][i] = 0;
       for (const int leaf : mesh_.leaves) {
-        const BoxPlace place(mesh_, mesh_.layers[leaf], {at[0][i], at[1][i], axes == 3 ? at[2][i] : 0});
+        const BoxPlace place(mesh_, mesh_.layers[leaf],
+                             {at[0][i], axes > 1 ? at[1][i] : 0, axes > 2 ? at[2][i] : 0});
         const std::span<const double> polynomial = locals_[leaf].subspan(place.box * mesh_.local_stride());
         for (int k = 0; k < mesh_.monomials(); ++k)
           for (int axis = 0; axis < axes; ++axis)

@@ -39,7 +39,8 @@ std::optional<std::size_t> spelled_quantity(std::string_view name) {
 [[noreturn]] void refuse_missing(std::size_t quantity, const std::vector<std::string>& names, int dimension,
                                  const std::string& place) {
   std::string fix =
-      fmt::format("a {}D run needs the columns {}", dimension, dimension == 3 ? "x, y and z" : "x and y");
+      fmt::format("a {}D run needs the {}", dimension,
+                  std::array{"column x", "columns x and y", "columns x, y and z"}[dimension - 1]);
   for (const std::string& name : names) {
     if (suggested_quantity(name) != quantity) continue;
     fix = fmt::format("if {} holds it, rename that column to '{}'", quote_excerpt(name),
@@ -69,7 +70,7 @@ std::optional<std::size_t> suggested_quantity(std::string_view name) {
 ParticleColumns assign_particle_columns(const std::vector<std::string>& names, int dimension,
                                         const std::string& place) {
   const auto is_used = [&](std::optional<std::size_t> quantity) {
-    return quantity && (*quantity != z_quantity || dimension == 3);
+    return quantity && (*quantity > z_quantity || static_cast<int>(*quantity) < dimension);
   };
   ParticleColumns columns;
   std::vector<std::size_t> extra;

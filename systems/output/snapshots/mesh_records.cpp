@@ -9,14 +9,14 @@ namespace {
 struct MeshWriter {
   const Mesh& mesh;
   const SiUnits& si;
-  int level;
+  Levels levels;
 
   void describe(const Hdf5& record, const SiUnit& unit) const {
     std::vector<std::string> labels;
     std::vector<double> spacing;
     for (int axis = 0; axis < mesh.dimension; ++axis) {
       labels.push_back(axis_letter(axis));
-      spacing.push_back(mesh.length[axis] / (1 << level));
+      spacing.push_back(mesh.length[axis] / (1 << levels[axis]));
     }
     record.set("unitDimension", unit.dimension);
     record.set("timeOffset", 0.0);
@@ -24,20 +24,24 @@ struct MeshWriter {
     record.set("dataOrder", "C");
     record.set("axisLabels", labels);
     record.set("gridSpacing", spacing);
-    record.set("gridGlobalOffset", std::vector<double>(mesh.dimension));
+    record.set("gridGlobalOffset",
+               std::vector<double>(mesh.origin.begin(), mesh.origin.begin() + mesh.dimension));
     record.set("gridUnitSI", si.length.factor);
   }
 
   Hdf5 add_component(const Hdf5& parent, const std::string& name, const SplineSum& sum,
                      const SiUnit& unit) const {
-    const std::size_t side = std::size_t{1} << level, slice = mesh.dimension == 3 ? side * side : side;
-    Hdf5 dataset = parent.add_dataset<double>(name, std::vector<std::uint64_t>(mesh.dimension, side));
+    const Extent points = sum.points(levels);
+    const std::size_t side = points[0], slice = points[1] * points[2];
+    Hdf5 dataset = parent.add_dataset<double>(
+        name, std::vector<std::uint64_t>(points.begin(), points.begin() + mesh.dimension));
     dataset.set("unitSI", unit.factor);
     dataset.set("position", std::vector<double>(mesh.dimension));
     const std::size_t slices = std::clamp<std::size_t>(slab_values / slice, 1, side);
     std::vector<double> slab(slices * slice);
     for (std::size_t x = 0; x < side; x += slices) {
-      sum.sample(level, x, slab);
+      slab.resize(std::min(slices, side - x) * slice);
+      sum.sample(levels, x, slab);
       dataset.write<double>(x, slab);
     }
     return dataset;
@@ -46,9 +50,9 @@ struct MeshWriter {
 
 }  // namespace
 
-void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, int level,
+void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Levels& levels,
                   Density& density) {
-  const MeshWriter writer{context.mesh(), si, level};
+  const MeshWriter writer{context.mesh(), si, levels};
   density.update(context);
   writer.describe(writer.add_component(meshes, "rho", density.splines(), si.charge_density),
                   si.charge_density);

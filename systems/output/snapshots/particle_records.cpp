@@ -21,15 +21,18 @@ class SpeciesWriter {
         total_(static_cast<std::uint64_t>(ranks::sum(static_cast<double>(rows_.size())))),
         group_(particles.add_group(group_name(species.name))) {}
 
-  // One axis makes a scalar record.
+  // A column of one axis makes a scalar record.
   void add_record(const std::string& name, const Column& column, int axes, const SiUnit& unit,
                   const std::array<double, 3>& factors, double time_offset = 0,
                   double weighting_power = 0) const {
     const auto add = [&](const Hdf5& parent, const std::string& label, int axis) {
-      return add_values(parent, label, kept(context_.read(species_, column, axis), factors[axis]), unit);
+      std::vector<double> values = kept(context_.read(species_, column, axis), factors[axis]);
+      if (column.slot == components::position.slot)
+        for (double& value : values) value += context_.mesh().origin[axis];
+      return add_values(parent, label, values, unit);
     };
-    const Hdf5 record = axes == 1 ? add(group_, name, 0) : group_.add_group(name);
-    for (int axis = 0; axes > 1 && axis < axes; ++axis) add(record, axis_letter(axis), axis);
+    const Hdf5 record = column.axes == 1 ? add(group_, name, 0) : group_.add_group(name);
+    for (int axis = 0; column.axes > 1 && axis < axes; ++axis) add(record, axis_letter(axis), axis);
     describe(record, unit, weighting_power, time_offset);
   }
 
@@ -74,7 +77,7 @@ class SpeciesWriter {
     offset.set("unitDimension", length.dimension);
     extent.set("unitDimension", length.dimension);
     for (int axis = 0; axis < context_.mesh().dimension; ++axis) {
-      add_single(offset, axis_letter(axis), 0.0, length.factor);
+      add_single(offset, axis_letter(axis), context_.mesh().origin[axis], length.factor);
       add_single(extent, axis_letter(axis), context_.mesh().length[axis], length.factor);
     }
   }

@@ -11,7 +11,8 @@ namespace sparsepic {
 // Samples are made and written a slab at a time, so a fine grid takes disk space but little memory.
 constexpr std::size_t slab_values = std::size_t{1} << 20;
 
-void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, int level, Density& density);
+void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Levels& levels,
+                  Density& density);
 
 // Every rank takes part. One particle in `stride` is written: rank after rank, and each rank's in the order
 // of their ids.

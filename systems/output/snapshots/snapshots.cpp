@@ -85,7 +85,7 @@ class Snapshots {
     const Hdf5 iteration = add_iteration(root, context.clock());
     if (fields) {
       root.set("meshesPath", "meshes/");
-      write_meshes(iteration.add_group("meshes"), context, si_, scene_.output.level, density_);
+      write_meshes(iteration.add_group("meshes"), context, si_, scene_.output.levels, density_);
     }
     if (!particles) return;
     root.set("particlesPath", "particles/");
@@ -110,8 +110,7 @@ void install_snapshots(Setup& setup) {
   if (scene.output.fields_every > 0) {
     access.reads_previous(charge).reads_previous(potential).reads_previous(field_source(scene.mesh));
     for (const Grid& grid : setup.mesh.grids) setup.reserve(8 * static_cast<double>(grid.nodes()));
-    setup.reserve(8 * static_cast<double>(std::min(
-                          slab_values, std::size_t{1} << (scene.mesh.dimension * scene.output.level))));
+    setup.reserve(8 * static_cast<double>(std::min(slab_values, cell_count(scene.output.levels))));
   }
   if (scene.output.particles_every > 0) {
     access.reads_previous(position).reads_previous(velocity).reads(weight).communicates();

@@ -33,7 +33,7 @@ TEST_CASE("an impossible value names its key and cause") {
       {{"mesh.leaves=[[4,2]]"}, "mesh.leaves: no layer refines the grid (2,3)"},
       {{"mesh=3"}, "mesh: expected a table"},
       {{"mesh=[{level=3}]"}, "mesh: expected a table"},
-      {{"domain.length=[1]"}, "domain.length: expected 2 to 3 values, not 1"},
+      {{"domain.length=[]"}, "domain.length: expected 1 to 3 values, not 0"},
       {{"time.dt=nan"}, "time.dt: must be finite"},
       {{"time={dt=1, end=1, steps=1}"}, "not both"},
       {{"time={dt=1}"}, "needs 'end' or 'steps'"},

@@ -14,7 +14,7 @@ TEST_CASE("one node's spline has the textbook values, at a point and on a grid")
   nodes[1 * 4 + 2] = 1;
   for (const int degree : {1, 2, 3}) {
     const SplineSum sum{2, degree, -1, {{{3, 2, 0}, nodes.data(), 5}}};
-    const std::vector<double> sampled = sum.sample(4);
+    const std::vector<double> sampled = sum.sample({4, 4, 0});
     const int x = degree == 2 ? 3 : 2, y = degree == 2 ? 10 : 8;
     for (int half = 0; half < 3; ++half) {
       const double expected = 5 * values[degree - 1][half] * values[degree - 1][0];
