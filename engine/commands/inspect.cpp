@@ -33,7 +33,8 @@ void check_command(Simulation& simulation) {
     fmt::print("#   {}: {}\n", toml_key(spec.name), with_commas(spec.count));
   fmt::print("# steps: {}\n# memory: about {}\n", with_commas(scene.steps), format_bytes(memory));
   for (const std::string& note : simulation.plan().notes) fmt::print("# note: {}\n", note);
-  fmt::print("# note: the run ends at t = {:.10g}\n", static_cast<double>(scene.steps) * scene.dt);
+  fmt::print("# note: the run ends at t = {:.10g}{}\n", static_cast<double>(scene.steps) * scene.dt,
+             scene.is_si() ? " s" : "");
 }
 
 void field_command(Simulation& simulation) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <limits>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -9,8 +10,10 @@ namespace sparsepic {
 
 inline constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
 
-// The cells of one line, without the spaces and quotes that an editor may have added.
-void split_cells(std::string_view line, std::vector<std::string_view>& cells);
+// A cell of one line, which no spreadsheet takes for a formula or splits at a separator of its own.
+std::string csv_text(std::string text);
+// The cells of one line, without their quotes and the spaces that an editor may have added.
+void split_cells(std::string_view line, std::vector<std::string>& cells);
 // no_number if the cell holds anything else.
 double cell_number(std::string_view cell);
 

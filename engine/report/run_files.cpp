@@ -17,11 +17,11 @@ namespace {
 void read_rows(const std::filesystem::path& path, std::size_t max_stretches, RunHistory& history,
                std::vector<Curve>& curves) {
   LineReader reader(path);
-  std::vector<std::string_view> cells;
+  std::vector<std::string> cells;
   split_cells(reader.next().value_or(""), cells);
   const std::size_t time_column = std::find(cells.begin(), cells.end(), history_names::time) - cells.begin();
   if (time_column == cells.size()) throw InputError("history.csv has no column 'time' between commas");
-  for (const std::string_view name : cells) history.quantities.emplace_back().name = name;
+  for (const std::string& name : cells) history.quantities.emplace_back().name = name;
   curves.assign(cells.size(), Curve(max_stretches));
 
   while (const std::optional<std::string_view> line = reader.next()) {

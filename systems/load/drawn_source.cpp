@@ -2,25 +2,56 @@
 
 #include "engine/api/parallel.hpp"
 #include "systems/load/source.hpp"
+#include "systems/load/species_start.hpp"
 #include "systems/sampling/density_map.hpp"
+#include "systems/units/thermal_speed.hpp"
 
 namespace sparsepic {
 namespace {
+
+// A species' drifting Maxwellian, which may vary in space. For one thread.
+class Maxwellian {
+ public:
+  Maxwellian(const Scene& scene, const SpeciesSpec& spec) : scene_(scene), mass_(spec.mass) {
+    for (int axis = 0; axis < 3; ++axis) {
+      const Expression& temperature = start_of(scene, spec).temperature[axis];
+      is_temperature_[axis] = !temperature.is_constant();
+      const Expression& spread = is_temperature_[axis] ? temperature : spec.thermal_speed[axis];
+      spread_.emplace_back(spread, scene.mesh, false);
+      drift_.emplace_back(spec.drift[axis], scene.mesh, true);
+      warm_[axis] = !spread.is_zero();
+    }
+  }
+
+  double thermal_speed(int axis, const UnitPoint& at) {
+    const double spread = spread_[axis](at);
+    return is_temperature_[axis] ? thermal_speed_of(scene_, spread, mass_) : spread;
+  }
+
+  std::array<double, 3> velocity(const UnitPoint& at, const Uniforms::Draw& draw) {
+    std::array<double, 3> result;
+    for (int axis = 0; axis < 3; ++axis) {
+      result[axis] = drift_[axis](at);
+      if (warm_[axis]) result[axis] += thermal_speed(axis, at) * normal_quantile(draw.velocity[axis]);
+    }
+    return result;
+  }
+
+ private:
+  const Scene& scene_;
+  double mass_;
+  std::vector<Profile> spread_, drift_;
+  std::array<bool, 3> is_temperature_{}, warm_{};
+};
 
 // Draws particles from a species' expressions. For one thread.
 class Sampler {
  public:
   Sampler(const Scene& scene, const SpeciesSpec& spec, const DensityMap& map)
-      : spec_(spec),
-        map_(map),
+      : map_(map),
         uniforms_(scene.seed, spec.name, spec.quiet),
-        density_(spec.density, scene.mesh, false) {
-    for (int axis = 0; axis < 3; ++axis) {
-      thermal_speed_.emplace_back(spec.thermal_speed[axis], scene.mesh, false);
-      drift_.emplace_back(spec.drift[axis], scene.mesh, true);
-      warm_[axis] = !spec.thermal_speed[axis].is_zero();
-    }
-  }
+        density_(spec.density, scene.mesh, false),
+        maxwellian_(scene, spec) {}
 
   // Calls take(particle, position, velocity).
   template <class Take>
@@ -30,16 +61,8 @@ class Sampler {
       const std::size_t count = std::min<std::uint64_t>(draws.size(), last - first);
       for (std::size_t i = 0; i < count; ++i) draws[i] = uniforms_.draw(first + i);
       map_.place({draws.data(), count}, first, uniforms_, density_);
-      for (std::size_t i = 0; i < count; ++i) {
-        const UnitPoint& at = draws[i].position;
-        std::array<double, 3> velocity;
-        for (int axis = 0; axis < 3; ++axis) {
-          velocity[axis] = drift_[axis](at);
-          if (warm_[axis])
-            velocity[axis] += thermal_speed_[axis](at) * normal_quantile(draws[i].velocity[axis]);
-        }
-        take(first + i, at, velocity);
-      }
+      for (std::size_t i = 0; i < count; ++i)
+        take(first + i, draws[i].position, maxwellian_.velocity(draws[i].position, draws[i]));
     }
   }
 
@@ -48,18 +71,16 @@ class Sampler {
     constexpr int samples = 1024;
     double sum = 0;
     draw(0, samples, [&](std::uint64_t, const UnitPoint& at, const std::array<double, 3>&) {
-      for (int axis = 0; axis < dimension; ++axis) sum += std::pow(thermal_speed_[axis](at), 2);
+      for (int axis = 0; axis < dimension; ++axis) sum += std::pow(maxwellian_.thermal_speed(axis, at), 2);
     });
     return std::sqrt(sum / samples / dimension);
   }
 
  private:
-  const SpeciesSpec& spec_;
   const DensityMap& map_;
   Uniforms uniforms_;
   Profile density_;
-  std::vector<Profile> thermal_speed_, drift_;
-  std::array<bool, 3> warm_{};
+  Maxwellian maxwellian_;
 };
 
 void fill(const Scene& scene, const SpeciesSpec& spec, const DensityMap& map, Species& species) {
@@ -97,6 +118,33 @@ std::vector<Point> first_drawn_places(const Scene& scene, const SpeciesSpec& spe
           places[id][axis] = scene.mesh.place(axis, at[axis]);
       });
   return places;
+}
+
+void fill_on_positions(const Scene& scene, const Species& leader, Species& species) {
+  using namespace components;
+  const SpeciesSpec& spec = scene.species[species.index];
+  const Uniforms uniforms(scene.seed, spec.name, spec.quiet);
+  tbb::enumerable_thread_specific<Maxwellian> maxwellians([&] { return Maxwellian(scene, spec); });
+  parallel_ranges(species.count, 100, [&](std::size_t first, std::size_t last) {
+    Maxwellian& maxwellian = maxwellians.local();
+    for (std::size_t row = first; row < last; ++row) {
+      UnitPoint at{};
+      for (int axis = 0; axis < scene.mesh.dimension; ++axis) {
+        species.column(position, axis)[row] = leader.column(position, axis)[row];
+        at[axis] =
+            leader.column(position, axis)[row] * scene.mesh.finest_width(axis) / scene.mesh.length[axis];
+      }
+      const std::array<double, 3> drawn = maxwellian.velocity(at, uniforms.draw(species.first_id + row));
+      for (int axis = 0; axis < 3; ++axis) species.column(velocity, axis)[row] = drawn[axis];
+    }
+  });
+  if (!leader.has_weights) return;
+  species.column(weight) = Buffer<double>(padded_rows(species.count));
+  const double scale = leader.total_weight > 0 ? species.total_weight / leader.total_weight : 0;
+  for (std::size_t row = 0; row < species.count; ++row)
+    species.column(weight)[row] = scale * leader.column(weight)[row];
+  species.has_weights = true;
+  species.weight_scale = 1;
 }
 
 ParticleSource drawn_source(const Scene& scene, const SpeciesSpec& spec) {

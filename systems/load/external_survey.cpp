@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstdint>
 #include <optional>
@@ -12,19 +11,18 @@
 #include "engine/platform/ranks.hpp"
 #include "systems/load/files/particle_file.hpp"
 #include "systems/load/source.hpp"
+#include "systems/load/species_start.hpp"
+#include "systems/sampling/profile.hpp"
 
 namespace sparsepic {
 namespace {
 
 bool varies_in_space(const Expression& field) { return field.uses(0) || field.uses(1) || field.uses(2); }
 
-// Irrational strides spread the places evenly, and keep them off single points, lines and the domain's sides.
 std::optional<Point> fault_at_step(const Scene& scene, Evaluator& evaluate, int places, std::int64_t step) {
-  constexpr std::array strides{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
-  Point point{0, 0, 0, static_cast<double>(step) * scene.dt};
   for (int place = 1; place <= places; ++place) {
-    for (int axis = 0; axis < scene.mesh.dimension; ++axis)
-      point[axis] = scene.mesh.place(axis, place * strides[axis] - std::floor(place * strides[axis]));
+    Point point = scattered_place(scene.mesh, place);
+    point[3] = static_cast<double>(step) * scene.dt;
     if (!std::isfinite(evaluate(point))) return point;
   }
   return std::nullopt;
@@ -53,6 +51,7 @@ std::optional<Point> earliest_fault(const Scene& scene, const Expression& field)
 
 // Of some of a species' particles. All ranks must come to one verdict, so a shared file gives none.
 std::vector<Point> starting_places(const Scene& scene, const SpeciesSpec& spec) {
+  if (start_of(scene, spec).leader) return {};
   if (!spec.rows) {
     try {
       return first_drawn_places(scene, spec, std::min<std::uint64_t>(spec.count, 65536));

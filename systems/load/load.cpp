@@ -11,16 +11,34 @@
 #include "systems/load/notes.hpp"
 #include "systems/load/read_species.hpp"
 #include "systems/load/resolution.hpp"
+#include "systems/load/species_start.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {
 
-void fill_species(const ParticleSource& source, Species& species) {
-  source.fill(species);
-  if (!(std::abs(species.charge) * species.total_weight < 1e150))
-    throw InputError(
-        fmt::format("the total charge of the species '{}' is too large to compute with", species.name));
+void fill_all(const Scene& scene, std::vector<ParticleSource>& sources, std::vector<Species>& all) {
+  const SpeciesStarts& starts = *scene.part<SpeciesStarts>();
+  for (Species& species : all)
+    if (const ParticleSource source = std::exchange(sources[species.index], {});
+        !starts[species.index].leader)
+      source.fill(species);
+  for (Species& species : all) {
+    if (const std::optional<std::size_t> leader = starts[species.index].leader)
+      fill_on_positions(scene, all[*leader], species);
+    if (!(std::abs(species.charge) * species.total_weight < 1e150))
+      throw InputError(
+          fmt::format("the total charge of the species '{}' is too large to compute with", species.name));
+  }
+}
+
+// A species on another's positions is bunched as much as that one is.
+void share_peaks(const Scene& scene, std::vector<ParticleSource>& sources) {
+  for (std::size_t s = 0; s < sources.size(); ++s) {
+    const std::optional<std::size_t> leader = start_of(scene, scene.species[s]).leader;
+    if (const double mean = leader ? scene.species[*leader].mean_density : 0; mean > 0)
+      sources[s].peak_density = sources[*leader].peak_density / mean * scene.species[s].mean_density;
+  }
 }
 
 void install_load(Setup& setup) {
@@ -33,10 +51,13 @@ void install_load(Setup& setup) {
     } catch (const InputError& error) {
       faults += (faults.empty() ? "" : "\n") + std::string(error.what());
     }
-    const int columns = scene.mesh.dimension + 4 + (spec.rows && spec.rows->has_weights ? 1 : 0);
+    const std::optional<std::size_t> leader = start_of(scene, spec).leader;
+    const ParticleRows* rows = (leader ? scene.species[*leader] : spec).rows.get();
+    const int columns = scene.mesh.dimension + 4 + (rows != nullptr && rows->has_weights ? 1 : 0);
     setup.reserve(8.0 * columns * static_cast<double>(ranks::share(spec.count).count));
   }
   if (!faults.empty()) throw InputError(faults);
+  share_peaks(scene, sources);
 
   for (const std::string& warning : resolution_warnings(scene, sources)) setup.warn(warning);
   for (const std::string& warning : survey_external_fields(scene)) setup.warn(warning);
@@ -46,17 +67,20 @@ void install_load(Setup& setup) {
       setup.plan().inputs.push_back({spec.name, spec.file, [&spec] { return rows_checksum(*spec.rows); },
                                      [&spec] { *spec.rows = {}; }});
 
-  setup.add_loader([sources](std::vector<Species>& all) mutable {
-    for (Species& species : all) fill_species(std::exchange(sources[species.index], {}), species);
-  });
+  setup.add_loader([&scene, sources](std::vector<Species>& all) mutable { fill_all(scene, sources, all); });
 }
 
 }  // namespace
 
 void register_load(Registry& registry) {
   registry.readers.emplace_back(read_all_species);
-  const std::vector<std::string> amounts{"particles", "particles_per_cell", "file"};
+  const std::vector<std::string> amounts{"particles", "particles_per_cell", "weight", "file"};
+  std::vector<std::string> origins = amounts;
+  origins.emplace_back("positions");
+  registry.alternatives.push_back({"species.*", {"file", "positions"}, origins});
   registry.alternatives.push_back({"species.*", amounts, amounts});
+  const std::vector<std::string> spreads{"temperature", "thermal_speed"};
+  registry.alternatives.push_back({"species.*", spreads, spreads});
   registry.alternatives.push_back({"species.*", {"number_density"}, {"density", "mean_density"}});
   registry.add(
       {"load", "scene", "draws each species from its expressions, or takes it from its file", install_load});

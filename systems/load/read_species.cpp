@@ -3,12 +3,16 @@
 #include <fmt/core.h>
 
 #include <cmath>
+#include <functional>
 
 #include "engine/api/errors.hpp"
 #include "engine/mesh/level_set.hpp"
 #include "systems/load/files/particle_file.hpp"
 #include "systems/load/files/read_snapshot.hpp"
+#include "systems/load/shared_positions.hpp"
+#include "systems/load/species_start.hpp"
 #include "systems/sampling/domain_mean.hpp"
+#include "systems/units/thermal_speed.hpp"
 
 namespace sparsepic {
 namespace {
@@ -16,28 +20,29 @@ namespace {
 constexpr std::int64_t max_particles = std::int64_t{1} << 48;
 
 SnapshotRequest snapshot_request(const Options& table, const std::filesystem::path& path,
-                                 const std::string& name) {
+                                 const std::string& name, double elementary_charge) {
   SnapshotRequest request;
   const std::optional<Value> chosen = table.find("file_species");
   request.choice = {path, chosen ? chosen->text() : name, !chosen, std::nullopt};
   if (const std::optional<Value> iteration = table.find("file_iteration"))
     request.choice.iteration = iteration->integer(0);
-  if (const std::optional<Value> charge = table.find("charge")) request.charge = charge->real();
+  if (const std::optional<Value> charge = table.find("charge"))
+    request.charge = charge->real() * elementary_charge;
   if (const std::optional<Value> mass = table.find("mass")) request.mass = mass->real(Range::positive);
   return request;
 }
 
 // A snapshot also gives the defaults of the charge and the mass.
-void read_file(const Value& file, const Options& table, const MeshShape& mesh, const SiUnits& units,
-               const std::filesystem::path& folder, SpeciesSpec& spec) {
-  for (const char* key : {"density", "number_density", "thermal_speed", "drift", "loading"})
+void read_file(const Value& file, const Options& table, const Scene& scene, SpeciesSpec& spec) {
+  const MeshShape& mesh = scene.mesh;
+  for (const char* key : {"density", "number_density", "thermal_speed", "temperature", "drift", "loading"})
     table.ignore(key, "the particles come from a file");
-  std::filesystem::path path = folder / file.text();
-  const SnapshotRequest request = snapshot_request(table, path, spec.name);
+  std::filesystem::path path = scene.folder / file.text();
+  const SnapshotRequest request = snapshot_request(table, path, spec.name, scene.elementary_charge());
   if (file.is_faulty()) return;
   try {
     if (is_openpmd_series(path)) {
-      SnapshotSpecies found = read_snapshot(request, mesh, units);
+      SnapshotSpecies found = read_snapshot(request, mesh, SiUnits(scene));
       path = found.file;
       spec.rows = std::make_shared<ParticleRows>(std::move(found.rows));
       spec.charge = found.charge;
@@ -90,56 +95,133 @@ void read_number_density(const Value& value, const Options& table, const Variabl
   if (!value.is_faulty()) spec.density = density;
 }
 
-void read_distribution(const Options& table, const MeshShape& mesh, SpeciesSpec& spec) {
-  const Variables space{true, mesh.dimension > 1, mesh.dimension > 2, false};
-  if (const std::optional<Value> number_density = table.find("number_density"))
-    read_number_density(*number_density, table, space, mesh, spec);
-  else
-    read_shape(table, space, spec);
-  const Value thermal_speed = table.get("thermal_speed", "0");
-  if (thermal_speed.is_list()) {
-    int axis = 0;
-    for (const Value& value : thermal_speed.list(3, 3))
-      spec.thermal_speed[axis++] = value.expression(space, Range::non_negative);
-  } else {
-    spec.thermal_speed.fill(thermal_speed.expression(space, Range::non_negative));
+VectorExpression read_one_or_three(const Value& value, const Variables& space) {
+  VectorExpression components;
+  if (!value.is_list()) {
+    components.fill(value.expression(space, Range::non_negative));
+    return components;
   }
-  spec.drift = table.vector("drift", space);
-  spec.quiet = table.get("loading", "'random'").choice({"random", "quiet"}) == "quiet";
+  int axis = 0;
+  for (const Value& item : value.list(3, 3)) components[axis++] = item.expression(space, Range::non_negative);
+  return components;
 }
 
-SpeciesSpec read_species(const std::string& name, const Options& table, const MeshShape& mesh,
-                         const SiUnits& units, const std::filesystem::path& folder) {
+void read_distribution(const Options& table, const Scene& scene, const SpeciesSpec* leader, SpeciesSpec& spec,
+                       SpeciesStart& start) {
+  const Variables space = scene.variables(false);
+  if (const std::optional<Value> number_density = table.find("number_density"))
+    read_number_density(*number_density, table, space, scene.mesh, spec);
+  else if (table.find("density") || leader == nullptr)
+    read_shape(table, space, spec);
+  if (const std::optional<Value> temperature = table.find("temperature")) {
+    start.temperature = read_one_or_three(*temperature, space);
+    if (const std::optional<Value> speed = table.find("thermal_speed"))
+      speed->reject("cannot be given with temperature, which sets it; remove one");
+  } else {
+    spec.thermal_speed = read_one_or_three(table.get("thermal_speed", "0"), space);
+  }
+  spec.drift = table.vector("drift", space);
+  const char* usual = leader != nullptr && leader->quiet ? "'quiet'" : "'random'";
+  spec.quiet = table.get("loading", usual).choice({"random", "quiet"}) == "quiet";
+}
+
+// `spec` comes with the defaults.
+void read_charge_and_mass(const Options& table, const Scene& scene, SpeciesSpec& spec) {
+  // No particle has so small a part of a charge. An electron is 5.5e-4 amu, and a grain of sand 1e-5 kg.
+  constexpr double least_charge = 1e-6, greatest_kilograms = 1e-4;
+  const Value charge = table.get("charge", fmt::format("{}", spec.charge / scene.elementary_charge()));
+  const bool is_electron = scene.is_si() && spec.mass == si::electron_mass;
+  const Value mass = table.get("mass", is_electron ? "'m_e'" : fmt::format("{}", spec.mass));
+  const double charges = charge.real();
+  spec.charge = charges * scene.elementary_charge();
+  spec.mass = mass.real(Range::positive);
+  if (!scene.is_si()) {
+    if (std::abs(std::abs(charges) / si::elementary_charge - 1) < 0.01)
+      charge.warn(
+          "looks like coulombs, but is in elementary charges; for SI, also set units.system = \"si\"");
+    return;
+  }
+  if (charges != 0 && std::abs(charges) < least_charge)
+    charge.reject(
+        fmt::format("is in elementary charges, even in SI, but {:.4g} looks like coulombs; write {:.4g}",
+                    charges, charges / si::elementary_charge));
+  if (spec.mass > greatest_kilograms)
+    mass.reject(
+        fmt::format("is in kilograms in an SI scene, but {0} looks like electron masses or atomic mass "
+                    "units; write \"{0}*m_e\" or \"{0}*amu\"",
+                    spec.mass));
+}
+
+std::uint64_t rounded_count(const Value& cause, double count) {
+  if (!(std::round(count) <= max_particles))
+    cause.reject(fmt::format("gives {:.3g} particles, which is too many", std::round(count)));
+  return cause.is_faulty() ? 0 : static_cast<std::uint64_t>(std::round(count));
+}
+
+void read_mean_density(const Options& table, const Scene& scene, SpeciesSpec& spec) {
+  if (spec.rows && spec.rows->total_weight) {
+    spec.mean_density = *spec.rows->total_weight / scene.mesh.volume();
+    return table.ignore("mean_density", "the file gives the weights");
+  }
+  if (table.find("number_density")) return;
+  if (!table.find("mean_density")) {
+    if (table.find("positions")) return;
+    if (scene.is_si() && (spec.count > 0 || table.find("weight")))
+      table.warn(fmt::format("has no {}mean_density, so it gets 1 particle per cubic metre",
+                             spec.rows ? "" : "number_density or "));
+  }
+  spec.mean_density = table.get("mean_density", "1").real(Range::non_negative);
+}
+
+void read_weight(const Value& weight, const MeshShape& mesh, SpeciesSpec& spec) {
+  spec.weight = weight.real(Range::positive);
+  const double number = spec.mean_density * mesh.volume();
+  spec.count = rounded_count(weight, number / *spec.weight);
+  if (spec.count == 0 && number > 0 && !weight.is_faulty())
+    weight.warn(fmt::format(
+        "is over twice the {:.3g} physical particles in the domain, so the species starts empty", number));
+}
+
+SpeciesSpec read_species(const std::string& name, const Options& table, const Scene& scene,
+                         const SpeciesSpec* leader, SpeciesStart& start) {
   SpeciesSpec spec;
   spec.name = name;
+  spec.charge = -scene.elementary_charge();
+  spec.mass = scene.is_si() ? si::electron_mass : 1;
   for (const char* key : {"charge", "mass"}) table.find(key);  // takes its place in the resolved scene
 
   const std::optional<Value> per_cell = table.find("particles_per_cell");
   const std::optional<Value> count = table.find("particles");
+  const std::optional<Value> weight = table.find("weight");
   const std::optional<Value> file = table.find("file");
-  if ((per_cell ? 1 : 0) + (count ? 1 : 0) + (file ? 1 : 0) != 1)
-    table.reject("needs exactly one of 'particles_per_cell', 'particles' and 'file'");
+  const std::optional<Value> positions = table.find("positions");
+  const int amounts = (per_cell ? 1 : 0) + (count ? 1 : 0) + (weight ? 1 : 0) + (file ? 1 : 0);
+  if (amounts > 1 || (amounts == 0 && !positions))
+    table.reject("needs exactly one of 'particles_per_cell', 'particles', 'weight' and 'file'");
+  if (file && positions)
+    positions->reject("cannot be given with file, which holds the positions; remove one");
   if (count) spec.count = count->integer(0, max_particles);
-  if (per_cell) {
-    const double total =
-        std::round(per_cell->real(Range::non_negative) * static_cast<double>(sparse_nodes(mesh)));
-    if (total > max_particles)
-      per_cell->reject(fmt::format("gives {:.3g} particles, which is too many", total));
-    spec.count = per_cell->is_faulty() ? 0 : static_cast<std::uint64_t>(total);
-  }
+  if (per_cell)
+    spec.count = rounded_count(
+        *per_cell, per_cell->real(Range::non_negative) * static_cast<double>(sparse_nodes(scene.mesh)));
   if (file)
-    read_file(*file, table, mesh, units, folder, spec);
+    read_file(*file, table, scene, spec);
   else
-    read_distribution(table, mesh, spec);
+    read_distribution(table, scene, leader, spec, start);
 
-  spec.charge = table.get("charge", fmt::format("{}", spec.charge)).real();
-  spec.mass = table.get("mass", fmt::format("{}", spec.mass)).real(Range::positive);
-  if (spec.rows && spec.rows->total_weight) {
-    table.ignore("mean_density", "the file gives the weights");
-    spec.mean_density = *spec.rows->total_weight / mesh.volume();
-  } else if (!table.find("number_density")) {
-    spec.mean_density = table.get("mean_density", "1").real(Range::non_negative);
-  }
+  read_charge_and_mass(table, scene, spec);
+  for (int axis = 0; axis < 3; ++axis)
+    if (const Expression& temperature = start.temperature[axis];
+        temperature.is_constant() && !temperature.is_zero()) {
+      spec.thermal_speed[axis] = Expression(thermal_speed_of(scene, temperature.value(), spec.mass));
+      spec.thermal_speed[axis].source = temperature.source;
+    }
+  read_mean_density(table, scene, spec);
+  if (weight && positions && !table.find("mean_density") && !table.find("number_density"))
+    spec.weight = weight->real(Range::positive);
+  else if (weight)
+    read_weight(*weight, scene.mesh, spec);
+  if (leader != nullptr && !file) follow_leader(table, *leader, scene.mesh, spec);
   return spec;
 }
 
@@ -147,13 +229,26 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Me
 
 void read_all_species(const Options& root, Scene& scene) {
   const Options species = root.table("species");
-  const SiUnits units(scene.units, scene.mesh.dimension);
-  if (species.keys().empty()) species.reject("a scene needs a species, as [species.electrons]");
-  for (const std::string& name : species.keys()) {
-    if (!species.required(name).is_table())
-      species.required(name).reject("belongs under a named species, as [species.electrons]");
-    scene.species.push_back(read_species(name, species.table(name), scene.mesh, units, scene.folder));
-  }
+  const std::vector<std::string> names = species.keys();
+  if (names.empty()) species.reject("a scene needs a species, as [species.electrons]");
+  const std::vector<std::optional<std::size_t>> leaders = read_leaders(species);
+  SpeciesStarts& starts = scene.add_part<SpeciesStarts>() = SpeciesStarts(names.size());
+  scene.species.resize(names.size());
+  std::vector<bool> is_read(names.size());
+  const std::function<void(std::size_t)> read = [&](std::size_t s) {
+    if (is_read[s]) return;
+    is_read[s] = true;
+    if (!species.required(names[s]).is_table())
+      species.required(names[s]).reject("belongs under a named species, as [species.electrons]");
+    const SpeciesSpec* leader = nullptr;
+    if (const std::optional<std::size_t> named = leaders[s]) {
+      read(*named);
+      leader = &scene.species[*named];
+      starts[s].leader = starts[*named].leader.value_or(*named);
+    }
+    scene.species[s] = read_species(names[s], species.table(names[s]), scene, leader, starts[s]);
+  };
+  for (std::size_t s = 0; s < names.size(); ++s) read(s);
 }
 
 }  // namespace sparsepic

@@ -8,6 +8,7 @@
 #include <tuple>
 
 #include "engine/mesh/cover.hpp"
+#include "systems/units/si_units.hpp"
 
 namespace sparsepic {
 namespace {
@@ -66,27 +67,31 @@ std::string refinement_advice(const MeshShape& mesh, int axis, double factor) {
 std::vector<std::string> resolution_warnings(const Scene& scene, const std::vector<ParticleSource>& sources) {
   std::vector<std::string> warnings;
   const double magnetic = strongest_magnetic_field(scene);
+  const std::string seconds = si_suffix(scene, "s"), rate = si_suffix(scene, "rad/s");
   double plasma_square = 0, fastest_square = 0;
   std::size_t fastest = 0;
   for (std::size_t s = 0; s < sources.size(); ++s) {
     const SpeciesSpec& spec = scene.species[s];
     if (spec.count == 0) continue;
-    const double square = sources[s].peak_density * spec.charge * spec.charge / spec.mass;
+    const double square =
+        sources[s].peak_density * spec.charge * spec.charge / spec.mass / scene.mesh.permittivity;
     plasma_square += square;
     if (square > fastest_square) std::tie(fastest_square, fastest) = std::pair(square, s);
     const double cyclotron = std::abs(spec.charge) / spec.mass * magnetic;
     if (cyclotron * scene.dt > max_cyclotron_phase)
-      warnings.push_back(fmt::format(
-          "time.dt = {:.4g} is too long for the cyclotron frequency {:.3g} of '{}'; keep it below {:.3g}",
-          scene.dt, cyclotron, spec.name, rounded_down(max_cyclotron_phase / cyclotron)));
+      warnings.push_back(
+          fmt::format("time.dt = {:.4g}{} is too long for the cyclotron frequency {:.3g}{} of '{}'; keep it "
+                      "below {:.3g}{}",
+                      scene.dt, seconds, cyclotron, rate, spec.name,
+                      rounded_down(max_cyclotron_phase / cyclotron), seconds));
   }
 
   const double plasma = std::sqrt(plasma_square);
   if (plasma * scene.dt > max_plasma_phase)
     warnings.push_back(fmt::format(
-        "time.dt = {:.4g} is too long for the peak plasma frequency {:.3g}{}; keep it below {:.3g}", scene.dt,
-        plasma, plasma * scene.dt >= 2 ? ", and the run will be unstable" : "",
-        rounded_down(max_plasma_phase / plasma)));
+        "time.dt = {:.4g}{} is too long for the peak plasma frequency {:.3g}{}{}; keep it below {:.3g}{}",
+        scene.dt, seconds, plasma, rate, plasma * scene.dt >= 2 ? ", and the run will be unstable" : "",
+        rounded_down(max_plasma_phase / plasma), seconds));
 
   // The species that answers fastest does the shielding. A cold one is taken to be meant.
   if (fastest_square == 0 || sources[fastest].thermal_speed == 0) return warnings;
@@ -100,9 +105,9 @@ std::vector<std::string> resolution_warnings(const Scene& scene, const std::vect
   }
   if (cell > max_debye_lengths_per_cell * debye)
     warnings.push_back(
-        fmt::format("the finest cell is {:.3g} times the Debye length {:.3g} of '{}', so the plasma will "
+        fmt::format("the finest cell is {:.3g} times the Debye length {:.3g}{} of '{}', so the plasma will "
                     "heat; {}",
-                    cell / debye, debye, scene.species[fastest].name,
+                    cell / debye, debye, si_suffix(scene, "m"), scene.species[fastest].name,
                     refinement_advice(scene.mesh, widest, cell / debye / max_debye_lengths_per_cell)));
   return warnings;
 }

@@ -18,6 +18,8 @@ struct ParticleSource {
 
 ParticleSource drawn_source(const Scene& scene, const SpeciesSpec& spec);
 ParticleSource file_source(const Scene& scene, const SpeciesSpec& spec);
+// For a species that starts on the positions of `leader`, which must be filled first.
+void fill_on_positions(const Scene& scene, const Species& leader, Species& species);
 
 // Where the first particles of a species without a file will start.
 std::vector<Point> first_drawn_places(const Scene& scene, const SpeciesSpec& spec, std::uint64_t count);

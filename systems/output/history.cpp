@@ -14,13 +14,14 @@ namespace {
 
 using Names = std::vector<std::string>;
 
+// As the header spells them.
 Names column_names(const std::vector<HistoryColumn>& columns) {
   Names names{history_names::step, history_names::time};
   for (const HistoryColumn& column : columns) {
-    if (std::find(names.begin(), names.end(), column.name) != names.end())
+    if (std::find(names.begin(), names.end(), csv_text(column.name)) != names.end())
       throw InputError(
           fmt::format("a system adds the history column '{}', which is there already", column.name));
-    names.push_back(column.name);
+    names.push_back(csv_text(column.name));
   }
   return names;
 }
@@ -54,9 +55,9 @@ class History {
     std::string header;
     next_line(header);
     if (header.starts_with("\xEF\xBB\xBF")) header.erase(0, 3);
-    std::vector<std::string_view> found;
-    if (!header.empty()) split_cells(header, found);
-    Names columns(found.begin(), found.end());
+    Names columns;
+    if (!header.empty()) split_cells(header, columns);
+    std::ranges::transform(columns, columns.begin(), csv_text);
     const std::size_t known = columns.size();
     for (const std::string& name : names_) {
       places_.push_back(std::find(columns.begin(), columns.end(), name) - columns.begin());

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "systems/step.hpp"
+#include "systems/units/si_units.hpp"
 
 namespace sparsepic {
 namespace {
@@ -18,7 +19,7 @@ void install_output(Setup& setup) {
                            output.levels == setup.mesh.on_each_axis(output.levels[0])
                                ? std::to_string(output.levels[0])
                                : setup.mesh.label(output.levels)));
-  if ((output.fields_every > 0 || output.particles_every > 0) && !setup.scene.units)
+  if ((output.fields_every > 0 || output.particles_every > 0) && !SiUnits(setup.scene).known)
     setup.note("without [units], snapshots are in the scene's units, though readers will label them as SI");
 }
 

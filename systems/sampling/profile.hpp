@@ -13,6 +13,15 @@ namespace sparsepic {
 // A place as fractions of the domain.
 using UnitPoint = std::array<double, 3>;
 
+// Irrational strides spread the places evenly, and keep them off single points, lines and the domain's sides.
+inline Point scattered_place(const MeshShape& mesh, int place) {
+  constexpr std::array strides{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
+  Point point{};
+  for (int axis = 0; axis < mesh.dimension; ++axis)
+    point[axis] = mesh.origin[axis] + std::fmod(place * strides[axis], 1) * mesh.length[axis];
+  return point;
+}
+
 // A function of position from the scene, which must be finite wherever it is used. For one thread.
 class Profile {
  public:

@@ -3,7 +3,7 @@
 namespace sparsepic {
 namespace {
 
-Units read_units(const Options& table) {
+Units read_plasma_units(const Options& table) {
   const auto read = [&](const char* key) {
     const Value value = table.required(key);
     const double number = value.real(Range::positive);
@@ -13,12 +13,25 @@ Units read_units(const Options& table) {
   return {read("density"), read("temperature")};
 }
 
+void read_units(const Options& root, Scene& scene) {
+  if (!root.find("units")) return;
+  const Options table = root.table("units");
+  const std::optional<Value> system = table.find("system");
+  if (!system || system->choice({"plasma", "si"}) == "plasma") {
+    if (!system || table.find("density") || table.find("temperature")) scene.units = read_plasma_units(table);
+    return;
+  }
+  scene.features |= with_si_units;
+  scene.mesh.permittivity = si::permittivity;
+  for (const char* key : {"density", "temperature"})
+    if (const std::optional<Value> value = table.find(key))
+      value->reject(
+          "says what plasma units are in SI, but this scene is in SI already; remove it, and give each "
+          "species its own number_density and temperature");
+}
+
 }  // namespace
 
-void register_units(Registry& registry) {
-  registry.readers.emplace_back([](const Options& root, Scene& scene) {
-    if (root.find("units")) scene.units = read_units(root.table("units"));
-  });
-}
+void register_units(Registry& registry) { registry.readers.emplace_back(read_units); }
 
 }  // namespace sparsepic

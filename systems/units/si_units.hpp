@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "components/physical_constants.hpp"
@@ -24,6 +25,14 @@ struct SiUnits {
 
   // Without `units`, every factor is 1.
   SiUnits(const std::optional<Units>& units, int dimension);
+  explicit SiUnits(const Scene& scene) : SiUnits(scene.units, scene.mesh.dimension) {
+    known = known || scene.is_si();
+  }
 };
+
+// What follows a number in a message: " s" in an SI scene, and nothing in plasma units.
+inline std::string si_suffix(const Scene& scene, const std::string& symbol) {
+  return scene.is_si() ? " " + symbol : "";
+}
 
 }  // namespace sparsepic

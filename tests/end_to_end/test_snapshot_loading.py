@@ -45,7 +45,7 @@ def test_a_plasma_keeps_its_temperature_in_other_units(sparsepic):
     found = load(sparsepic, *scene, "domain.length=[0.6, 0.4]")  # the Debye length is 5 times as long
     assert_particles(found, **in_si(snapshot_path(saved, 0)))
     assert abs(np.mean(found["momentum"]**2) / M_E / E - 10) < 1
-    assert "its box is 0.6" in messages(sparsepic, *scene)
+    assert "its domain is 0.6" in messages(sparsepic, *scene)
     assert "its box" not in messages(sparsepic, *scene, "domain.length=[0.6, 0.4]")
 
 

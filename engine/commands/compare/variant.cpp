@@ -72,7 +72,7 @@ void Variant::advance_to(std::int64_t step) {
 
 void Variant::append(const std::string& name, std::string_view lines) {
   if (name != history_names::file) return;
-  std::vector<std::string_view> cells;
+  std::vector<std::string> cells;
   for (std::size_t end = 0; (end = lines.find('\n')) != std::string_view::npos;
        lines.remove_prefix(end + 1)) {
     split_cells(lines.substr(0, end), cells);

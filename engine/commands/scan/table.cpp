@@ -6,28 +6,10 @@
 #include <set>
 
 #include "engine/commands/scan/results.hpp"
+#include "engine/io/result_row.hpp"
 
 namespace sparsepic {
 namespace {
-
-bool is_plain_number(const std::string& text) {
-  char* end = nullptr;
-  std::strtod(text.c_str(), &end);
-  return *end == '\0' && text.find_first_not_of("0123456789+-.eE") == std::string::npos;
-}
-
-// One line, which no spreadsheet takes for a formula or splits at a separator of its own.
-std::string csv_text(std::string text) {
-  std::replace_if(
-      text.begin(), text.end(), [](unsigned char c) { return c < ' '; }, ' ');
-  const std::size_t start = text.find_first_not_of(' ');
-  if (start != std::string::npos && text.find_first_of("=+-@") == start && !is_plain_number(text))
-    text = fmt::format("'{}", text);
-  if (text.find_first_of(",;\" ") == std::string::npos) return text;
-  std::string quoted = "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
-}
 
 std::string csv_number(double value) { return std::isfinite(value) ? fmt::format("{}", value) : ""; }
 

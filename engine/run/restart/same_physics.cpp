@@ -13,7 +13,8 @@ namespace {
 using FlatScene = std::map<std::string, std::string>;
 
 constexpr std::string_view resume_advice =
-    "  a resume may change only [output], [units] and the run's length; choose another folder with --out";
+    "  a resume may change only [output], units.density, units.temperature and the run's length; choose "
+    "another folder with --out";
 
 void flatten(const Setting& setting, const std::string& path, FlatScene& flat) {
   if (setting.kind != Setting::Kind::table && setting.kind != Setting::Kind::list)
@@ -34,6 +35,7 @@ FlatScene physics_of(const std::string& text, const std::string& origin, bool wi
   flatten(parse_settings(text, origin), "", flat);
   std::erase_if(flat, [&](const auto& entry) {
     const std::string& key = entry.first;
+    if (key == "units.system") return entry.second == "\"plasma\"";  // which is the default
     return key.starts_with("output.") || key.starts_with("units.") || key == "time.end" ||
            key == "time.steps" || (!with_paths && key.starts_with("species.") && key.ends_with(".file"));
   });

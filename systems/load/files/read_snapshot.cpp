@@ -26,7 +26,7 @@ struct ChargeAndMass {
 // openPMD-beamphysics names the particle in place of these records. Masses are from CODATA 2018.
 ChargeAndMass of_species_type(const Hdf5& species) {
   constexpr double e = si::elementary_charge, electron = si::electron_mass;
-  constexpr double proton = 1.67262192369e-27, muon = 1.883531627e-28;
+  constexpr double proton = si::proton_mass, muon = 1.883531627e-28;
   const std::map<std::string, ChargeAndMass> known{
       {"electron", {-e, electron}},  {"positron", {e, electron}}, {"proton", {e, proton}},
       {"anti-proton", {-e, proton}}, {"muon", {-e, muon}},        {"anti-muon", {e, muon}}};
@@ -127,7 +127,8 @@ class SnapshotReader {
       return;
     }
     if (!root_text_begins("software", "sparsepic") || records_.unit_si("mass") == 1)
-      records_.refuse(fmt::format("it is in SI, so the scene needs {} to convert it", keys));
+      records_.refuse(
+          fmt::format("it is in SI, so the scene needs {} to convert it, or units.system = \"si\"", keys));
     note(fmt::format("the scene lacks {}, so they are taken to be the snapshot's", keys));
     units_.length.factor = records_.unit_si("position/x");
     units_.momentum.factor = records_.unit_si("momentum/x");

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <array>
 
 #include "engine/api/parallel.hpp"
 #include "engine/io/group_name.hpp"
@@ -21,15 +20,23 @@ class SpeciesWriter {
         total_(static_cast<std::uint64_t>(ranks::sum(static_cast<double>(rows_.size())))),
         group_(particles.add_group(group_name(species.name))) {}
 
-  // A column of one axis makes a scalar record.
-  void add_record(const std::string& name, const Column& column, int axes, const SiUnit& unit,
-                  const std::array<double, 3>& factors, double time_offset = 0,
-                  double weighting_power = 0) const {
+  // In the scene's coordinates. It is a vector in 1D too.
+  void add_positions(const SiUnit& unit) const {
+    const Mesh& mesh = context_.mesh();
+    const Hdf5 record = group_.add_group("position");
+    for (int axis = 0; axis < mesh.dimension; ++axis) {
+      std::vector<double> values = kept(context_.read(species_, components::position, axis), 1.0);
+      for (double& value : values) value = mesh.coordinate(axis, value);
+      add_values(record, axis_letter(axis), values, unit);
+    }
+    describe(record, unit, 0);
+  }
+
+  // One axis makes a scalar record.
+  void add_record(const std::string& name, const Column& column, int axes, const SiUnit& unit, double factor,
+                  double time_offset = 0, double weighting_power = 0) const {
     const auto add = [&](const Hdf5& parent, const std::string& label, int axis) {
-      std::vector<double> values = kept(context_.read(species_, column, axis), factors[axis]);
-      if (column.slot == components::position.slot)
-        for (double& value : values) value += context_.mesh().origin[axis];
-      return add_values(parent, label, values, unit);
+      return add_values(parent, label, kept(context_.read(species_, column, axis), factor), unit);
     };
     const Hdf5 record = column.axes == 1 ? add(group_, name, 0) : group_.add_group(name);
     for (int axis = 0; column.axes > 1 && axis < axes; ++axis) add(record, axis_letter(axis), axis);
@@ -132,14 +139,12 @@ class SpeciesWriter {
 
 void write_species(const Hdf5& particles, const Context& context, const SiUnits& si,
                    const SpeciesInfo& species, const std::vector<Column>& added, std::uint64_t stride) {
-  const Mesh& mesh = context.mesh();
   const SpeciesWriter writer(particles, context, species, stride);
-  writer.add_record("position", components::position, mesh.dimension, si.length,
-                    {mesh.finest_width(0), mesh.finest_width(1), mesh.finest_width(2)});
-  writer.add_record("momentum", components::velocity, 3, si.momentum,
-                    {species.mass, species.mass, species.mass}, -context.clock().dt / 2, 1);
+  writer.add_positions(si.length);
+  writer.add_record("momentum", components::velocity, 3, si.momentum, species.mass, -context.clock().dt / 2,
+                    1);
   for (const Column& column : added)
-    writer.add_record(std::string(column.name), column, column.axes, si.number, {1, 1, 1});
+    writer.add_record(std::string(column.name), column, column.axes, si.number, 1);
   writer.add_weights(si.weight);
   writer.add_ids(si.number);
   writer.add_constants(si);

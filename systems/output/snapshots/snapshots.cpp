@@ -28,7 +28,7 @@ bool has_two_intervals(const OutputSpec& output) {
 class Snapshots {
  public:
   Snapshots(const Scene& scene, std::vector<Column> added)
-      : scene_(scene), added_(std::move(added)), si_(scene.units, scene.mesh.dimension) {}
+      : scene_(scene), added_(std::move(added)), si_(scene) {}
 
   void write_if_due(const Context& context) {
     const std::int64_t step = context.clock().step;

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "engine/api/scene.hpp"
+
+namespace sparsepic {
+
+// What the loader alone needs to know of a species.
+struct SpeciesStart {
+  VectorExpression temperature;       // where a component varies, it stands for the thermal speed
+  std::optional<std::size_t> leader;  // the species whose positions it takes, which has its own
+};
+
+// A part of every scene, in the order of its species.
+using SpeciesStarts = std::vector<SpeciesStart>;
+
+inline const SpeciesStart& start_of(const Scene& scene, const SpeciesSpec& spec) {
+  return (*scene.part<SpeciesStarts>())[&spec - scene.species.data()];
+}
+
+}  // namespace sparsepic
