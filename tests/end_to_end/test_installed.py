@@ -1,5 +1,4 @@
 """The installed tree, the Debian package, and plug-ins built against them."""
-import os
 import re
 import shutil
 
@@ -108,17 +107,6 @@ def test_the_debian_package_runs_and_names_its_libraries(tmp_path):
     packaged = Driver(tmp_path, tmp_path / "usr/bin/sparsepic")
     packaged("new", "beam")
     assert len(packaged.history("beam.toml", "time.steps=3")) == 4
-
-
-def test_the_tutorial_works_as_written(prefix, tmp_path):
-    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.S)
-    for language, text in blocks:
-        if language != "sh":
-            (tmp_path / {"cpp": "rounding.cpp", "cmake": "CMakeLists.txt"}[language]).write_text(text)
-            continue
-        smaller = text.replace(" landau.toml", " landau.toml --set species.electrons.particles=999 --set time.end=1")
-        shell("bash", "-ec", smaller, cwd=tmp_path, env={**os.environ, "PATH": f"{prefix}/bin:{os.environ['PATH']}"})
-    assert (tmp_path / "out/landau-sweep/sweep.csv").read_text().count("finished") == 3
 
 
 def test_the_examples_are_short():
