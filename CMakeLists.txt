@@ -79,6 +79,7 @@ if(SPARSEPIC_MPI AND MPI_C_FOUND)
   target_link_libraries(sparsepic_engine PRIVATE MPI::MPI_C)
 endif()
 
+include(cmake/font.cmake)
 file(GLOB_RECURSE system_sources CONFIGURE_DEPENDS systems/*.cpp)
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS systems/kernel.cpp)
 list(REMOVE_ITEM system_sources ${kernel_sources})
@@ -87,7 +88,7 @@ compile_in_groups(sparsepic_systems)
 target_include_directories(sparsepic_systems SYSTEM PRIVATE ${RANDOM123_INCLUDE})
 target_link_libraries(sparsepic_systems
   PUBLIC sparsepic_engine
-  PRIVATE Eigen3::Eigen PNG::PNG PkgConfig::cgif ${FFTW_THREADS} PkgConfig::fftw)
+  PRIVATE sparsepic_font Eigen3::Eigen PNG::PNG PkgConfig::cgif ${FFTW_THREADS} PkgConfig::fftw)
 
 # Each kernel.cpp is compiled once for each instruction set, and chosen at run time.
 function(add_kernels isa)

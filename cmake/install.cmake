@@ -28,6 +28,11 @@ install(FILES cmake/sparsepicConfig.cmake ${PROJECT_BINARY_DIR}/sparsepicConfigV
 
 install(FILES docs/sparsepic.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+if(SPARSEPIC_FONT_LICENCE)
+  install(FILES ${SPARSEPIC_FONT_LICENCE} DESTINATION ${CMAKE_INSTALL_DOCDIR} RENAME DejaVu-font-licence)
+else()
+  message(WARNING "The program holds the font DejaVu Sans. Before passing it on, set SPARSEPIC_FONT_LICENCE.")
+endif()
 install(DIRECTORY docs examples DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN "*.1" EXCLUDE PATTERN build EXCLUDE)
 
 set(CPACK_GENERATOR DEB)

@@ -61,7 +61,7 @@ struct PlotArea {
   }
 };
 
-std::string axes_svg(const PlotArea& area, const std::vector<Tick>& y_ticks) {
+std::string axes_svg(const PlotArea& area, const std::vector<Tick>& y_ticks, const AxisLabels& names) {
   std::string rules, labels;
   const auto label = [&](double x, double y, const char* anchor, const std::string& text) {
     labels += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor, text);
@@ -74,7 +74,10 @@ std::string axes_svg(const PlotArea& area, const std::vector<Tick>& y_ticks) {
     rules += fmt::format("M{} {:.1f}H{}", area.left, area.down(tick.value), PlotArea::right);
     label(area.left - 6, area.down(tick.value) + 4, "end", tick.label);
   }
-  label((area.left + PlotArea::right) / 2, chart_height - 5, "middle", "time");
+  label((area.left + PlotArea::right) / 2, chart_height - 5, "middle", escaped(names.x));
+  labels +=
+      fmt::format(R"svg(<text transform="translate(12 {}) rotate(-90)" text-anchor="middle">{}</text>)svg",
+                  (PlotArea::top + PlotArea::bottom) / 2, escaped(names.y));
   return fmt::format(R"(<path d="{}"/><rect x="{}" y="{}" width="{}" height="{}"/>{})", rules, area.left,
                      PlotArea::top, PlotArea::right - area.left, PlotArea::bottom - PlotArea::top, labels);
 }
@@ -96,7 +99,12 @@ std::string legend_entry(const Line& line, std::size_t index) {
 
 }  // namespace
 
-std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis) {
+bool is_all_zero(const Line& line) {
+  return std::ranges::all_of(line.points, [](const Point& point) { return point.y == 0; });
+}
+
+std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis,
+                       const AxisLabels& labels) {
   for (Line& line : lines)
     std::erase_if(line.points, [](const Point& point) { return !std::isfinite(point.y); });
   const bool logarithmic = axis == Axis::logarithmic && take_logarithms(lines);
@@ -113,7 +121,8 @@ std::string line_chart(const std::string& title, std::vector<Line> lines, Axis a
   if (!logarithmic)
     for (const Tick& tick : y_ticks)
       area.left = std::max(area.left, 8 + 7.5 * static_cast<double>(tick.label.size()));
-  std::string drawing = axes_svg(area, y_ticks), legend;
+  if (!labels.y.empty()) area.left += 16;
+  std::string drawing = axes_svg(area, y_ticks, labels), legend;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     if (lines[i].points.empty()) continue;
     drawing += line_svg(area, lines[i], i);

@@ -15,9 +15,19 @@ struct Line {
 
 enum class Axis { linear, logarithmic };
 
-// Against time. A line's colour and dashes follow from its place in the list. A logarithmic axis leaves out
+// About one for each pixel of a chart.
+constexpr std::size_t chart_stretches = 600;
+
+struct AxisLabels {
+  std::string x, y{};
+};
+
+bool is_all_zero(const Line& line);
+
+// A line's colour and dashes follow from its place in the list. A logarithmic axis leaves out
 // what is not positive, and becomes linear if that is everything. Empty if there are no points.
-std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis);
+std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis,
+                       const AxisLabels& labels);
 
 struct Bar {
   std::string label;

@@ -2,12 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <charconv>
 #include <cstdint>
 #include <map>
 
 #include "engine/io/file.hpp"
 #include "engine/report/html.hpp"
+#include "engine/report/newest_files.hpp"
 
 namespace sparsepic::pages {
 namespace {
@@ -17,34 +17,13 @@ namespace fs = std::filesystem;
 // Of all the images in one page. Animations leave some room for the frames that stand in for later ones.
 constexpr std::uintmax_t gallery_bytes = 18'000'000, room_kept_for_frames = 3'000'000;
 
-struct NewestFrame {
-  std::int64_t step = -1;
-  fs::path path;
-};
-
-// By the name before the step, as "density".
-std::map<std::string, NewestFrame> newest_frames(const fs::path& pictures) {
-  std::map<std::string, NewestFrame> frames;
-  std::error_code ignored;
-  for (const fs::directory_entry& entry : fs::directory_iterator(pictures, ignored)) {
-    const std::string name = entry.path().filename().string();
-    const std::size_t split = name.rfind('_');
-    std::int64_t step = -1;
-    if (split == std::string::npos) continue;
-    const std::string_view rest =
-        std::from_chars(name.c_str() + split + 1, name.c_str() + name.size(), step).ptr;
-    if (NewestFrame& newest = frames[name.substr(0, split)]; rest == ".png" && step > newest.step)
-      newest = {step, entry.path()};
-  }
-  return frames;
-}
-
 class Gallery {
  public:
-  explicit Gallery(fs::path pictures) : pictures_(std::move(pictures)), newest_(newest_frames(pictures_)) {}
+  explicit Gallery(fs::path pictures)
+      : pictures_(std::move(pictures)), newest_(newest_files(pictures_, ".png")) {}
 
   void add(const std::string& name, const std::string& title) {
-    const NewestFrame& frame = newest_[name];
+    const NewestFile& frame = newest_[name];
     if (!embed(pictures_ / (name + ".gif"), "gif", title, room_kept_for_frames) && frame.step >= 0 &&
         !embed(frame.path, "png", fmt::format("{} at step {}", title, frame.step), 0))
       ++left_out_;
@@ -69,7 +48,7 @@ class Gallery {
   }
 
   fs::path pictures_;
-  std::map<std::string, NewestFrame> newest_;
+  std::map<std::string, NewestFile> newest_;
   std::uintmax_t room_ = gallery_bytes;
   std::string figures_;
   int left_out_ = 0;
@@ -80,6 +59,7 @@ class Gallery {
 std::string gallery(const fs::path& folder, const std::vector<std::string>& species) {
   Gallery shown(folder / "pictures");
   shown.add("density", "Density");
+  shown.add("potential", "Potential");
   for (std::size_t i = 0; i < species.size(); ++i)
     shown.add(fmt::format("phase_{}", i), "Phase space of " + species[i]);
   return shown.html();

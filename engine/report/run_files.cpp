@@ -13,30 +13,31 @@
 namespace sparsepic::pages {
 namespace {
 
-// What was read before a fault stays in `history` and `curves`.
-void read_rows(const std::filesystem::path& path, std::size_t max_stretches, RunHistory& history,
-               std::vector<Curve>& curves) {
+// What was read before a fault stays in `table` and `curves`.
+void read_rows(const std::filesystem::path& path, const std::string& x_column, std::size_t max_stretches,
+               RunTable& table, std::vector<Curve>& curves) {
+  const std::string file = path.filename().string();
   LineReader reader(path);
   std::vector<std::string> cells;
   split_cells(reader.next().value_or(""), cells);
-  const std::size_t time_column = std::find(cells.begin(), cells.end(), history_names::time) - cells.begin();
-  if (time_column == cells.size()) throw InputError("history.csv has no column 'time' between commas");
-  for (const std::string& name : cells) history.quantities.emplace_back().name = name;
+  const std::size_t x_index = std::find(cells.begin(), cells.end(), x_column) - cells.begin();
+  if (x_index == cells.size())
+    throw InputError(fmt::format("{} has no column '{}' between commas", file, x_column));
+  for (const std::string& name : cells) table.quantities.emplace_back().name = name;
   curves.assign(cells.size(), Curve(max_stretches));
 
   while (const std::optional<std::string_view> line = reader.next()) {
     if (line->empty() || !reader.line_was_ended()) continue;  // a kill may have torn the last line
     split_cells(*line, cells);
-    const double time = cells.size() == curves.size() ? cell_number(cells[time_column]) : no_number;
-    if (!std::isfinite(time)) {
-      if (history.fault.empty())
-        history.fault =
-            fmt::format("history.csv:{}: this is not a row, and is left out", reader.line_number());
+    const double x = cells.size() == curves.size() ? cell_number(cells[x_index]) : no_number;
+    if (!std::isfinite(x)) {
+      if (table.fault.empty())
+        table.fault = fmt::format("{}:{}: this is not a row, and is left out", file, reader.line_number());
       continue;
     }
     for (std::size_t i = 0; i < cells.size(); ++i) {
-      history.quantities[i].last = cell_number(cells[i]);
-      curves[i].add({time, history.quantities[i].last});
+      table.quantities[i].last = cell_number(cells[i]);
+      curves[i].add({x, table.quantities[i].last});
     }
   }
 }
@@ -48,13 +49,15 @@ bool Quantity::is_added() const {
   return !is_mode();
 }
 
-std::vector<Point> RunHistory::points_of(const std::string& name) const {
+std::vector<Point> RunTable::points_of(const std::string& name) const {
+  const std::string spelling = csv_text(name);
   for (const Quantity& quantity : quantities)
-    if (quantity.name == name) return quantity.points;
+    if (csv_text(quantity.name) == spelling) return quantity.points;
   return {};
 }
 
 std::vector<Point> RunHistory::energy_drift() const {
+  if (scene.is_open) return {};
   std::vector<Point> points = points_of(history_names::total_energy);
   const double first = points.empty() ? 0 : points.front().y;
   for (Point& point : points) point.y = (point.y - first) / (first != 0 ? first : 1);
@@ -67,17 +70,28 @@ double RunHistory::largest_energy_drift() const {
   return largest;
 }
 
-RunHistory read_run_history(const std::filesystem::path& folder, std::size_t max_stretches) {
-  RunHistory history;
+RunTable read_run_table(const std::filesystem::path& path, const std::string& x_column,
+                        std::size_t max_stretches) {
+  RunTable table;
   std::vector<Curve> curves;
   std::error_code ignored;
   try {
-    if (const auto path = folder / history_names::file; std::filesystem::is_regular_file(path, ignored))
-      read_rows(path, max_stretches, history, curves);
+    if (std::filesystem::is_regular_file(path, ignored))
+      read_rows(path, x_column, max_stretches, table, curves);
   } catch (const InputError& error) {
-    history.fault = error.what();
+    table.fault = error.what();
   }
-  for (std::size_t i = 0; i < curves.size(); ++i) history.quantities[i].points = curves[i].points();
+  for (std::size_t i = 0; i < curves.size(); ++i) table.quantities[i].points = curves[i].points();
+  return table;
+}
+
+RunHistory read_run_history(const std::filesystem::path& folder, std::size_t max_stretches) {
+  RunHistory history{read_run_table(folder / history_names::file, history_names::time, max_stretches),
+                     read_run_scene(folder)};
+  const std::vector<Point> counts =
+      history.points_of(history_names::particles);  // which a plug-in can change
+  if (std::ranges::any_of(counts, [&](const Point& count) { return count.y != counts.front().y; }))
+    history.scene.is_open = true;
   return history;
 }
 

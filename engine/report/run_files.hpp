@@ -9,10 +9,11 @@
 #include "components/history.hpp"
 #include "engine/io/result_row.hpp"
 #include "engine/report/curve.hpp"
+#include "engine/report/run_scene.hpp"
 
 namespace sparsepic::pages {
 
-// A column of history.csv against time, thinned.
+// A column of a table against its time, place or energy, thinned.
 struct Quantity {
   std::string name;
   std::vector<Point> points;
@@ -22,12 +23,21 @@ struct Quantity {
   bool is_added() const;
 };
 
-struct RunHistory {
+struct RunTable {
   std::vector<Quantity> quantities;
   std::string fault;  // why some or all of the file was not read
 
   std::vector<Point> points_of(const std::string& name) const;
-  // The total energy's change, over its first value unless that is zero.
+};
+
+// A file that is absent gives an empty table.
+RunTable read_run_table(const std::filesystem::path& path, const std::string& x_column,
+                        std::size_t max_stretches);
+
+struct RunHistory : RunTable {
+  RunScene scene;
+
+  // The total energy's change, over its first value unless that is zero. Empty in an open system.
   std::vector<Point> energy_drift() const;
   double largest_energy_drift() const;
 };

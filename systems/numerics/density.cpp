@@ -140,14 +140,4 @@ SplineSum Density::splines() const {
   return sum;
 }
 
-std::vector<double> Density::sample_plane(int level) const {
-  const SplineSum plane = splines().mean_along(2);
-  const std::size_t side = std::size_t{1} << level, row = plane.points({level, level, 0})[1];
-  std::vector<double> values(side * row);
-  plane.sample({level, level, 0}, 0, values);
-  for (std::size_t x = 1; x < side && row > side; ++x) std::copy_n(&values[x * row], side, &values[x * side]);
-  values.resize(side * side);
-  return values;
-}
-
 }  // namespace sparsepic

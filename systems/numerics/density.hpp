@@ -25,9 +25,6 @@ class Density {
   double mode_amplitude(const std::array<int, 3>& waves) const;
   // Valid while this lasts.
   SplineSum splines() const;
-  // At the 2^level by 2^level points j h, x slowest; in 3D, the mean over z. It leaves out the
-  // points on a high wall.
-  std::vector<double> sample_plane(int level) const;
 
  private:
   void project(int grid);

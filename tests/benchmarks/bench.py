@@ -19,7 +19,7 @@ def main() -> None:
     parser.add_argument("--only", default="", metavar="TEXT", help="the speed cases whose name holds this")
     parser.add_argument("--yardstick", type=Path, metavar="PROGRAM",
                         help="one more baseline: PROGRAM PARTICLES LEVEL must end its output with the "
-                             "nanoseconds a particle of a bare fused pass")
+                             "nanoseconds per particle of a bare fused pass")
     arguments = parser.parse_args()
 
     RESULTS.mkdir(parents=True, exist_ok=True)

@@ -163,7 +163,7 @@ def plot(rows: list[Measured]) -> None:
 
 def main(quick: bool, only: str, rounds: int, yardstick: Path | None) -> None:
     cases = [diocotron_case(8, 500, 60)] if quick else [case for case in all_cases() if only in case.name]
-    print_head("A whole step on one thread", ["case", "particles", "ns a particle", "over floor", "over fused",
+    print_head("A whole step on one thread", ["case", "particles", "ns per particle", "over floor", "over fused",
                                               "direct over it", "full grid over it", "hsg over it"])
     rows = []
     for case in cases:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from driver import settings
+from driver import lattice, settings
 from PIL import Image
 
 SHADES = 224  # the palette's later entries are the greys of paper and ink
@@ -104,6 +104,44 @@ def test_a_resumed_run_ends_with_the_same_pictures(sparsepic):
     whole = sparsepic.run(sparsepic.small, *BUNCHING)
     out = sparsepic.run(sparsepic.small, *BUNCHING, "time.steps=4", "output.checkpoint_every=4")
     sparsepic("run", "small.toml", "--out", out, "--resume", "--threads", 3, *settings(BUNCHING))
+    assert files(out) == files(whole)
+
+
+def test_walls_an_origin_and_a_level_per_axis_are_drawn(sparsepic):
+    out = sparsepic.run(sparsepic.small, "domain={length=[4, 2], origin=[-1, 5]}", "mesh={level=[4, 3], method='full'}",
+                        "walls={x_low={}, x_high={}}", "species.e.density=x + 1", "species.e.loading=quiet",
+                        "species.e.particles=2e4", "time.steps=0", "output.pictures_every=1")
+    frame = stored(out, "density", 0)
+    assert (frame["values"].shape, list(frame["extent"])) == ((17, 8), [-1, 3, 5, 7])
+    assert list(stored(out, "phase_0", 0)["extent"][:2]) == [-1, 3]
+    shades = parts(out / "pictures" / "density_000000.png")[0].mean(axis=0)
+    assert np.diff(shades).min() >= 0 and shades[-1] > 0.9 * SHADES  # a ramp, which does not wrap round
+
+
+def test_one_dimension_has_curves_of_the_density_and_the_potential(sparsepic):
+    out = sparsepic.run(sparsepic.small, "domain.length=[3]", "walls={x_low={}, x_high={}}", "species.e.charge=1",
+                        sparsepic.particle_file(x=3 * lattice(64, 1)[0]), "time.steps=0", "output.pictures_every=1")
+    x = np.linspace(0, 3, 17)
+    assert stored(out, "potential", 0)["values"].ravel() == pytest.approx(x * (3 - x) / 2, abs=1e-6)
+    assert stored(out, "density", 0)["values"].ravel() == pytest.approx(np.ones(17))
+    dark = np.asarray(Image.open(out / "pictures" / "potential_000000.png")) > SHADES + 16
+    (top, bottom), (left, right) = np.flatnonzero(dark.sum(axis=1) > 500), np.flatnonzero(dark.sum(axis=0) > 300)
+    rows, columns = np.nonzero(dark[top + 1:bottom, left + 1:right])
+    assert len(set(columns)) == 512
+    along, height = (columns + 0.5) / 512, 1 - (rows + 0.5) / 320
+    assert np.abs(height / height.max() - 4 * along * (1 - along)).max() < 0.02
+
+
+def test_pictures_of_a_changing_population_resume_exactly(sparsepic):
+    # The electrons leave, and the ions arrive, so the net charge changes its sign.
+    scene = ["walls={x_low={}, x_high={}}", "species.e.thermal_speed=8", "output.pictures_every=2", "time.steps=8",
+             "species.i={charge=1, mass=1e12, weight=0.01, mean_density=0}",
+             "sources.s={species='i', rate=5, temperature=0}"]
+    whole = sparsepic.run(sparsepic.small, *scene)
+    assert stored(whole, "density", 0)["values"].mean() < 0 < stored(whole, "density", 6)["values"].mean()
+    assert [stored(whole, "phase_1", step)["values"].sum() for step in (0, 8)] == pytest.approx([0, 24], abs=0.011)
+    out = sparsepic.run(sparsepic.small, *scene, "time.steps=6", "output.checkpoint_every=6")
+    sparsepic("run", "small.toml", "--out", out, "--resume", "--threads", 3, *settings(scene))
     assert files(out) == files(whole)
 
 

@@ -101,6 +101,41 @@ def test_modes_are_on_a_log_axis_and_plugin_columns_on_a_linear_one(sparsepic):
         assert np.abs(steps - steps[0]).max() <= 0.21
 
 
+def test_a_devices_columns_are_grouped_and_its_totals_become_rates(sparsepic):
+    out = sparsepic.run(sparsepic.small, "walls={x_low={}, x_high={}}", """species.'a,"b'.particles=10""")
+    assert len(page_of(out).figures["Macro-particles"]) == 2
+    (out / "history.csv").write_text('time,total_energy,e_absorbed_x_low,"a,""b_absorbed_x_high",e_attached\n'
+                                     + "".join(f"{t},{t + 1},{3 * t},{t * t},0\n" for t in range(6)))
+    sparsepic("report", out)
+    page = page_of(out)
+    assert list(page.figures) == ["Energies", "Particles absorbed by the walls", "Seconds in all the steps"]
+    steady, rising = page.figures["Particles absorbed by the walls"]
+    assert list(steady[:, 1]) == [rising[1, 1]] * 5  # 3, beside 1, 3, 5, 7 and 9
+    assert 'a,"b at x_high' in page.text and "energy drift" not in page.text
+
+
+def test_a_box_of_mirrors_keeps_its_energy_drift(sparsepic):
+    out = sparsepic.run(sparsepic.small, "walls={x_low={field='symmetry'}, x_high={particles='reflect'}}")
+    assert "largest energy drift" in page_of(out).text
+
+
+def test_the_newest_profiles_and_spectra_are_drawn_with_their_units(sparsepic):
+    out = sparsepic.run(sparsepic.small, "units.system=si", "time.steps=0")
+    for name, text in {"profiles/y_000009.csv": "y,phi\n0,1\n1,2\n",
+                       "profiles/y_000010.csv": "y,phi,e_density,e_power\n0,0,1,0\n1,2,3,0\n2,0,1,0\n",
+                       "profiles/x_000010.csv": "x;phi\n0;1\n",
+                       "spectra/e_000010.csv": "energy,volume,x_low\n1,1,0\n2,0.1,1\n3,0.01,2\n"}.items():
+        (out / name).parent.mkdir(exist_ok=True)
+        (out / name).write_text(text)
+    sparsepic("report", out)
+    page = page_of(out)
+    drawn = {caption: [len(line) for line in lines] for caption, lines in page.figures.items() if "at step" in caption}
+    assert drawn == {"Density along y at step 10": [3], "Potential along y at step 10": [3],
+                     "Energy spectrum of e at step 10": [3, 2]}
+    for text in ["y (m)", "potential (V)", "energy (eV)", "time (s)", "energy (J per m)", "x_000010.csv has no column"]:
+        assert text in page.text
+
+
 def test_a_long_history_is_thinned_and_keeps_its_spike(sparsepic):
     rows = "".join(f"{t},{3 if t == 123457 else 2}\n" for t in range(200001))
     page = report_with_history(sparsepic, "time,total_energy\n" + rows)

@@ -2,7 +2,7 @@
 import h5py
 import numpy as np
 import pytest
-from driver import settings, snapshot_path
+from driver import read_history, settings, snapshot_path
 
 CHARGE, MASS, PERMITTIVITY = 1.602176634e-19, 9.1093837015e-31, 8.8541878128e-12
 DENSITY, VOLTS = 1e15, 3
@@ -16,6 +16,33 @@ SI = ["units.system=si", f"domain.length=[{3 * DEBYE}, {2 * DEBYE}]", f"time.dt=
 
 def check(sparsepic, *changes, status=0):
     return sparsepic("check", sparsepic.small, *settings(changes), status=status)
+
+
+@pytest.mark.parametrize("mesh", ["{level=4}", "{level=4, method='hsg', degree=2}", "{level=3, method='full'}"])
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+@pytest.mark.parametrize("walls", [False, True])
+def test_a_scene_equals_its_twin_in_plasma_units(sparsepic, mesh, dimension, walls):
+    def run(units, length=1, time=1, volts=1, mass=1, density=1):
+        speed, field = length / time, volts / length
+        electrodes = [f"walls.x_low.potential={volts}*cos(t/{time})", "walls.x_high.particles=thermal",
+                      f"walls.x_high.temperature={volts}"]
+        return sparsepic.run(
+            sparsepic.small, *units, f"mesh={mesh}", f"domain.length={[3 * length] * dimension}",
+            f"domain.origin={[-length] * dimension}", f"time.dt={0.1 * time}", *electrodes * walls,
+            f"species.e.temperature={volts}*(2 + x/{length})", f"species.e.mean_density={density}",
+            f"species.i={{positions='e', charge=2, mass={50 * mass}, drift=[{0.3 * speed}, 0, 0]}}",
+            f"external.electric=[{0.2 * field}, 0, 0]", f"external.magnetic=[0, 0, {0.5 * field / speed}]",
+            "output.fields_every=4", "output.particles_every=4")
+
+    plasma = run([f"units.density={DENSITY}", f"units.temperature={VOLTS}"])
+    si = run(["units.system=si"], DEBYE, TIME, VOLTS, MASS, DENSITY)
+    found = records_in_si(si, 4)
+    assert found.keys() == records_in_si(plasma, 4).keys() and "meshes/phi" in found
+    for name, value in records_in_si(plasma, 4).items():
+        np.testing.assert_allclose(found[name], value, rtol=0, atol=1e-10 * np.abs(value).max(), err_msg=name)
+    energy = CHARGE * VOLTS * DENSITY * DEBYE**dimension
+    for column in ["field_energy", "kinetic_energy"]:
+        np.testing.assert_allclose(read_history(si)[column] / energy, read_history(plasma)[column], rtol=1e-10)
 
 
 def test_a_sound_scene_has_no_warnings_and_notes_in_si(sparsepic):

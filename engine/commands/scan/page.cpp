@@ -1,16 +1,19 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "engine/commands/scan/results.hpp"
 #include "engine/report/chart.hpp"
+#include "engine/report/history_charts.hpp"
 #include "engine/report/html.hpp"
 
 namespace sparsepic {
 namespace pages {
 namespace {
 
-constexpr int max_further_charts = 12;  // of modes and plug-ins' columns
+constexpr int max_further_charts = 12;  // of modes, and species' and plug-ins' columns
 
 std::string run_label(const ScanRun& run) {
   return fmt::format("{}", fmt::join(run.combination.values, ", "));
@@ -42,23 +45,42 @@ std::string table_of_runs(const ScanResults& results) {
 
 // Every run has a line in every chart, if only an empty one, so that its colour is the same throughout.
 std::string overlaid_histories(const ScanResults& results) {
-  const auto chart = [&](const std::string& title, Axis axis, const auto& points_of) {
+  const auto with_history =
+      std::ranges::find_if(results.runs, [](const ScanRun& run) { return !run.history.quantities.empty(); });
+  if (with_history == results.runs.end()) return "";
+  const RunScene& scene = with_history->history.scene;
+  const UnitLabels& units = scene.units;
+  const auto chart = [&](const std::string& title, Axis axis, const std::string& y_label,
+                         const auto& points_of) {
     std::vector<Line> lines;
     lines.reserve(results.runs.size());
     for (const ScanRun& run : results.runs) lines.push_back({run_label(run), points_of(run.history)});
-    return line_chart(title, std::move(lines), axis);
+    return line_chart(title, std::move(lines), axis, {units.time(), y_label});
   };
-  const auto column = [](const std::string& name) {
-    return [name](const RunHistory& history) { return history.points_of(name); };
+  const auto column = [](const std::string& name, bool as_rates = false) {
+    return [=](const RunHistory& history) {
+      return as_rates ? rates_of(history.points_of(name)) : history.points_of(name);
+    };
   };
-  std::string charts = chart("Field energy", Axis::logarithmic, column(history_names::field_energy));
-  charts +=
-      chart("Energy drift", Axis::linear, [](const RunHistory& history) { return history.energy_drift(); });
+  std::string charts = chart("Field energy", Axis::logarithmic, units.total("energy", "J"),
+                             column(history_names::field_energy));
+  charts += chart("Energy drift", Axis::linear, "",
+                  [](const RunHistory& history) { return history.energy_drift(); });
+  std::map<std::string, ColumnGroup> group_of;
+  for (const ColumnGroup& group : species_groups(scene))
+    for (const auto& [name, label] : group.columns)
+      group_of[csv_text(name)] = {fmt::format("{}: {}", group.title, label), group.y_label, group.as_rates};
   int further = 0;
   for (const std::string& name : results.history_columns()) {
     const Quantity quantity{name, {}};
-    if ((quantity.is_mode() || quantity.is_added()) && further++ < max_further_charts)
-      charts += chart(name, quantity.is_mode() ? Axis::logarithmic : Axis::linear, column(name));
+    if (!(quantity.is_mode() || quantity.is_added()) || further++ >= max_further_charts) continue;
+    if (const auto group = group_of.find(csv_text(name)); group != group_of.end())
+      charts += chart(group->second.title, Axis::linear, group->second.y_label,
+                      column(name, group->second.as_rates));
+    else if (quantity.is_mode())
+      charts += chart(name, Axis::logarithmic, units.of("amplitude", "C/m³"), column(name));
+    else
+      charts += chart(name, Axis::linear, "", column(name));
   }
   return grid_of(charts) +
          (further > max_further_charts ? "<p>See each run's report for more columns.</p>\n" : "");
@@ -75,7 +97,7 @@ std::string bars_by_run(const ScanResults& results) {
   };
   return grid_of(
       chart("Largest energy drift", [](const ScanRun& run) { return run.history.largest_energy_drift(); }) +
-      chart("Nanoseconds a particle and step",
+      chart("Nanoseconds per particle and step",
             [](const ScanRun& run) { return run.summary.number("ns_per_particle_step"); }));
 }
 

@@ -65,7 +65,8 @@ Image Film::draw(const Frame& frame, int zoom) const {
 }
 
 void Film::write_picture(Output& output, std::int64_t step, const Frame& frame) const {
-  const int zoom = std::max(static_cast<int>(frame.side) / plot_pixels, 1);
+  const int zoom =
+      style_.is_curve ? 1 : std::max(static_cast<int>(std::max(frame.columns, frame.rows)) / plot_pixels, 1);
   output.write(picture_name(step), encode_png(draw(frame, zoom)));
 }
 

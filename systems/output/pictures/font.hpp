@@ -1,4 +1,4 @@
-// A font of pen strokes, so that pictures depend on no font of the machine's.
+// Text in UTF-8. The font is built into the program, so that pictures depend on none of the machine's.
 #pragma once
 
 #include <string_view>
@@ -7,11 +7,9 @@
 
 namespace sparsepic::pictures {
 
-// The font has printable ASCII, and this letter.
-constexpr char rho = '\x7f';
 bool font_has(std::string_view text);
 
-// In pixels at zoom 1, where a capital is 10 high.
+// In pixels at zoom 1, where a capital is about 10 high.
 int text_width(std::string_view text);
 
 struct TextPlace {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <bit>
+#include <charconv>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
@@ -19,11 +20,11 @@ using FrameNumbers = std::array<double, 5>;  // the time and the extent
 constexpr std::size_t npy_header_bytes = 192;
 constexpr std::size_t frame_overhead = npy_header_bytes + sizeof(FrameNumbers) + sizeof(std::uint64_t);
 
-std::string npy_header(std::size_t side) {
+std::string npy_header(std::size_t columns, std::size_t rows) {
   const std::string fields = fmt::format(
-      "{{'descr': [('time', '<f8'), ('extent', '<f8', (4,)), ('values', '<f4', ({0}, {0})), "
+      "{{'descr': [('time', '<f8'), ('extent', '<f8', (4,)), ('values', '<f4', ({}, {})), "
       "('checksum', '<u8')], 'fortran_order': False, 'shape': ()}}",
-      side);
+      columns, rows);
   constexpr std::size_t length = npy_header_bytes - 10;
   return std::string("\x93NUMPY\x01") + '\0' + static_cast<char>(length) + '\0' +
          fmt::format("{:{}}\n", fields, length - 1);
@@ -37,7 +38,7 @@ float finite_float(double value) {
 }
 
 std::string encode_frame(const Frame& frame) {
-  std::string bytes = npy_header(frame.side);
+  std::string bytes = npy_header(frame.columns, frame.rows);
   const auto append = [&](const void* data, std::size_t size) {
     bytes.append(static_cast<const char*>(data), size);
   };
@@ -51,13 +52,18 @@ std::string encode_frame(const Frame& frame) {
 
 std::optional<Frame> decode_frame(std::string_view bytes) {
   if (bytes.size() < frame_overhead + sizeof(float)) return std::nullopt;
-  const auto side =
-      static_cast<std::size_t>(std::sqrt(static_cast<double>(bytes.size() - frame_overhead) / 4));
+  constexpr std::string_view before_shape = "'<f4', (";
+  const std::size_t count = (bytes.size() - frame_overhead) / sizeof(float);
+  const std::size_t shape = bytes.substr(0, npy_header_bytes).find(before_shape);
+  std::size_t columns = 0;
+  if (shape != std::string_view::npos)
+    std::from_chars(&bytes[shape + before_shape.size()], &bytes[npy_header_bytes], columns);
+  if (columns == 0 || count % columns != 0) return std::nullopt;
   FrameNumbers numbers{};
   std::memcpy(numbers.data(), &bytes[npy_header_bytes], sizeof numbers);
-  Frame frame{
-      numbers[0], {numbers[1], numbers[2]}, {numbers[3], numbers[4]}, side, std::vector<float>(side * side)};
-  std::memcpy(frame.values.data(), &bytes[npy_header_bytes + sizeof numbers], sizeof(float) * side * side);
+  Frame frame{numbers[0], {numbers[1], numbers[2]}, {numbers[3], numbers[4]},
+              columns,    count / columns,          std::vector<float>(count)};
+  std::memcpy(frame.values.data(), &bytes[npy_header_bytes + sizeof numbers], sizeof(float) * count);
   if (encode_frame(frame) != bytes) return std::nullopt;
   return frame;
 }

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "components/mesh.hpp"
 #include "engine/report/ticks.hpp"
 
 namespace sparsepic::pictures {
@@ -13,9 +14,13 @@ namespace sparsepic::pictures {
 struct Frame {
   double time = 0;
   Interval x, y;
-  std::size_t side = 0;
-  std::vector<float> values;  // side by side, x slowest
+  std::size_t columns = 0, rows = 0;  // along x and y
+  std::vector<float> values;          // x slowest
 };
+
+inline Interval span_of(const MeshShape& mesh, int axis) {
+  return {mesh.place(axis, 0), mesh.place(axis, 1)};
+}
 
 // The nearest float that is finite; zero for NaN.
 float finite_float(double value);

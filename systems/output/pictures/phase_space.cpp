@@ -77,13 +77,13 @@ Frame phase_space_histogram(const Context& context, const SpeciesInfo& species) 
     for (std::size_t bin = 0; bin < total.size(); ++bin) total[bin] += bins[bin];
   ranks::sum(total);
 
-  Frame frame{context.clock().time(), {0, context.mesh().length[0]}, range, side, {}};
+  Frame frame{context.clock().time(), span_of(context.mesh(), 0), range, side, side, {}};
   for (const double sum : total) frame.values.push_back(finite_float(sum * species.weight_scale));
   return frame;
 }
 
 Frame distribution(const Frame& histogram, const Interval& velocities, double volume) {
-  const std::size_t side = histogram.side;
+  const std::size_t side = histogram.rows;
   const auto bins = static_cast<double>(side);
   const auto new_place = [&](std::size_t edge) {
     return bins *
@@ -100,7 +100,7 @@ Frame distribution(const Frame& histogram, const Interval& velocities, double vo
       weights[x * side + upper] += histogram.values[x * side + old] * upper_share;
     }
   }
-  Frame frame{histogram.time, histogram.x, velocities, side, {}};
+  Frame frame{histogram.time, histogram.x, velocities, side, side, {}};
   const double per_weight = bins * bins / (volume * velocities.width());
   for (const double weight : weights) frame.values.push_back(finite_float(weight * per_weight));
   return frame;

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "systems/numerics/density.hpp"
@@ -12,24 +13,32 @@ namespace sparsepic {
 namespace pictures {
 namespace {
 
-bool is_net_negative(const std::vector<SpeciesInfo>& all) {
+UnitLabels labels_of(const Scene& scene) { return {scene.is_si(), scene.mesh.dimension}; }
+
+// At the start, which the scene tells a resumed run too.
+bool is_net_negative(const Scene& scene) {
   double net = 0, unsigned_total = 0;
-  for (const SpeciesInfo& species : all) {
-    net += species.charge * species.total_weight;
-    unsigned_total += std::abs(species.charge) * species.total_weight;
+  for (const SpeciesSpec& spec : scene.species) {
+    const double charge = spec.count > 0 ? spec.charge * spec.mean_density : 0;
+    net += charge;
+    unsigned_total += std::abs(charge);
   }
-  return net < -1e-9 * unsigned_total;
+  return net < -1e-9 * unsigned_total ||
+         std::ranges::all_of(scene.species, [](const SpeciesSpec& spec) { return spec.charge < 0; });
 }
 
-Film density_film(const Context& context) {
-  const Mesh& mesh = context.mesh();
-  const bool negated = is_net_negative(context.species());  // so that more electrons are brighter
+Film density_film(const Scene& scene) {
+  const MeshShape& mesh = scene.mesh;
+  const UnitLabels units = labels_of(scene);
+  const bool negated = is_net_negative(scene);  // so that more electrons are brighter
   return {"density",
-          {.title = mesh.dimension == 3 ? "density, mean over z" : "density",
-           .y_label = "y (Debye lengths)",
-           .colour_label = fmt::format("charge density {}{}", negated ? "-" : "", rho),
+          {.units = units,
+           .title = mesh.dimension == 3 ? "density, mean over z" : "density",
+           .y_label = units.axis(1),
+           .colour_label = units.of(negated ? "charge density −ρ" : "charge density ρ", "C/m³"),
            .aspect = mesh.length[0] / mesh.length[1],
-           .nodal = true},
+           .nodal = true,
+           .walled = {mesh.has_walls(0), mesh.has_walls(1)}},
           [negated](Frame frame, const Interval& /*y*/) {
             if (negated)
               for (float& value : frame.values) value = -value;
@@ -37,15 +46,49 @@ Film density_film(const Context& context) {
           }};
 }
 
-Film phase_space_film(const SpeciesInfo& species, double volume) {
+// Of a field in 1D.
+Film curve_film(const Scene& scene, const char* name, const char* quantity, const char* si_unit) {
+  return {name,
+          {.units = labels_of(scene),
+           .title = name,
+           .y_label = labels_of(scene).of(quantity, si_unit),
+           .aspect = 1.6,
+           .walled = {scene.mesh.has_walls(0), false},
+           .is_curve = true},
+          [](Frame frame, const Interval& /*y*/) { return frame; }};
+}
+
+Film phase_space_film(const Scene& scene, const SpeciesInfo& species) {
   const std::string name = font_has(species.name) ? species.name : fmt::format("species {}", species.index);
+  const UnitLabels units = labels_of(scene);
   return {fmt::format("phase_{}", species.index),
-          {.title = fmt::format("phase space of {:.100}", name),
-           .y_label = "vx",
-           .colour_label = "distribution f(x, vx)",
+          {.units = units,
+           .title = fmt::format("phase space of {:.100}", name),
+           .y_label = units.of("vx", "m/s"),
+           .colour_label = units.of("distribution f", "s/m⁴"),
            .aspect = 4.0 / 3,
            .square_root = true},
-          [volume](const Frame& frame, const Interval& y) { return distribution(frame, y, volume); }};
+          [volume = scene.mesh.volume()](const Frame& frame, const Interval& y) {
+            return distribution(frame, y, volume);
+          }};
+}
+
+// Of the field's mean over z.
+Levels picture_levels(const OutputSpec& output) {
+  return meet(output.levels, {output.level, output.level, 0});
+}
+
+Frame field_frame(const Context& context, const SplineSum& field, const Levels& levels) {
+  const SplineSum plane = field.mean_along(2);
+  const Extent points = plane.points(levels);
+  Frame frame{context.clock().time(),
+              span_of(context.mesh(), 0),
+              span_of(context.mesh(), 1),
+              points[0],
+              points[1],
+              {}};
+  for (const double value : plane.sample(levels)) frame.values.push_back(finite_float(value));
+  return frame;
 }
 
 void add_to_film(Film& film, const Context& context, const Frame& frame) {
@@ -53,29 +96,35 @@ void add_to_film(Film& film, const Context& context, const Frame& frame) {
   if (context.clock().stage == Stage::finish) film.finish(context.output());
 }
 
-class DensityPictures {
+class FieldPictures {
  public:
-  void take(const Context& context, int level) {
+  explicit FieldPictures(const Scene& scene)
+      : levels_(picture_levels(scene.output)),
+        density_film_(scene.mesh.dimension == 1 ? curve_film(scene, "density", "charge density ρ", "C/m³")
+                                                : density_film(scene)) {
+    if (scene.mesh.dimension == 1) potential_film_ = curve_film(scene, "potential", "potential φ", "V");
+  }
+
+  void take(const Context& context) {
     if (!context.output().keeps_files()) return;
-    if (!film_) film_ = density_film(context);
     density_.update(context);
-    const std::array<double, 3>& length = context.mesh().length;
-    Frame frame{context.clock().time(), {0, length[0]}, {0, length[1]}, std::size_t{1} << level, {}};
-    for (const double value : density_.sample_plane(level)) frame.values.push_back(finite_float(value));
-    add_to_film(*film_, context, frame);
+    add_to_film(density_film_, context, field_frame(context, density_.splines(), levels_));
+    if (potential_film_)
+      add_to_film(*potential_film_, context, field_frame(context, potential_sum(context), levels_));
   }
 
  private:
+  Levels levels_;
   Density density_;
-  std::optional<Film> film_;
+  Film density_film_;
+  std::optional<Film> potential_film_;
 };
 
 class PhaseSpacePictures {
  public:
-  void take(const Context& context) {
+  void take(const Context& context, const Scene& scene) {
     for (const SpeciesInfo& species : context.species()) {
-      if (species.index == films_.size())
-        films_.push_back(phase_space_film(species, context.mesh().volume()));
+      if (species.index == films_.size()) films_.push_back(phase_space_film(scene, species));
       const Frame frame = phase_space_histogram(context, species);
       if (context.output().keeps_files()) add_to_film(films_[species.index], context, frame);
     }
@@ -93,23 +142,27 @@ void install_pictures(Setup& setup) {
   const Scene& scene = setup.scene;
   for (const char* name : {"density_*.png", "density.gif", "phase_*.png", "phase_*.gif", "data/*.npy"})
     setup.add_output(std::string("pictures/") + name);
-  setup.reserve(std::ldexp(16.0, 2 * scene.output.level) *
+  Access fields = Access().reads_previous(charge);
+  if (scene.mesh.dimension == 1) {
+    fields.reads_previous(potential);
+    for (const char* name : {"pictures/potential_*.png", "pictures/potential.gif"}) setup.add_output(name);
+  }
+  setup.reserve(std::ldexp(16.0, scene.mesh.dimension == 1 ? scene.output.level : 2 * scene.output.level) *
                 std::min(setup.workers(), pictures::Film::max_redrawn_at_once));
   for (const Grid& grid : setup.mesh.grids) setup.reserve(8 * static_cast<double>(grid.nodes()));
 
   const auto is_due = [&scene](const Context& context) {
     return scene.is_due(scene.output.pictures_every, context.clock().step);
   };
-  setup.add_task(
-      "pictures", Access().reads_previous(charge),
-      [&scene, is_due, taker = std::make_shared<pictures::DensityPictures>()](const Context& context) {
-        if (is_due(context)) taker->take(context, scene.output.level);
-      });
+  setup.add_task("pictures", fields,
+                 [is_due, taker = std::make_shared<pictures::FieldPictures>(scene)](const Context& context) {
+                   if (is_due(context)) taker->take(context);
+                 });
   setup.add_task(
       "phase space",
       Access().reads_previous(position, 0).reads_previous(velocity, 0).reads_previous(weight).communicates(),
-      [is_due, taker = std::make_shared<pictures::PhaseSpacePictures>()](const Context& context) {
-        if (is_due(context)) taker->take(context);
+      [&scene, is_due, taker = std::make_shared<pictures::PhaseSpacePictures>()](const Context& context) {
+        if (is_due(context)) taker->take(context, scene);
       });
 }
 

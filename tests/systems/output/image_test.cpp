@@ -28,30 +28,43 @@ TEST_CASE("the palette brightens evenly") {
   for (int i = 0; i < 15; ++i) CHECK(std::abs(lightness(i + 1) - lightness(i) - mean_step) < 0.2 * mean_step);
 }
 
-TEST_CASE("glyphs differ, but for I and l") {
+std::vector<std::uint8_t> drawing_of(const std::string& text) {
+  Image image(60, 20);
+  draw_text(image, 1, text, {4, 14});
+  return image.pixels;
+}
+
+TEST_CASE("letters of many scripts are drawn, each in its own way") {
   std::set<std::vector<std::uint8_t>> drawings;
-  for (int c = ' '; c <= rho; ++c) {
-    Image image(20, 20);
-    draw_text(image, 1, std::string(1, static_cast<char>(c)), {4, 14});
-    drawings.insert(image.pixels);
+  const std::vector<std::string> letters{" ", "e", "é", "α", "ж", "א", "ب", "⁺", "ₚ"};
+  for (const std::string& letter : letters) {
+    CHECK(font_has(letter));
+    drawings.insert(drawing_of(letter));
   }
-  CHECK(drawings.size() == 95);
+  CHECK(drawings.size() == letters.size());
+  CHECK(!font_has("电子"));
+}
+
+TEST_CASE("Hebrew runs from right to left") {
+  const std::vector<std::uint8_t> word = drawing_of("אב"), last_letter = drawing_of("ב");
+  for (int y = 0; y < 20; ++y)
+    CHECK(std::equal(&word[60 * y], &word[60 * y + 3 + text_width("ב")], &last_letter[60 * y]));
 }
 
 TEST_CASE("text that overhangs the image is cut off, and does not wrap") {
   Image image(30, 30);
   draw_text(image, 1, "WWWWWWWW", {20, 5});
   draw_text(image, 2, "WWWWWWWW", {-40, 200, 0.5, true});
-  CHECK(*image.at(22, 5) > paper);
+  CHECK(std::count(image.at(0, 3), image.at(0, 4), paper) < 30);
   for (int y = 0; y < 30; ++y) CHECK(std::count(image.at(0, y), image.at(19, y), paper) == 19);
 }
 
 TEST_CASE("a stored frame comes back, unless any byte of it has changed") {
-  const Frame frame{1.5, {0, 3}, {-1, 2}, 2, {1, -2, 3.25, 0}};
+  const Frame frame{1.5, {0, 3}, {-1, 2}, 3, 2, {1, -2, 3.25, 0, 5, 6}};
   const std::string bytes = encode_frame(frame);
   const Frame decoded = decode_frame(bytes).value_or(Frame());
   CHECK(decoded.values == frame.values);
-  CHECK((decoded.time == 1.5 && decoded.x == frame.x && decoded.y == frame.y));
+  CHECK((decoded.time == 1.5 && decoded.columns == 3 && decoded.x == frame.x && decoded.y == frame.y));
   for (std::size_t i = 0; i < bytes.size(); ++i) {
     std::string changed = bytes;
     changed[i] ^= static_cast<char>(1 << i % 8);
@@ -62,7 +75,8 @@ TEST_CASE("a stored frame comes back, unless any byte of it has changed") {
 
 TEST_CASE("the distribution integrates to the mean density, and keeps the mean velocity") {
   for (const Interval& velocities : {Interval{1, 2}, Interval{1.5, 1.5}, Interval{-3, 6}}) {
-    const Frame f = distribution({0, {0, 5}, velocities, 64, std::vector<float>(64 * 64, 0.5)}, {-3, 7}, 20);
+    const Frame f =
+        distribution({0, {0, 5}, velocities, 64, 64, std::vector<float>(64 * 64, 0.5)}, {-3, 7}, 20);
     double density = 0, flux = 0;
     for (int bin = 0; bin < 64; ++bin) {
       density += f.values[bin] * 10.0 / 64;

@@ -1,0 +1,78 @@
+#include "engine/report/profile_charts.hpp"
+
+#include <fmt/core.h>
+
+#include "engine/io/group_name.hpp"
+#include "engine/report/chart.hpp"
+#include "engine/report/html.hpp"
+#include "engine/report/newest_files.hpp"
+#include "engine/report/run_files.hpp"
+
+namespace sparsepic::pages {
+namespace {
+
+std::string charts_along(int axis, const RunTable& table, std::int64_t step, const RunScene& scene) {
+  const char letter = "xyz"[axis];
+  std::string charts;
+  const auto chart = [&](const std::string& title, const std::string& y_label, std::vector<Line> lines) {
+    if (std::ranges::all_of(lines, is_all_zero)) return;
+    charts += line_chart(fmt::format("{} along {} at step {}", title, letter, step), std::move(lines),
+                         Axis::linear, {scene.units.axis(axis), y_label});
+  };
+  const auto by_species = [&](const std::string& ending) {
+    std::vector<Line> lines;
+    lines.reserve(scene.species.size());
+    for (const std::string& name : scene.species) lines.push_back({name, table.points_of(name + ending)});
+    return lines;
+  };
+  const UnitLabels& units = scene.units;
+  chart("Density", units.of("density", "m⁻³"), by_species("_density"));
+  chart("Potential", units.of("potential", "V"), {{"", table.points_of("phi")}});
+  std::vector<Line> fields;
+  for (const char* name : {"ex", "ey", "ez"}) fields.push_back({name, table.points_of(name)});
+  chart("Electric field", units.of("field", "V/m"), fields);
+  chart("Temperature", units.of("temperature", "eV"), by_species("_temperature"));
+  chart("Mean velocity", units.of(fmt::format("v{}", letter), "m/s"),
+        by_species(fmt::format("_velocity_{}", letter)));
+  chart("Power from the field", units.of("power density", "W/m³"), by_species("_power"));
+  chart("Creation rate", units.of("rate", "m⁻³ s⁻¹"), by_species("_creation_rate"));
+  return charts;
+}
+
+}  // namespace
+
+std::string profile_charts(const std::filesystem::path& folder, const RunScene& scene,
+                           std::vector<std::string>& faults) {
+  const std::map<std::string, NewestFile> files = newest_files(folder / "profiles", ".csv");
+  std::string charts;
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::string letter{"xyz"[axis]};
+    if (!files.contains(letter)) continue;
+    const RunTable table = read_run_table(files.at(letter).path, letter, chart_stretches);
+    faults.push_back(table.fault);
+    charts += charts_along(axis, table, files.at(letter).step, scene);
+  }
+  return grid_of(charts);
+}
+
+std::string spectrum_charts(const std::filesystem::path& folder, const RunScene& scene,
+                            std::vector<std::string>& faults) {
+  const std::map<std::string, NewestFile> files = newest_files(folder / "spectra", ".csv");
+  std::string charts;
+  for (const std::string& species : scene.species) {
+    const auto file = files.find(group_name(species));
+    if (file == files.end()) continue;
+    const RunTable table = read_run_table(file->second.path, "energy", chart_stretches);
+    faults.push_back(table.fault);
+    std::vector<Line> lines;
+    for (const Quantity& quantity : table.quantities)
+      if (quantity.name != "energy") lines.push_back({quantity.name, quantity.points});
+    if (std::ranges::all_of(lines, is_all_zero)) continue;
+    charts += line_chart(fmt::format("Energy spectrum of {} at step {}", species, file->second.step), lines,
+                         Axis::logarithmic,
+                         {scene.units.of("energy", "eV"), scene.units.of("distribution", "1/eV")});
+  }
+  return grid_of(charts);
+}
+
+}  // namespace sparsepic::pages
