@@ -18,17 +18,22 @@ AxisImages::AxisImages(const Grid& grid, const Boundaries& boundary, int axis)
   free_count = cells + 1 - (low == Boundary::conductor ? 1 : 0) - (high == Boundary::conductor ? 1 : 0);
 }
 
+double AxisImages::place(std::size_t node) const {
+  return static_cast<double>(static_cast<std::int64_t>(node) - (is_periodic() ? 0 : ghosts_)) +
+         (centred ? 0.5 : 0);
+}
+
 Image AxisImages::of(std::int64_t node) const {
   if (is_periodic()) return {static_cast<std::size_t>(node & (cells - 1)), 1};
-  std::int64_t place = 2 * (node - ghosts_) + (centred ? 1 : 0);  // in half cells
+  std::int64_t halves = 2 * (node - ghosts_) + (centred ? 1 : 0);  // of a cell, from the low wall
   double sign = 1;
-  while (place < 0 || place > 2 * cells) {
-    if ((place < 0 ? low : high) == Boundary::conductor) sign = -sign;
-    place = place < 0 ? -place : 4 * cells - place;
+  while (halves < 0 || halves > 2 * cells) {
+    if ((halves < 0 ? low : high) == Boundary::conductor) sign = -sign;
+    halves = halves < 0 ? -halves : 4 * cells - halves;
   }
-  if ((place == 0 && low == Boundary::conductor) || (place == 2 * cells && high == Boundary::conductor))
+  if ((halves == 0 && low == Boundary::conductor) || (halves == 2 * cells && high == Boundary::conductor))
     return {0, 0};
-  return {place / 2 + ghosts_ - first_free, sign};
+  return {halves / 2 + ghosts_ - first_free, sign};
 }
 
 double AxisImages::share(std::size_t free_node) const {

@@ -25,6 +25,8 @@ struct AxisImages {
   std::size_t first_free = 0, free_count;
 
   bool is_periodic() const { return low == Boundary::periodic; }
+  // Where a node sits, in cells from the low end.
+  double place(std::size_t node) const;
   // Of any of the grid's nodes, or of one that lies further out.
   Image of(std::int64_t node) const;
   // How much of a free node's cell is inside the walls.

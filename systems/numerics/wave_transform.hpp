@@ -17,8 +17,8 @@ double lowest_half_waves(const AxisImages& axis);
 // Each wave's k h / 2, in [-pi/2, pi/2].
 std::vector<double> wave_angles(const AxisImages& axis);
 
-// Between a grid's nodes and the products of its axes' waves. It serves one thread at a time, and arrays that
-// come from Buffers. Either transform may be done in place.
+// Between a grid's nodes and the products of its axes' waves. It serves one thread at a time. Either
+// transform may be done in place. Without walls, the arrays must come from Buffers.
 class WaveTransform {
  public:
   WaveTransform(const Grid& grid, const Boundaries& boundary, int dimension);

@@ -7,6 +7,7 @@
 
 #include "engine/api/parallel.hpp"
 #include "systems/numerics/galerkin_basis.hpp"
+#include "systems/solve/vacuum/vacuum.hpp"
 
 namespace sparsepic {
 namespace {
@@ -178,6 +179,7 @@ void install_galerkin(Setup& setup, const MakeSolver& make_solver) {
   }
   setup.add_task("", Access().reads(load).writes(solution),
                  [lazy](const Context& context) { lazy->get(context.mesh()).solve(context); });
+  install_vacuum(setup, true);
 }
 
 }  // namespace sparsepic

@@ -2,6 +2,7 @@
 
 #include "systems/solve/galerkin.hpp"
 #include "systems/solve/grid_solvers.hpp"
+#include "systems/solve/vacuum/vacuum.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
@@ -24,11 +25,13 @@ void install_per_grid(Setup& setup, GridSolver (*make_solver)(const Mesh&, const
 
 void install_fd(Setup& setup) {
   install_per_grid(setup, make_fd_solver, [&](const Grid&) { return setup.mesh.has_walls() ? 24.0 : 12.0; });
+  install_vacuum(setup, false);
 }
 
 void install_spectral(Setup& setup) {
   install_per_grid(setup, make_spectral_solver,
                    [&](const Grid&) { return setup.mesh.has_walls() ? 48.0 : 20.0; });
+  install_vacuum(setup, true);
 }
 
 void install_cholesky(Setup& setup) {
@@ -39,6 +42,7 @@ void install_cholesky(Setup& setup) {
     std::sort(sides.begin(), sides.end());
     return 300 + 100.0 * sides[1] * std::exp2(sides[0]) / (1 + sides[0] / 2.0);
   });
+  install_vacuum(setup, false);
 }
 
 void install_cg(Setup& setup) {

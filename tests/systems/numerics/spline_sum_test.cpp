@@ -24,5 +24,31 @@ TEST_CASE("one node's spline has the textbook values, at a point and on a grid")
   }
 }
 
+TEST_CASE("a profile is the exact mean over the other axes") {
+  for (const int degree : {1, 2, 3}) {
+    // (1 + x) (2 + 3 y) between walls, times a wave of mean 5 along a periodic z.
+    SplineSum sum{3, degree, -1, {}, {true, true, false}};
+    const Grid grid = sum.grid({2, 1, 1});
+    std::vector<double> nodes(grid.nodes());
+    for_each_entry(extent_of(grid), [&](std::size_t entry, const Extent& node) {
+      const auto place = [&](int axis) {
+        return std::ldexp(static_cast<double>(node[axis]) - (degree - 1) / 2.0, -grid.levels[axis]);
+      };
+      nodes[entry] = (1 + place(0)) * (2 + 3 * place(1)) * (node[2] == 0 ? 3 : 7);
+    });
+    sum.terms.push_back({grid.levels, nodes.data()});
+
+    const std::vector<double> along_x = sum.profile(0, 3), along_y = sum.profile(1, 3);
+    REQUIRE(along_x.size() == 9);
+    REQUIRE(along_y.size() == 9);
+    for (int j = 0; j <= 8; ++j) {
+      CHECK(std::abs(along_x[j] - (1 + j / 8.0) * 3.5 * 5) < 1e-13);
+      CHECK(std::abs(along_y[j] - 1.5 * (2 + 3 * j / 8.0) * 5) < 1e-13);
+    }
+    sum.slope_axis = 1;  // per cell, of which there are two
+    CHECK(std::abs(sum.profile(0, 0)[1] - 2 * 1.5 * 5) < 1e-13);
+  }
+}
+
 }  // namespace
 }  // namespace sparsepic
