@@ -27,7 +27,8 @@ void read_rows(const std::filesystem::path& path, const std::string& x_column, s
   curves.assign(cells.size(), Curve(max_stretches));
 
   while (const std::optional<std::string_view> line = reader.next()) {
-    if (line->empty() || !reader.line_was_ended()) continue;  // a kill may have torn the last line
+    // A kill may have torn the history's last line. Other tables are written whole.
+    if (line->empty() || (!reader.line_was_ended() && file == history_names::file)) continue;
     split_cells(*line, cells);
     const double x = cells.size() == curves.size() ? cell_number(cells[x_index]) : no_number;
     if (!std::isfinite(x)) {

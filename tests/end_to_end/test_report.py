@@ -122,7 +122,7 @@ def test_a_box_of_mirrors_keeps_its_energy_drift(sparsepic):
 def test_the_newest_profiles_and_spectra_are_drawn_with_their_units(sparsepic):
     out = sparsepic.run(sparsepic.small, "units.system=si", "time.steps=0")
     for name, text in {"profiles/y_000009.csv": "y,phi\n0,1\n1,2\n",
-                       "profiles/y_000010.csv": "y,phi,e_density,e_power\n0,0,1,0\n1,2,3,0\n2,0,1,0\n",
+                       "profiles/y_000010.csv": "y,phi,e_density,e_power\n0,0,1,0\n1,2,3,0\n2,0,1,0",
                        "profiles/x_000010.csv": "x;phi\n0;1\n",
                        "spectra/e_000010.csv": "energy,volume,x_low\n1,1,0\n2,0.1,1\n3,0.01,2\n"}.items():
         (out / name).parent.mkdir(exist_ok=True)
