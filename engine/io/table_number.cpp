@@ -1,10 +1,15 @@
 #include "engine/io/table_number.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <string>
 #include <utility>
+
+#include "engine/api/errors.hpp"
+#include "engine/io/table_line.hpp"
 
 namespace sparsepic {
 namespace {
@@ -67,6 +72,39 @@ bool could_be_grouped(std::string_view cell) {
   const std::size_t mark = digits.size() - 4;
   return (digits[mark] == '.' || digits[mark] == ',') &&
          std::all_of(digits.begin() + mark + 1, digits.end(), is_digit);
+}
+
+double FileNumbers::accept(const TableNumber& number, std::string_view cell, Place place,
+                           const char* if_negative) {
+  if (number.fault != nullptr) refuse(place, cell, number.fault);
+  if (if_negative != nullptr && number.value < 0) refuse(place, cell, if_negative);
+  const char mark = number.decimal_mark;
+  if (mark == '\0') return number.value;
+  if (!first_marked_) first_marked_ = Marked{place, std::string(cell), mark};
+  if (mark != first_marked_->decimal_mark) {
+    refuse(place, cell,
+           fmt::format(
+               "and {} on line {} mix decimal marks; use one mark throughout, and no thousands separators",
+               quote_excerpt(first_marked_->text), first_marked_->place.line));
+  }
+  mark_is_settled_ = mark_is_settled_ || (mark == '.' && !has_semicolons_) || !could_be_grouped(cell);
+  return number.value;
+}
+
+void FileNumbers::finish() const {
+  if (!first_marked_ || mark_is_settled_) return;
+  const std::string& text = first_marked_->text;
+  std::string whole = text;
+  std::erase(whole, first_marked_->decimal_mark);
+  refuse(first_marked_->place, text,
+         fmt::format("could hold a decimal mark or a thousands separator, and no other value settles which; "
+                     "write {}0 for a fraction, or remove all thousands separators as in {}",
+                     text, whole));
+}
+
+void FileNumbers::refuse(Place place, std::string_view cell, std::string_view fault) const {
+  throw InputError(fmt::format("{}:{}: column '{}': {} {}", file_, place.line, place.quantity,
+                               cell.empty() ? "the cell" : quote_excerpt(cell), fault));
 }
 
 }  // namespace sparsepic

@@ -1,4 +1,4 @@
-#include "systems/load/files/row_labels.hpp"
+#include "engine/io/row_labels.hpp"
 
 #include <string>
 #include <utility>
@@ -29,11 +29,11 @@ bool quotes_label_but_no_number(std::string_view row, const Cells& cells) {
 
 }  // namespace
 
-RowLabels::RowLabels(ParticleHeader header) : header_(std::move(header)) {
+RowLabels::RowLabels(TableHeader header) : header_(std::move(header)) {
   header_.names.insert(header_.names.begin(), "");
 }
 
-std::optional<RowLabels> RowLabels::in_first_row(const ParticleHeader& header, std::string_view row) {
+std::optional<RowLabels> RowLabels::in_first_row(const TableHeader& header, std::string_view row) {
   Cells cells;
   // A header that ends in an empty cell, as "x,y,", says that the unnamed column is the last.
   if (!split_cells(row, header.separator, cells) || cells.size() <= header.written_cells) return std::nullopt;

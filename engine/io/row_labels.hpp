@@ -7,26 +7,26 @@
 #include <optional>
 #include <string_view>
 
-#include "systems/load/files/particle_header.hpp"
+#include "engine/io/table_header.hpp"
 
 namespace sparsepic {
 
 class RowLabels {
  public:
   // If the first row has one cell more than the header, and that cell could be a label.
-  static std::optional<RowLabels> in_first_row(const ParticleHeader& header, std::string_view row);
+  static std::optional<RowLabels> in_first_row(const TableHeader& header, std::string_view row);
 
   // The header, with an empty name in front.
-  const ParticleHeader& header() const { return header_; }
+  const TableHeader& header() const { return header_; }
   // Whether this row, the next in the file, keeps to the pattern.
   bool accepts(std::string_view row, std::string_view label);
   // One row that starts with 0 or 1 shows nothing.
   bool is_convincing() const { return !first_number_ || rows_ > 1; }
 
  private:
-  explicit RowLabels(ParticleHeader header);
+  explicit RowLabels(TableHeader header);
 
-  ParticleHeader header_;
+  TableHeader header_;
   std::optional<std::uint64_t> first_number_;  // none for labels that are marked as text, by quotes
   std::uint64_t rows_ = 0;
 };
