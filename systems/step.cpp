@@ -50,6 +50,7 @@ void register_builtin_systems(Registry& registry) {
   phase(unlisted({"external", always("expressions")}), register_external);    // adds the applied E and B
   phase({"push", always("boris")}, register_push, register_exact_push);       // moves the particles
   phase(unlisted({"walls", always("rules")}), register_walls);                // absorbs, reflects, re-emits
+  phase(unlisted({"collide", always("null")}), register_collide);             // collisions with a gas
   phase(unlisted({"sources", always("scene")}), register_sources);            // creates particles
   phase({"deposit", coupling, {"p2m", "m2m", "m2g"}}, register_deposit);      // the charge on each grid:
   phase({"p2m", always("vector")}, register_p2m, register_scalar_p2m);        //   from particles to leaves,

@@ -23,6 +23,7 @@ void register_external(Registry& registry);
 void register_push(Registry& registry);
 void register_exact_push(Registry& registry);
 void register_walls(Registry& registry);
+void register_collide(Registry& registry);
 void register_sources(Registry& registry);
 void register_deposit(Registry& registry);
 void register_p2m(Registry& registry);

@@ -17,8 +17,10 @@ class Expression {
  public:
   Expression() = default;
   explicit Expression(double number) : value_(number) {}
-  // Throws an InputError that says what is wrong with the text.
-  Expression(std::string text, Constants constants, const Variables& allowed);
+  // Throws an InputError that says what is wrong with the text. If `only_variable` is set, it takes the place
+  // of x.
+  Expression(std::string text, Constants constants, const Variables& allowed,
+             const std::string& only_variable = "");
 
   std::string source;  // file, line and key, for messages
 
@@ -27,6 +29,7 @@ class Expression {
   bool is_zero() const { return is_constant() && value_ == 0; }
   // Of a constant expression.
   double value() const { return value_; }
+  Expression times(double factor) const;
 
  private:
   friend class Evaluator;

@@ -31,6 +31,8 @@ class Value {
   // In any letter case. Returns the spelling that `choices` has.
   std::string choice(const std::vector<std::string>& choices) const;
   Expression expression(const Variables& allowed, Range range = Range::any) const;
+  // Of one variable with this name, which an Evaluator takes as x.
+  Expression function_of(const std::string& variable, Range range = Range::any) const;
   // Empty after a fault.
   std::vector<Value> list(std::size_t min = 0,
                           std::size_t max = std::numeric_limits<std::size_t>::max()) const;
@@ -49,6 +51,7 @@ class Value {
  private:
   friend class Options;
   void reject_type(const char* expected) const;
+  Expression parse(const Variables& allowed, Range range, const std::string& only_variable) const;
 
   Setting* setting_;
   std::string path_;

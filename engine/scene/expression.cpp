@@ -25,9 +25,12 @@ struct Evaluator::Parser {
   Point point{};
 };
 
-Expression::Expression(std::string text, Constants constants, const Variables& allowed)
+Expression::Expression(std::string text, Constants constants, const Variables& allowed,
+                       const std::string& only_variable)
     : text_(std::move(text)), constants_(std::move(constants)) {
-  formula::Translation translation = formula::translate(text_, constants_, allowed);
+  formula::Translation translation = formula::translate(
+      text_, constants_, allowed,
+      only_variable.empty() ? formula::coordinate_names : formula::VariableNames{only_variable});
   text_ = std::move(translation.text);
   constants_ = std::move(translation.constants);
   used_ = translation.used;
@@ -36,6 +39,13 @@ Expression::Expression(std::string text, Constants constants, const Variables& a
   } catch (const mu::Parser::exception_type& error) {
     throw InputError(error.GetMsg());
   }
+}
+
+Expression Expression::times(double factor) const {
+  Expression product = *this;
+  product.value_ *= factor;
+  product.text_ = fmt::format("({})*({})", text_, factor);
+  return product;
 }
 
 Evaluator::Evaluator(const Expression& expression) : value_(expression.value()) {

@@ -44,10 +44,21 @@ void Value::reject_type(const char* expected) const {
 }
 
 Expression Value::expression(const Variables& allowed, Range range) const {
+  return parse(allowed, range, "");
+}
+
+Expression Value::function_of(const std::string& variable, Range range) const {
+  Expression result = parse({true, false, false, false}, range, variable);
+  if (result.uses(0) && findings_->constants.contains(variable))
+    warn(fmt::format("here '{}' is the variable, and not the scene's constant of that name", variable));
+  return result;
+}
+
+Expression Value::parse(const Variables& allowed, Range range, const std::string& only_variable) const {
   Expression result(setting_->real);
   if (is_text()) {
     try {
-      result = Expression(setting_->text, findings_->constants, allowed);
+      result = Expression(setting_->text, findings_->constants, allowed, only_variable);
     } catch (const InputError& error) {
       reject(error.what());
     }
