@@ -3,6 +3,7 @@
 #include <fftw3.h>
 
 #include <mutex>
+#include <vector>
 
 #include "engine/api/errors.hpp"
 #include "engine/api/parallel.hpp"
@@ -63,9 +64,18 @@ FftwPlan::FftwPlan(Kind kind, const Levels& levels, int dimension) {
 }
 
 FftwPlan::FftwPlan(const std::array<RealTransform, 3>& transforms, const Extent& extent, int dimension) {
-  const std::array kinds{kind_of(transforms[0]), kind_of(transforms[1]), kind_of(transforms[2])};
-  make_plan(extent, [&](const int* sizes, double* real, fftw_complex* /*complex*/) {
-    return fftw_plan_r2r(dimension, sizes, real, real, kinds.data(), FFTW_ESTIMATE);
+  std::vector<fftw_iodim> transformed, repeated;
+  std::vector<fftw_r2r_kind> kinds;
+  for (int axis = 0; axis < dimension; ++axis) {
+    const int stride = static_cast<int>(stride_along(extent, axis));
+    const bool is_kept = transforms[axis].family == RealTransform::none;
+    (is_kept ? repeated : transformed).push_back({static_cast<int>(extent[axis]), stride, stride});
+    if (!is_kept) kinds.push_back(kind_of(transforms[axis]));
+  }
+  make_plan(extent, [&](const int* /*sizes*/, double* real, fftw_complex* /*complex*/) {
+    return fftw_plan_guru_r2r(static_cast<int>(transformed.size()), transformed.data(),
+                              static_cast<int>(repeated.size()), repeated.data(), real, real, kinds.data(),
+                              FFTW_ESTIMATE);
   });
 }
 

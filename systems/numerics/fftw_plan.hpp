@@ -11,7 +11,7 @@ namespace sparsepic {
 
 // From real values to real amplitudes along one axis.
 struct RealTransform {
-  enum Family { hartley, cosine, sine } family = hartley;
+  enum Family { hartley, cosine, sine, none } family = hartley;
   int type = 1;  // of a cosine or sine transform, from 1 to 4
 };
 

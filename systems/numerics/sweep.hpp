@@ -69,8 +69,10 @@ std::array<std::size_t, power(Degree + 1, Dim)> stencil(const Layer& layer,
   for (int axis = 0, filled = 1; axis < Dim; ++axis, filled *= Degree + 1) {
     const NodeLine& line = lines[axis];
     const std::size_t cell = box >> layer.shift[axis] & (line.cells - 1);
-    for (int i = Degree; i >= 0; --i)
-      for (int k = 0; k < filled; ++k) nodes[i * filled + k] = nodes[k] + line.node(cell, i) * line.stride;
+    for (int i = Degree; i >= 0; --i) {
+      const std::size_t offset = line.node(cell, i) * line.stride;
+      for (int k = 0; k < filled; ++k) nodes[i * filled + k] = nodes[k] + offset;
+    }
   }
   return nodes;
 }

@@ -33,7 +33,7 @@ std::vector<double> wave_angles(const AxisImages& axis) {
 }
 
 // FFTW counts each term twice, except for a node on a wall and a wave that is +-1 at every node.
-WaveTransform::WaveTransform(const Grid& grid, const Boundaries& boundary, int dimension)
+WaveTransform::WaveTransform(const Grid& grid, const Boundaries& boundary, int dimension, int kept_axis)
     : folding(grid, boundary), has_walls_(boundary != Boundaries{}) {
   if (entry_count(waves()) == 0) return;
   std::array<RealTransform, 3> there, back;
@@ -41,6 +41,7 @@ WaveTransform::WaveTransform(const Grid& grid, const Boundaries& boundary, int d
     there[axis] = transform_along(folding.axes[axis], true);
     back[axis] = transform_along(folding.axes[axis], false);
   }
+  if (kept_axis >= 0) there[kept_axis] = back[kept_axis] = {RealTransform::none};
   forward_.emplace(there, waves(), dimension);
   backward_ = has_walls_ ? FftwPlan(back, waves(), dimension) : *forward_;
   if (!has_walls_) return;
@@ -48,11 +49,12 @@ WaveTransform::WaveTransform(const Grid& grid, const Boundaries& boundary, int d
   work_ = Buffer<double>(entry_count(waves()));
   for (int axis = 0; axis < 3; ++axis) {
     const AxisImages& images = folding.axes[axis];
+    const bool is_unscaled = images.is_periodic() || axis == kept_axis;
     for (const double angle : wave_angles(images)) {
       const bool is_flat = angle == 0 || angle == std::numbers::pi / 2;
       before_forward_[axis].push_back(1 / images.share(before_forward_[axis].size()));
-      after_forward_[axis].push_back(images.is_periodic() ? 1 : is_flat ? 0.5 : std::sqrt(0.5));
-      before_backward_[axis].push_back(images.is_periodic() || is_flat ? 1 : std::sqrt(0.5));
+      after_forward_[axis].push_back(is_unscaled ? 1 : is_flat ? 0.5 : std::sqrt(0.5));
+      before_backward_[axis].push_back(is_unscaled || is_flat ? 1 : std::sqrt(0.5));
     }
   }
 }

@@ -21,7 +21,9 @@ std::vector<double> wave_angles(const AxisImages& axis);
 // transform may be done in place. Without walls, the arrays must come from Buffers.
 class WaveTransform {
  public:
-  WaveTransform(const Grid& grid, const Boundaries& boundary, int dimension);
+  // Along a `kept_axis`, which has walls, it only folds: an entry is a free node, with its images' load
+  // added.
+  WaveTransform(const Grid& grid, const Boundaries& boundary, int dimension, int kept_axis = -1);
 
   const Folding folding;
 

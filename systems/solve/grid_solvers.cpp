@@ -8,6 +8,7 @@
 #include "systems/numerics/nodal_field.hpp"
 #include "systems/numerics/wave_transform.hpp"
 #include "systems/solve/differences.hpp"
+#include "systems/solve/line_solver.hpp"
 
 namespace sparsepic {
 namespace {
@@ -134,15 +135,12 @@ class WalledSpectrum {
   Buffer<double> values_;
 };
 
-template <class Spectrum>
-GridSolver fd_solver(const Mesh& mesh, const Grid& grid) {
-  const Symbols symbols{[](double angle) { return std::pow(2 * std::sin(angle), 2); },
-                        [](double) { return 1.0; }};
-  return [spectrum = std::make_shared<Spectrum>(mesh, grid, symbols),
-          differences = CentredDifferences(mesh, grid)](
+template <class Potential>
+GridSolver with_differences(const Mesh& mesh, const Grid& grid, const std::shared_ptr<Potential>& solver) {
+  return [solver, differences = CentredDifferences(mesh, grid)](
              std::span<const double> charge, std::span<double> potential, std::span<double> field) {
-    spectrum->solve(charge.data());
-    spectrum->potential(potential.data());
+    solver->solve(charge.data());
+    solver->potential(potential.data());
     differences(potential, field);
   };
 }
@@ -162,7 +160,12 @@ GridSolver spectral_solver(const Mesh& mesh, const Grid& grid) {
 }  // namespace
 
 GridSolver make_fd_solver(const Mesh& mesh, const Grid& grid) {
-  return mesh.has_walls() ? fd_solver<WalledSpectrum>(mesh, grid) : fd_solver<PeriodicSpectrum>(mesh, grid);
+  const Symbols symbols{[](double angle) { return std::pow(2 * std::sin(angle), 2); },
+                        [](double) { return 1.0; }};
+  if (mesh.has_conductor()) return with_differences(mesh, grid, std::make_shared<LineSolver>(mesh, grid));
+  if (mesh.has_walls())
+    return with_differences(mesh, grid, std::make_shared<WalledSpectrum>(mesh, grid, symbols));
+  return with_differences(mesh, grid, std::make_shared<PeriodicSpectrum>(mesh, grid, symbols));
 }
 
 GridSolver make_spectral_solver(const Mesh& mesh, const Grid& grid) {
