@@ -212,8 +212,9 @@ class HeaderSearch {
 
     if (is_optional())
       throw InputError(
-          fmt::format("{}:1: found no row of numbers; write one number for each of the columns {}", file_,
-                      vocabulary_.example));
+          fmt::format("{}:1: found no row of numbers; write one number for each of the columns {}, and name "
+                      "the columns in a header if there are others",
+                      file_, vocabulary_.example));
     const std::string fix =
         fmt::format("put a line that names the columns, such as {}, above the rows", vocabulary_.example);
     if (lines_.empty()) throw InputError(fmt::format("{}:1: no header and no rows; {}", file_, fix));

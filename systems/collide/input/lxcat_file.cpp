@@ -37,13 +37,15 @@ std::optional<std::string_view> field(std::string_view text, std::string_view la
   return text.substr(std::min(text.find_first_not_of(" \t,;"), text.size()));
 }
 
-// The line's two cells. Of the ways to split it, the one that gives the most numbers is taken.
-std::optional<std::array<std::string_view, 2>> two_cells(std::string_view line, int least_numbers) {
+// A row's two cells. Of the ways to split it, the one that gives the most numbers is taken. Quotes may hold
+// a decimal comma, or the whole row, so the line is tried both with and without them.
+std::optional<std::array<std::string_view, 2>> two_cells(std::string_view line, std::string_view bare,
+                                                         int least_numbers) {
   std::optional<std::array<std::string_view, 2>> best;
   Cells cells;
-  for (const std::string_view text : {line, line.substr(0, line.find('#'))})
+  for (const std::string_view text : {line, bare})
     for (const char separator : {';', blank_separator, ',', '|'}) {
-      if (!split_cells(text, separator, cells)) continue;
+      if (!split_cells(text.substr(0, text.find(" #")), separator, cells)) continue;
       std::erase(cells, std::string_view{});
       const auto numbers =
           std::ranges::count_if(cells, [](auto cell) { return parse_table_number(cell).fault == nullptr; });
@@ -73,7 +75,7 @@ class LxcatParser {
       if (const auto name = field(text_, "DATABASE:")) database_ = *name;
       if (starts_block() || field(text_, "SPECIES:")) {
         blocks.push_back(read_block());
-      } else if (after_rule && two_cells(line_, 2)) {
+      } else if (after_rule && two_cells(line_, text_, 2)) {
         refuse(fmt::format("this table belongs to no block; start one above it with {}", block_starts));
       }
       after_rule = is_rule(text_);
@@ -212,7 +214,7 @@ class LxcatParser {
   void read_table(LxcatBlock& block) {
     for (advance_within(block); !is_rule(text_); advance_within(block)) {
       if (comment_text(text_)) continue;
-      const auto cells = two_cells(line_, 1);
+      const auto cells = two_cells(line_, text_, 1);
       if (!cells)
         refuse(fmt::format("expected an energy and a cross section, or the dashes that end {}, but found {}",
                            name(block), quote_excerpt(text_)));

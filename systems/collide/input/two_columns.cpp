@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <utility>
@@ -29,6 +30,15 @@ std::optional<std::size_t> table_quantity(std::string_view name) {
   if (has("sigma") || has("crosssec") || is_one_of(" area aream xs xsec xsection cs q qm sig ")) return 1;
   if (has("energ") || is_one_of(" e ev eev ecm elab eps epsilon ")) return 0;
   return std::nullopt;
+}
+
+// As "Energie [keV] Querschnitt [m2]", but not a title that mentions a unit.
+bool could_name_columns(std::string_view title, char separator) {
+  Cells cells;
+  if (split_cells(title, separator, cells) && std::ssize(cells) - std::ranges::count(cells, "") == 2 &&
+      title.find_first_of("([") != std::string_view::npos)
+    return true;
+  return std::ranges::count(title, '(') + std::ranges::count(title, '[') == 2;
 }
 
 std::array<std::size_t, 2> find_columns(const TableReader& table, Notes& notes) {
@@ -60,7 +70,8 @@ CrossSection read_two_columns(const std::filesystem::path& path, Notes& notes) {
       table_quantity, table_quantity, "energy,cross_section", {"energy", "cross section"}};
   const std::string file = path.string();
   TableReader table(path, vocabulary, notes);
-  if (table.header().line == 0 && !table.titles().empty())
+  if (table.header().line == 0 && !table.titles().empty() &&
+      could_name_columns(table.titles().back().text, table.header().separator))
     refuse_other_units(table.titles().back().text, fmt::format("{}:{}", file, table.titles().back().number));
   const std::array<std::size_t, 2> columns = find_columns(table, notes);
   const auto read = [&](std::size_t quantity) {
@@ -69,6 +80,9 @@ CrossSection read_two_columns(const std::filesystem::path& path, Notes& notes) {
   std::vector<CrossSectionRow> rows;
   while (table.next_row()) rows.push_back({read(0), read(1), table.line()});
   if (rows.empty()) throw InputError(fmt::format("{}: no rows follow the header", table.header_place()));
+  if (rows.size() == 1)
+    notes.push_back(fmt::format("{}:{}: is the only row, so its cross section holds at every energy", file,
+                                rows.front().line));
   return from_rows(std::move(rows), file, notes);
 }
 

@@ -17,7 +17,7 @@ void refuse_other_units(std::string_view heading, const std::string& place) {
       words, [](char c) { return std::string_view("()[]{}_/,;|*\t\"").find(c) != std::string_view::npos; },
       ' ');
   for (const char* unit : {"cm2 ", "cm² ", " cm 2 ", "Å", " a2 ", " angstrom", " a02 ", " barn", " mb ",
-                           " kev ", " mev ", " j ", " joule", " ry ", " hartree "})
+                           " kev ", " mev ", " joule", " ry ", " hartree "})
     if (words.find(unit) != std::string::npos)
       throw InputError(fmt::format(
           "{}: {} names other units than eV and square metres; convert the table, and its heading", place,

@@ -95,6 +95,7 @@ TEST_CASE("a table of two columns is the same however it was saved") {
            "Energy (eV)\tCross section (m2)\n0\t1.5e-20\n2.5\t3e-20\n10\t0\n",
            "Energy (eV) Cross section (m^2)\n0 1.5e-20\n2.5 3e-20\n10 0\n",
            "Elastic cross section against energy, from a fit\n\n0,1.5e-20\n2.5,3e-20\n10,0\n",
+           "Helium, up to 1 keV\n0,1.5e-20\n2.5,3e-20\n10,0\n",
            "Helium\nEnergie;Querschnitt\n0;1,5e-20\n2,5;3e-20\n10;0\n",
            "# sigma E\n1.5e-20,0\n3e-20,2.5\n0,10\n",
            "sep=;\nσ;error;ε\n1.5e-20;1;0\n3e-20;1;2.5\n0;1;10\n",

@@ -148,6 +148,7 @@ TEST_CASE("LXCat: a file is the same however it was saved") {
   for (const std::string& text :
        {"\uFEFF" + changed(download, "\n", " \r\n"), changed(download, "\n", "\r"),
         changed(download, "\n", "\n\n"), changed(changed(download, "e-", "E\u2212"), " ", "\u00A0"), commas,
+        changed(download, "\n", ",\n"), changed(tabs, "[^\n]+", "\"$&\""),
         changed(changed(tabs, "\t", ","), "\n", ",,\n"), changed(changed(commas, "\t", ";"), "\n", ";\n"),
         changed(changed(commas, "[^\t\n]+", "\"$&\""), "\t", ",")}) {
     CAPTURE(text);
