@@ -31,8 +31,15 @@ struct SpeciesInfo {
   bool has_weights = false;
   double weight_scale = 1;  // a particle's weight is this, times its entry in the weight column if any
   double total_weight = 0;
-  double birth_weight = 1;          // of each particle that is created
-  double born_weight = 0;           // of those that this rank has added in this step
+  double birth_weight = 1;  // of each particle that is created
+  double born_weight = 0;   // of those that this rank has added in this step
+  std::int64_t every = 1;   // steps from one push to the next
+  bool is_resting = false;  // it is not pushed in this pass
+  // Of a species that is not pushed in every step: the first rows, which stay as they are until it is.
+  std::size_t settled_count = 0;
+  double settled_weight = 0;
+  std::uint64_t settlings = 0;  // counts the changes to those rows
+
   double loaded_velocity_time = 0;  // when the velocities were taken, relative to the positions
   std::uint64_t reorderings = 0;    // counts sorts, for whoever caches by row
 };
@@ -52,9 +59,6 @@ struct Newborn {
   std::size_t species = 0;
   std::array<double, 3> position{}, velocity{};
 };
-
-// The highest position inside a wall at `cells` that the kernels do not round onto it.
-constexpr double highest_position(double cells) { return cells * (1 - 0x1p-52); }
 
 // Takes a coordinate into [0, cells), where cells is a power of two.
 inline double wrap_position(double u, double cells) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -81,6 +82,11 @@ struct Access {
   Access& before(std::string_view phase) {
     later_phases.emplace_back(phase);
     return *this;
+  }
+
+  bool changes(const Component& c) const {
+    return std::ranges::any_of(uses,
+                               [&](const Use& use) { return use.changes() && use.component.name == c.name; });
   }
 
  private:

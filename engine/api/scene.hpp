@@ -39,6 +39,7 @@ struct SpeciesSpec {
   Expression density{1};
   VectorExpression thermal_speed, drift;
   bool quiet = false;
+  std::int64_t every = 1;        // steps from one push to the next
   std::optional<double> weight;  // of each macro-particle, where the scene gives it in place of a count
 };
 
@@ -70,8 +71,9 @@ enum Feature : unsigned {
   with_any_levels = 4,  // a level per axis, or a list of grids
   with_one_dimension = 8,
   with_origin = 16,
-  with_births = 32,   // particles are created or removed
-  with_devices = 63,  // all of the above
+  with_births = 32,      // particles are created or removed
+  with_devices = 63,     // all of the above
+  with_subcycling = 64,  // a species is pushed only once in several steps
 };
 
 // The engine fills in the seed, the mesh and the times. The systems' readers fill in the rest.

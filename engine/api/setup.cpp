@@ -34,6 +34,7 @@ class HistorySum : public ParticleWork {
   void process(const Chunk& chunk) override {
     if (!sums_.empty()) sums_[chunk.block] += term_(chunk);
   }
+  bool needs_settled_rows() const override { return !sums_.empty(); }
   void end(const Context& context) override {
     context.write(components::history_value, part_)[0] = std::accumulate(sums_.begin(), sums_.end(), 0.0);
   }

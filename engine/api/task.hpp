@@ -34,14 +34,16 @@ struct Clock {
   Stage stage = Stage::step;
   std::int64_t step = 0;  // of the state that the task sees: n + 1 for what follows from the pushed particles
   double dt = 0;
-  std::int64_t row = 0;  // n for every task: the step whose output is being written
+  std::int64_t row = 0;   // n for every task: the step whose output is being written
+  std::int64_t span = 1;  // how many steps the push covers: the `every` of the species in hand
 
   double time() const { return static_cast<double>(step) * dt; }
   // How far a push advances velocities and positions.
   double kick(const SpeciesInfo& species) const {
-    return stage == Stage::start ? -dt / 2 - species.loaded_velocity_time : dt;
+    return stage == Stage::start ? -dt * static_cast<double>(species.every) / 2 - species.loaded_velocity_time
+                                 : drift();
   }
-  double drift() const { return stage == Stage::start ? 0 : dt; }
+  double drift() const { return stage == Stage::start ? 0 : dt * static_cast<double>(span); }
 };
 
 // Running totals since t = 0 of what has happened to one species, over all ranks. They are checkpointed, and
@@ -117,6 +119,7 @@ class Chunk {
   std::size_t count = 0;
   std::size_t block = 0;
   bool ends_block = false;
+  bool is_settled = false;  // among its species' settled rows
   int worker = 0;
   std::span<const double* const> upcoming;  // the next chunk's columns in memory, to prefetch
 
@@ -168,6 +171,9 @@ class ParticleWork {
   virtual ~ParticleWork() = default;
   virtual void begin(const Context& /*context*/) {}
   virtual void process(const Chunk& chunk) = 0;  // called from many threads at once
+  // Asked after begin(). Work that is idle in this step, or has kept its result for them, can spare the
+  // settled rows.
+  virtual bool needs_settled_rows() const { return true; }
   // For work that follows the events: called before the chunks of the newborn, which have blocks of their
   // own.
   virtual void admit_newborn(const Context& /*context*/) {}
@@ -184,6 +190,7 @@ struct Task {
   std::function<void(const Context&)> run;
   std::shared_ptr<ParticleWork> particle_work;  // in place of `run`
   bool sees_next_step = false;
+  bool advances = false;  // it changes particles, so a species that rests is spared it
   bool settles = false;   // the engine's own task, at which births and removals take effect
   std::size_t index = 0;  // in the plan
 

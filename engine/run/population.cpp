@@ -14,17 +14,16 @@ namespace sparsepic {
 
 LastingArrays Simulation::lasting_arrays() {
   LastingArrays arrays;
-  const auto doubles = [&](const Component& component, int part) {
-    const std::span<std::byte> bytes = world_.bytes(component, part);
-    return std::span(reinterpret_cast<double*>(bytes.data()), bytes.size() / sizeof(double));
-  };
+  if (subcycling_) subcycling_->list_arrays(arrays);
   for (const auto& [name, tally] : plan_.tallies)
     arrays[fmt::format("tally {} of {}", name, scene_.species[tally.species].name)] =
         std::span(world_.tallies).subspan(tally.first, tally.size);
-  for (const NamedState& state : plan_.states) arrays["state " + state.name] = doubles({state.name}, 0);
+  for (const NamedState& state : plan_.states)
+    arrays["state " + state.name] = world_.doubles({state.name}, 0);
   // Rows have moved since the deposit, so another would add them up in another order.
-  for (int g = 0; world_.is_open && g < world_.mesh.grid_count(); ++g)
-    arrays["charge " + world_.mesh.label(world_.mesh.grids[g].levels)] = doubles(components::charge, g);
+  for (int g = 0; (world_.is_open || subcycling_) && g < world_.mesh.grid_count(); ++g)
+    arrays["charge " + world_.mesh.label(world_.mesh.grids[g].levels)] =
+        world_.doubles(components::charge, g);
   return arrays;
 }
 
@@ -36,11 +35,8 @@ void Simulation::rebuild_fields(const StoredArrays& kept) {
         std::ranges::copy(kept.at(name), values.begin());
   };
   Selection rest = dependencies_->without_advancing();
-  Selection deposit = dependencies_->needed_for([](const Task& task) {
-    return std::ranges::any_of(task.access.uses, [](const Use& use) {
-      return use.changes() && use.component.name == components::charge.name;
-    });
-  });
+  Selection deposit =
+      dependencies_->needed_for([](const Task& task) { return task.access.changes(components::charge); });
   for (std::size_t task = 0; task < rest.size(); ++task) {
     deposit[task] = deposit[task] && rest[task];
     rest[task] = rest[task] && !deposit[task];
@@ -48,6 +44,7 @@ void Simulation::rebuild_fields(const StoredArrays& kept) {
   // What the tasks write now, they have written before.
   Output* const output = std::exchange(world_.output, nullptr);
   put_back();
+  if (subcycling_) subcycling_->settle_all();
   run_once(Stage::fields, deposit);
   put_back();
   run_once(Stage::fields, rest);

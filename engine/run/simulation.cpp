@@ -87,7 +87,12 @@ Simulation::Simulation(const SceneSource& source, const Registry& registry, Isa 
 
   dependencies_ = std::make_unique<Dependencies>(plan_.tasks);
   const Selection later = dependencies_->after_advancing();
-  for (std::size_t task = 0; task < later.size(); ++task) plan_.tasks[task].sees_next_step = later[task];
+  const Selection advancing = dependencies_->advancing();
+  for (Task& task : plan_.tasks) {
+    task.sees_next_step = later[task.index];
+    task.advances = advancing[task.index];
+  }
+  world_.is_subcycled = (scene_.features & with_subcycling) != 0;
   world_.provide_for(plan_);
   world_.clock.dt = scene_.dt;
 }
@@ -148,7 +153,16 @@ Sample Simulation::sample(const Probe& probe, const Levels& levels) {
 
 void Simulation::start() {
   run_once(Stage::start, needed_for_phase("push"));
+  prepare_steps();
+  if (subcycling_) subcycling_->settle_all();
+}
+
+void Simulation::prepare_steps() {
   step_graph_ = std::make_unique<Executor>(step_schedule(), plan_.tasks, world_);
+  if (world_.is_subcycled)
+    subcycling_ =
+        std::make_unique<Subcycling>(world_, plan_.tasks, *dependencies_,
+                                     [this](const Selection& selection) { return schedule(selection); });
 }
 
 void Simulation::restore(std::vector<Species> species, const StoredArrays& arrays, std::int64_t step) {
@@ -157,12 +171,13 @@ void Simulation::restore(std::vector<Species> species, const StoredArrays& array
   world_.species = std::move(species);
   world_.clock.step = step;
   world_.allocate();
+  prepare_steps();
   rebuild_fields(arrays);
-  step_graph_ = std::make_unique<Executor>(step_schedule(), plan_.tasks, world_);
 }
 
 void Simulation::step() {
   world_.clock.stage = Stage::step;
+  if (subcycling_) subcycling_->before_step();
   step_graph_->run();
   ++world_.clock.step;
   if (!world_.is_open && world_.tallies.empty()) return;
@@ -177,12 +192,14 @@ void Simulation::finish() { run_once(Stage::finish, needed_for_phase("output"));
 
 std::vector<std::pair<std::string, double>> Simulation::step_seconds() const {
   std::vector<std::pair<std::string, double>> seconds;
+  const std::vector<double> slow =
+      subcycling_ ? subcycling_->seconds() : std::vector<double>(plan_.tasks.size());
   for (std::size_t task = 0; task < plan_.tasks.size(); ++task) {
     const std::string& system = plan_.tasks[task].system;
     auto entry =
         std::find_if(seconds.begin(), seconds.end(), [&](const auto& e) { return e.first == system; });
     if (entry == seconds.end()) entry = seconds.insert(entry, {system, 0});
-    entry->second += step_graph_->seconds()[task];
+    entry->second += step_graph_->seconds()[task] + slow[task];
   }
   return seconds;
 }

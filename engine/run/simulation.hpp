@@ -9,6 +9,7 @@
 
 #include "engine/api/plan.hpp"
 #include "engine/api/registry.hpp"
+#include "engine/run/subcycling.hpp"
 #include "engine/scene/setting.hpp"
 #include "engine/schedule/executor.hpp"
 #include "engine/world/census.hpp"
@@ -78,6 +79,7 @@ class Simulation {
   void rebuild_fields(const StoredArrays& kept);
   std::optional<std::string> check_growth();
   void balance_ranks();
+  void prepare_steps();
 
   Findings findings_;
   Setting settings_;
@@ -88,6 +90,7 @@ class Simulation {
   bool chain_;
   std::unique_ptr<Dependencies> dependencies_;
   std::unique_ptr<Executor> step_graph_;
+  std::unique_ptr<Subcycling> subcycling_;
   Census census_;
   std::size_t rows_checked_ = 0;
   std::optional<std::string> memory_shortfall_;

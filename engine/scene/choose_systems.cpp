@@ -17,8 +17,13 @@ bool contains(const std::vector<T>& values, const T& value) {
 }
 
 std::string describe_features(unsigned features) {
-  constexpr std::array names{"walls",         "SI units",  "a level per axis or listed grids",
-                             "one dimension", "an origin", "particles that are created or removed"};
+  constexpr std::array names{"walls",
+                             "SI units",
+                             "a level per axis or listed grids",
+                             "one dimension",
+                             "an origin",
+                             "particles that are created or removed",
+                             "a species' 'every'"};
   std::vector<std::string> listed;
   for (std::size_t bit = 0; bit < names.size(); ++bit)
     if ((features >> bit & 1) != 0) listed.emplace_back(names[bit]);
@@ -38,8 +43,9 @@ struct Chooser {
     if (const unsigned unserved = features & ~system.features; unserved != 0)
       use.reject(
           fmt::format("the system '{}' has not declared that it works with {}, and could be silently wrong; "
-                      "if it does work, register it with the feature with_devices",
-                      system.name, describe_features(unserved)));
+                      "if it does work, register it with the feature {}",
+                      system.name, describe_features(unserved),
+                      (unserved & with_devices) != 0 ? "with_devices" : "with_subcycling"));
   }
 
   const SystemInfo* find_system(const std::string& phase, const Value& use) {

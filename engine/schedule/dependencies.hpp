@@ -30,6 +30,9 @@ class Dependencies {
   // Those of them that wait for the particles to move.
   Selection after_advancing() const;
 
+  // The particle tasks that change particles, up to the last event.
+  Selection advancing() const;
+
  private:
   // One part of one component, with the tasks that use it.
   struct Resource {

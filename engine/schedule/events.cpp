@@ -66,4 +66,17 @@ void Dependencies::order_events() {
   link({chain.back()}, after, false);
 }
 
+Selection Dependencies::advancing() const {
+  Selection selection(tasks_.size());
+  for (std::size_t task = 0; task < tasks_.size(); ++task) {
+    const Task& own = tasks_[task];
+    const auto changes_particles = [](const Use& use) {
+      return use.changes() && use.component.table == Table::particles;
+    };
+    selection[task] = own.particle_work && !own.settles &&
+                      (events_[task] || std::ranges::any_of(own.access.uses, changes_particles));
+  }
+  return selection;
+}
+
 }  // namespace sparsepic

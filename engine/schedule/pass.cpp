@@ -97,7 +97,7 @@ void Pass::run_link(const Link& link, Chunk& chunk) const {
       const double cells = world_.mesh.finest_cells();
       if (!world_.mesh.has_walls(axis))
         position = wrap_position(position, cells);
-      else if (link.task->access.event && (position < 0 || position > highest_position(cells)))
+      else if (link.task->access.event && (position < 0 || position > world_.mesh.highest_position()))
         throw RunError(fmt::format(
             "at step {}, the system '{}' moves a particle beyond a wall after the walls have acted",
             link.clock.step, link.task->name()));
@@ -108,11 +108,14 @@ void Pass::run_link(const Link& link, Chunk& chunk) const {
 void Pass::run_block(std::size_t index, const Block& block, std::size_t first_link) {
   const Trace::Span span(world_.trace, "block of particles", world_.clock.step);
   Species& species = world_.species[block.species];
+  if (species.is_resting && world_.clock.span > 1) return;  // the pass is for a slower species alone
+  if (block.is_settled && std::ranges::none_of(links_, &Link::takes_settled)) return;
   Chunk chunk;
   chunk.species = &species;
   chunk.ids_ = species.id.data();
 
   chunk.block = index;
+  chunk.is_settled = block.is_settled;
   chunk.world_ = &world_;
   chunk.events_ = &events_[index];
   chunk.worker = tbb::this_task_arena::current_thread_index();
@@ -146,6 +149,8 @@ void Pass::run_block(std::size_t index, const Block& block, std::size_t first_li
     const bool sampled =
         (chunk.first - block.first) / chunk_size % chunks_per_timing == chunks_per_timing / 2;
     for (std::size_t i = first_link; i < links_.size(); ++i) {
+      if (species.is_resting && (block.is_settled ? !links_[i].takes_settled : links_[i].task->advances))
+        continue;
       if (sampled || chunk.ends_block) {
         const Stopwatch stopwatch;
         run_link(links_[i], chunk);
@@ -159,6 +164,22 @@ void Pass::run_block(std::size_t index, const Block& block, std::size_t first_li
     }
     if (chunk.count < rows) chunk.events_->gaps.push_back({chunk.first + chunk.count, rows - chunk.count});
   }
+}
+
+// A link that only makes scratch columns is needed if one that uses them is, or if they are for another pass.
+void Pass::choose_links_for_settled_rows() {
+  const auto makes_scratch = [](const Link& link) { return !link.task->advances && link.slots.changed != 0; };
+  const auto uses_scratch = [&](const Link& link) {
+    return !makes_scratch(link) && (link.slots.used & scratch_slots_) != 0;
+  };
+  for (Link& link : links_)
+    link.takes_settled =
+        !link.task->advances && !link.task->settles && link.task->particle_work->needs_settled_rows();
+  const bool wanted =
+      std::ranges::none_of(links_, uses_scratch) ||
+      std::ranges::any_of(links_, [&](const Link& link) { return uses_scratch(link) && link.takes_settled; });
+  for (Link& link : links_)
+    if (makes_scratch(link)) link.takes_settled = wanted;
 }
 
 void Pass::enter_events() {
@@ -211,6 +232,7 @@ std::vector<double> Pass::run() {
   gaps_.resize(world_.species.size());
 
   call_each(&ParticleWork::begin);
+  if (world_.is_subcycled) choose_links_for_settled_rows();
   const Stopwatch stopwatch;
   parallel_each(blocks.size() - (world_.is_open ? world_.species.size() : 0), large_cost,
                 [&](std::size_t block) { run_block(block, blocks[block], 0); });

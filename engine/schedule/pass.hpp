@@ -33,6 +33,7 @@ class Pass {
     ColumnSlots slots;
     bool needs_wrapping;
     Clock clock{};
+    bool takes_settled = true;
   };
   struct Worker {
     Buffer<double> scratch;
@@ -43,6 +44,7 @@ class Pass {
   void pad_table(Species& species, std::size_t first) const;
   void run_block(std::size_t index, const Block& block, std::size_t first_link);
   void drop_doomed_rows(Chunk& chunk, Species& species) const;
+  void choose_links_for_settled_rows();
   void enter_events();
   void admit_newborn();
   void run_link(const Link& link, Chunk& chunk) const;

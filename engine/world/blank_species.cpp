@@ -12,6 +12,7 @@ Species empty_species(const Scene& scene, std::size_t index, std::size_t count) 
   species.index = index;
   species.charge = spec.charge;
   species.mass = spec.mass;
+  species.every = spec.every;
   species.count = count;
   species.birth_weight = scene.weight_of(spec);
   species.id = Buffer<std::uint64_t>(padded_rows(count));

@@ -42,7 +42,7 @@ Newborn checked_newborn(const World& world, const Task& task, Newborn particle) 
       refuse("whose position or velocity is not finite");
     if (world.mesh.has_walls(axis) && (position < 0 || position > cells)) refuse("beyond a wall");
     position = std::min(world.mesh.has_walls(axis) ? position : wrap_position(position, cells),
-                        highest_position(cells));
+                        world.mesh.highest_position());
   }
   return particle;
 }
@@ -89,6 +89,11 @@ std::vector<Species>& Context::species_to_reorder() const {
 
 std::span<std::byte> Context::bytes(const Component& component, int part, bool changing) const {
   require_declared(task_, component, part, changing);
+  // A species may have moved since the deposit found the empty tiles, so only the deposit may skip them.
+  const auto of_moments = [](const Use& use) { return use.component.name == components::moments.name; };
+  if (world_.is_subcycled && component.name == components::occupancy.name && !changing &&
+      std::ranges::none_of(task_.access.uses, of_moments))
+    return {};
   return world_.bytes(component, part);
 }
 

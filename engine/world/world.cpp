@@ -59,10 +59,13 @@ void World::allocate() {
 void World::divide_into_blocks() {
   blocks_.clear();
   for (std::size_t s = 0; s < species.size(); ++s) {
-    const std::size_t count = species[s].count;
-    const std::size_t size = block_size(count);
-    for (std::size_t first = 0; first < count; first += size)
-      blocks_.push_back({s, first, std::min(size, count - first)});
+    const auto divide = [&](std::size_t first, std::size_t end, bool is_settled) {
+      for (const std::size_t size = block_size(end - first); first < end; first += size)
+        blocks_.push_back({s, first, std::min(size, end - first), is_settled});
+    };
+    const std::size_t settled = species[s].is_resting ? species[s].settled_count : 0;
+    divide(0, settled, true);
+    divide(settled, species[s].count, false);
   }
   for (std::size_t s = 0; is_open && s < species.size(); ++s) blocks_.push_back({s, species[s].count, 0});
 }

@@ -19,6 +19,7 @@ class Trace;
 // Consecutive particles of one species that one thread works through.
 struct Block {
   std::size_t species = 0, first = 0, count = 0;
+  bool is_settled = false;
 };
 
 // All the tables of a run. It holds only the components that some task produces.
@@ -33,6 +34,7 @@ class World {
   Trace* trace = nullptr;
 
   bool is_open = false;  // particles may be created or removed
+  bool is_subcycled = false;
   Ledger ledger;
   std::vector<double> tallies;  // in units of each species' weight column
   std::vector<Tally> created;   // by species, if the world is open
@@ -52,6 +54,10 @@ class World {
     return changed_.contains({component.name, part});
   }
   std::span<std::byte> bytes(const Component& component, int part);
+  std::span<double> doubles(const Component& component, int part) {
+    const std::span<std::byte> raw = bytes(component, part);
+    return {reinterpret_cast<double*>(raw.data()), raw.size() / sizeof(double)};
+  }
   const std::vector<Block>& blocks() const { return blocks_; }
 
   template <class T>

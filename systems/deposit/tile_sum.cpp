@@ -17,10 +17,11 @@ constexpr std::size_t draft_bytes = std::size_t{4} << 20;
 using Fixed [[gnu::may_alias]] = std::uint64_t;
 
 // No sum can exceed the total unsigned charge, which gets 62 bits.
-double quantum_for(const Context& context) {
+double quantum_for(const Context& context, bool settled) {
   double bound = 0x1p-900;
   for (const SpeciesInfo& species : context.species())
-    bound += std::abs(species.charge) * (species.total_weight + species.born_weight);
+    bound += std::abs(species.charge) *
+             (settled ? species.settled_weight : species.total_weight + species.born_weight);
   return std::ldexp(1.0, std::ilogb(bound) - 61);
 }
 
@@ -39,13 +40,32 @@ std::uintptr_t TileSum::Pool::make_room(std::size_t tile) {
                          8 * tile * tile_length + 1;
 }
 
-double TileSum::memory(int workers) const {
-  return static_cast<double>(tiles_ + workers * (8 * tiles_ + (8 * tile_length_ + 4) * capacity_));
+double TileSum::memory(const Setup& setup) const {
+  const auto own =
+      static_cast<double>(tiles_ + setup.workers() * (8 * tiles_ + (8 * tile_length_ + 4) * capacity_));
+  return (setup.scene.features & with_subcycling) == 0
+             ? own
+             : 2 * own + 8 * static_cast<double>(tiles_ * tile_length_);
 }
 
 void TileSum::begin(const Context& context, std::span<double> values, std::span<std::uint8_t> occupied) {
+  open(context.workers(), values, occupied, quantum_for(context, false));
+  std::uint64_t settlings = 0;
+  for (const SpeciesInfo& species : context.species()) settlings += species.settlings;
+  sums_settled_rows_ = std::exchange(settlings_, settlings) != settlings;
+  if (!sums_settled_rows_) return;
+  if (!settled_) {
+    settled_ = std::make_unique<TileSum>(tiles_, tile_length_, chunk_reach_ / chunk_size);
+    settled_values_ = Buffer<double>(tiles_ * tile_length_);
+    settled_occupied_ = Buffer<std::uint8_t>(tiles_);
+  }
+  settled_->open(context.workers(), settled_values_.span(), settled_occupied_.span(),
+                 quantum_for(context, true));
+}
+
+void TileSum::open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double quantum) {
   if (pools_.empty()) {
-    pools_.resize(context.workers());
+    pools_.resize(workers);
     for (Pool& pool : pools_) {
       pool.origins = Buffer<std::uintptr_t>(tiles_);
       pool.tiles = Buffer<std::uint32_t>(capacity_);
@@ -58,11 +78,11 @@ void TileSum::begin(const Context& context, std::span<double> values, std::span<
   occupied_ = occupied;
   std::fill(occupied.begin(), occupied.end(), 0);
 
-  quantum_ = quantum_for(context);
+  quantum_ = quantum;
 }
 
 void TileSum::admit_newborn(const Context& context) {
-  const double coarser = quantum_for(context);
+  const double coarser = quantum_for(context, false);
   const int bits = std::min(std::ilogb(coarser) - std::ilogb(quantum_), 63);
   quantum_ = coarser;
   for (std::size_t tile = 0; bits > 0 && tile < tiles_; ++tile)
@@ -91,6 +111,18 @@ void TileSum::commit(Pool& pool, double charge) {
 }
 
 void TileSum::end() {
+  close();
+  if (!settled_) return;
+  if (sums_settled_rows_) settled_->close();
+  parallel_each(tiles_, 0.5 * static_cast<double>(tile_length_), [this](std::size_t tile) {
+    if (settled_occupied_[tile] == 0) return;
+    const bool adds = std::exchange(occupied_[tile], 1) != 0;
+    for (std::size_t i = tile * tile_length_; i < (tile + 1) * tile_length_; ++i)
+      values_[i] = settled_values_[i] + (adds ? values_[i] : 0);
+  });
+}
+
+void TileSum::close() {
   parallel_each(tiles_, 0.5 * static_cast<double>(tile_length_), [this](std::size_t tile) {
     if (occupied_[tile] == 0) return;
     const double quantum = quantum_;

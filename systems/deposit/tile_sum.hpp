@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/api/task.hpp"
+#include "engine/api/registry.hpp"
 
 namespace sparsepic {
 
@@ -44,23 +44,31 @@ class TileSum {
   // `reach` is the most tiles that one particle touches.
   TileSum(std::size_t tiles, std::size_t tile_length, std::size_t reach);
 
-  double memory(int workers) const;
+  double memory(const Setup& setup) const;
 
   void begin(const Context& context, std::span<double> values, std::span<std::uint8_t> occupied);
   // Runs deposit(draft), which adds the chunk's entries of the weight column times factors within [-1, 1].
   template <class Deposit>
   void add(const Chunk& chunk, const Deposit& deposit) {
-    Pool& pool = pools_[chunk.worker];
-    deposit(Draft{pool.origins.data(), &pool});
-    if (chunk.ends_block || (capacity_ < tiles_ && pool.used + chunk_reach_ > capacity_))
-      commit(pool, chunk.species->charge * chunk.species->weight_scale);
+    (chunk.is_settled ? *settled_ : *this).add_here(chunk, deposit);
   }
+  // The sum over the settled rows is kept until they change.
+  bool needs_settled_rows() const { return sums_settled_rows_; }
   // Makes room in the sums for the charge of the newborn.
   void admit_newborn(const Context& context);
   // Leaves the sums, as doubles, in the occupied tiles.
   void end();
 
  private:
+  template <class Deposit>
+  void add_here(const Chunk& chunk, const Deposit& deposit) {
+    Pool& pool = pools_[chunk.worker];
+    deposit(Draft{pool.origins.data(), &pool});
+    if (chunk.ends_block || (capacity_ < tiles_ && pool.used + chunk_reach_ > capacity_))
+      commit(pool, chunk.species->charge * chunk.species->weight_scale);
+  }
+  void open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double quantum);
+  void close();
   void commit(Pool& pool, double charge);
 
   std::size_t tiles_, tile_length_, chunk_reach_, capacity_;
@@ -69,6 +77,12 @@ class TileSum {
   std::span<double> values_;
   std::span<std::uint8_t> occupied_;
   double quantum_ = 1;
+
+  std::unique_ptr<TileSum> settled_;
+  Buffer<double> settled_values_;
+  Buffer<std::uint8_t> settled_occupied_;
+  std::uint64_t settlings_ = 0;
+  bool sums_settled_rows_ = false;
 };
 
 }  // namespace sparsepic

@@ -15,7 +15,7 @@ constexpr double inwards(int wall) { return wall % 2 == 0 ? 1 : -1; }
 
 // The position of a wall on its axis, as near as a particle inside can be.
 inline double wall_position(const MeshShape& mesh, int wall) {
-  return wall % 2 == 0 ? 0 : highest_position(mesh.finest_cells());
+  return wall % 2 == 0 ? 0 : mesh.highest_position();
 }
 
 // Drawn from the flux of a drifting Maxwellian through a wall, into the domain.
@@ -27,6 +27,6 @@ Velocity velocity_from_wall(Random& random, int wall, const Velocity& thermal_sp
 void fly_inside(const MeshShape& mesh, Newborn& particle, double time);
 
 // Mirrors a position in both walls of its axis as often as needed. Returns whether that reverses the motion.
-bool fold_between_walls(double& position, double cells);
+bool fold_between_walls(const MeshShape& mesh, double& position);
 
 }  // namespace sparsepic

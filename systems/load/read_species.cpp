@@ -221,6 +221,7 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Sc
     spec.weight = weight->real(Range::positive);
   else if (weight)
     read_weight(*weight, scene.mesh, spec);
+  if (const std::optional<Value> every = table.find("every")) spec.every = every->integer(1, 1'000'000);
   if (leader != nullptr && !file) follow_leader(table, *leader, scene.mesh, spec);
   return spec;
 }
@@ -247,6 +248,7 @@ void read_all_species(const Options& root, Scene& scene) {
       starts[s].leader = starts[*named].leader.value_or(*named);
     }
     scene.species[s] = read_species(names[s], species.table(names[s]), scene, leader, starts[s]);
+    if (scene.species[s].every > 1) scene.features |= with_subcycling;
   };
   for (std::size_t s = 0; s < names.size(); ++s) read(s);
 }

@@ -4,6 +4,7 @@
 #include "systems/measure/columns.hpp"
 #include "systems/measure/particle_totals.hpp"
 #include "systems/measure/probes.hpp"
+#include "systems/measure/resolution_watch.hpp"
 #include "systems/measure/totals.hpp"
 #include "systems/numerics/density.hpp"
 #include "systems/step.hpp"
@@ -50,6 +51,7 @@ void install_measure(Setup& setup) {
   using namespace components;
   const Scene& scene = setup.scene;
   install_probes(setup);
+  if ((scene.features & (with_walls | with_births)) != 0) install_resolution_watch(setup);
   if (scene.output.history_every == 0) return;
   const auto is_due = [&scene](const Context& context) {
     return scene.is_due(scene.output.history_every, context.clock().step);

@@ -34,8 +34,8 @@ class VelocitySums : public ParticleWork {
       reorderings += species.reorderings;
       rows += species.count;
     }
-    const bool stale =
-        std::exchange(table_state_, {reorderings, rows}) != std::pair(reorderings, rows) || blocks_.empty();
+    const bool stale = std::exchange(table_state_, {reorderings, rows}) != std::pair(reorderings, rows) ||
+                       blocks_.empty() || (scene_.features & with_subcycling) != 0;
     axes_ = stale || context.changes(components::velocity, 2) ? 3 : 2;
     blocks_.resize(context.blocks());
     for (BlockSums& block : blocks_) std::fill_n(block.axes.begin(), axes_, AxisSums{});
@@ -58,6 +58,8 @@ class VelocitySums : public ParticleWork {
                                  block.axes[axis]);
     }
   }
+
+  bool needs_settled_rows() const override { return active_; }
 
   void end(const Context& context) override {
     if (!active_) return;

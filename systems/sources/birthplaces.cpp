@@ -71,8 +71,7 @@ void Birthplaces::survey_in_time() {
 double Birthplaces::checked_strength(const UnitPoint& at, double time) {
   const MeshShape& mesh = scene_.mesh;
   Point point{0, 0, 0, time};
-  for (int axis = 0; axis < mesh.dimension; ++axis)
-    point[axis] = mesh.coordinate(axis, at[axis] * mesh.finest_cells());
+  for (int axis = 0; axis < mesh.dimension; ++axis) point[axis] = mesh.place(axis, at[axis]);
   const double value = evaluate_(point);
   if (!std::isfinite(value)) throw RunError(describe_not_finite(strength_, point, mesh.dimension));
   if (value < 0)

@@ -5,6 +5,7 @@
 #include "systems/device/emission.hpp"
 #include "systems/sources/birthplaces.hpp"
 #include "systems/step.hpp"
+#include "systems/units/thermal_speed.hpp"
 
 namespace sparsepic {
 namespace {
@@ -13,23 +14,23 @@ namespace {
 class Maxwellian {
  public:
   Maxwellian(const Scene& scene, const SourceSpec::Member& member)
-      : member_(member),
-        dimension_(scene.mesh.dimension),
-        per_temperature_(scene.elementary_charge() / scene.species[member.species].mass),
+      : scene_(scene),
+        member_(member),
         temperature_(member.temperature.begin(), member.temperature.end()),
         drift_(member.drift.begin(), member.drift.end()) {}
 
   Velocity draw(const Point& point, int wall, Random& random) {
     Velocity thermal_speed, drift;
     for (int axis = 0; axis < 3; ++axis) {
-      thermal_speed[axis] = std::sqrt(per_temperature_ * temperature_[axis](point));
+      thermal_speed[axis] =
+          thermal_speed_of(scene_, temperature_[axis](point), scene_.species[member_.species].mass);
       drift[axis] = drift_[axis](point);
       if (!std::isfinite(thermal_speed[axis]))
         throw RunError(fmt::format("{}: is negative or not finite at {} and t = {:.6g}",
-                                   member_.temperature[axis].source, describe_position(point, dimension_),
-                                   point[3]));
+                                   member_.temperature[axis].source,
+                                   describe_position(point, scene_.mesh.dimension), point[3]));
       if (!std::isfinite(drift[axis]))
-        throw RunError(describe_not_finite(member_.drift[axis], point, dimension_));
+        throw RunError(describe_not_finite(member_.drift[axis], point, scene_.mesh.dimension));
     }
     if (wall >= 0) return velocity_from_wall(random, wall, thermal_speed, drift);
     for (int axis = 0; axis < 3; ++axis) drift[axis] += thermal_speed[axis] * random.normal();
@@ -37,9 +38,8 @@ class Maxwellian {
   }
 
  private:
+  const Scene& scene_;
   const SourceSpec::Member& member_;
-  int dimension_;
-  double per_temperature_;
   std::vector<Evaluator> temperature_, drift_;
 };
 

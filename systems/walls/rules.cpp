@@ -2,9 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <cmath>
-
 #include "systems/device/by_species.hpp"
+#include "systems/units/thermal_speed.hpp"
 
 namespace sparsepic {
 namespace {
@@ -12,8 +11,7 @@ namespace {
 using Kind = WallRule::Kind;
 
 double speed_at(const Value& temperature, const Scene& scene, std::size_t species) {
-  return std::sqrt(temperature.real(Range::non_negative) * scene.elementary_charge() /
-                   scene.species[species].mass);
+  return thermal_speed_of(scene, temperature.real(Range::non_negative), scene.species[species].mass);
 }
 
 void read_kinds(const Options& table, int wall, const Scene& scene, WallRules& rules) {

@@ -44,7 +44,7 @@ class Walls : public ParticleWork {
 
   void process(const Chunk& chunk) override {
     const WriteAxes position = write_axes(chunk, components::position, mesh_.dimension);
-    const double highest = highest_position(mesh_.finest_cells());
+    const double highest = mesh_.highest_position();
     std::array<const double*, 3> suspect{};
     int suspects = 0;
     for (int axis = 0; axis < mesh_.dimension; ++axis)
@@ -79,14 +79,14 @@ class Walls : public ParticleWork {
   };
 
   // In a corner, the wall that the particle's straight path met first.
-  Crossing first_crossing(const Newborn& particle) const {
+  Crossing first_crossing(const Newborn& particle, double flight) const {
     Crossing first;
     for (int axis = 0; axis < mesh_.dimension; ++axis) {
       const double u = particle.position[axis], beyond = std::max(-u, u - mesh_.finest_cells());
       if (!mesh_.has_walls(axis) || beyond <= 0) continue;
       // A push that curves, or a plug-in, may have taken it further than its velocity explains.
       const double time =
-          std::min(beyond * mesh_.finest_width(axis) / std::abs(particle.velocity[axis]), scene_.dt);
+          std::min(beyond * mesh_.finest_width(axis) / std::abs(particle.velocity[axis]), flight);
       if (time > first.time_since) first = {2 * axis + (u < 0 ? 0 : 1), time};
     }
     return first;
@@ -104,7 +104,7 @@ class Walls : public ParticleWork {
     const auto& rules = rules_.by_species[particle.species];
     Random random = chunk.random(stream_, row);
     for (int crossings = 0; crossings < max_crossings; ++crossings) {
-      const auto [wall, time_since] = first_crossing(particle);
+      const auto [wall, time_since] = first_crossing(particle, chunk.clock->drift());
       if (wall < 0) return;
       const int axis = wall / 2;
       const WallRule& rule = rules[wall];
@@ -126,7 +126,7 @@ class Walls : public ParticleWork {
 
   void mirror(Newborn& particle, int wall, bool opposite_too) const {
     double& position = particle.position[wall / 2];
-    if (opposite_too && !fold_between_walls(position, mesh_.finest_cells())) return;
+    if (opposite_too && !fold_between_walls(mesh_, position)) return;
     if (!opposite_too) position = (wall % 2 == 0 ? 0 : 2 * mesh_.finest_cells()) - position;
     particle.velocity[wall / 2] *= -1;
   }

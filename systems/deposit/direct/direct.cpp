@@ -39,8 +39,8 @@ class GridSum {
         tiles_((mesh.dimension == 1 ? line_.cells : grid.nodes(0) << index_.locator.shift[0]) >> run_bits_),
         sum_(tiles_, tile_length_, power(mesh.degree + 1, mesh.dimension - 1)) {}
 
-  double memory(int workers) const {
-    return sum_.memory(workers) + static_cast<double>(tiles_ * (8 * tile_length_ + 1));
+  double memory(const Setup& setup) const {
+    return sum_.memory(setup) + static_cast<double>(tiles_ * (8 * tile_length_ + 1));
   }
 
   void begin(const Context& context) {
@@ -57,6 +57,7 @@ class GridSum {
     });
   }
 
+  bool needs_settled_rows() const { return sum_.needs_settled_rows(); }
   void admit_newborn(const Context& context) { sum_.admit_newborn(context); }
 
   // Folds the tiles, with their overhangs, into each line of nodes.
@@ -97,7 +98,7 @@ class DirectDeposit : public ParticleWork {
           return deposit_kernel<Set>(dimension_, setup.mesh.degree);
         })) {
     for (const Grid& grid : setup.mesh.grids)
-      setup.reserve(grids_.emplace_back(setup.mesh, grid).memory(setup.workers()));
+      setup.reserve(grids_.emplace_back(setup.mesh, grid).memory(setup));
   }
 
   void begin(const Context& context) override {
@@ -108,6 +109,8 @@ class DirectDeposit : public ParticleWork {
     const ReadAxes position = read_axes(chunk, components::position, dimension_);
     for (GridSum& grid : grids_) grid.add(chunk, kernel_, position, chunk.read(components::weight).data());
   }
+
+  bool needs_settled_rows() const override { return grids_.front().needs_settled_rows(); }
 
   void admit_newborn(const Context& context) override {
     for (GridSum& grid : grids_) grid.admit_newborn(context);

@@ -15,7 +15,7 @@ class LeafMoments : public ParticleWork {
              setup.mesh.layers[leaf].tile_size() * setup.mesh.moment_stride(), 1),
         kernel_(
             with_isa(setup.isa, [&]<Isa Set>() { return p2m_kernel<Set>(dimension_, setup.mesh.degree); })) {
-    setup.reserve(sum_.memory(setup.workers()));
+    setup.reserve(sum_.memory(setup));
   }
 
   void begin(const Context& context) override {
@@ -30,6 +30,7 @@ class LeafMoments : public ParticleWork {
     });
   }
 
+  bool needs_settled_rows() const override { return sum_.needs_settled_rows(); }
   void admit_newborn(const Context& context) override { sum_.admit_newborn(context); }
   void end(const Context& /*context*/) override { sum_.end(); }
 

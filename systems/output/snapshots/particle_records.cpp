@@ -141,8 +141,8 @@ void write_species(const Hdf5& particles, const Context& context, const SiUnits&
                    const SpeciesInfo& species, const std::vector<Column>& added, std::uint64_t stride) {
   const SpeciesWriter writer(particles, context, species, stride);
   writer.add_positions(si.length);
-  writer.add_record("momentum", components::velocity, 3, si.momentum, species.mass, -context.clock().dt / 2,
-                    1);
+  writer.add_record("momentum", components::velocity, 3, si.momentum, species.mass,
+                    -context.clock().dt * static_cast<double>(species.every) / 2, 1);
   for (const Column& column : added)
     writer.add_record(std::string(column.name), column, column.axes, si.number, 1);
   writer.add_weights(si.weight);

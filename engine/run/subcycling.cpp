@@ -1,0 +1,122 @@
+#include "engine/run/subcycling.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+namespace sparsepic {
+
+Subcycling::Subcycling(World& world, const std::vector<Task>& tasks, const Dependencies& dependencies,
+                       const Scheduler& schedule)
+    : world_(world) {
+  std::size_t values = 0;
+  for (int g = 0; g < world.mesh.grid_count(); ++g) {
+    const std::span<double> field = world.doubles(components::field, g);
+    values += field_.emplace_back(field.empty() ? world.doubles(components::potential, g) : field).size();
+  }
+  for (const Species& species : world.species) {
+    first_young_ids_.push_back(static_cast<double>(species.next_id));
+    if (species.every > 1 && std::ranges::count(groups_, species.every, &Group::every) == 0)
+      groups_.push_back({species.every, std::vector<double>(values)});
+  }
+
+  const Selection pushing = dependencies.needed_for(
+      [](const Task& task) { return task.advances || task.access.changes(components::order); });
+  pass_ = std::make_unique<Executor>(schedule(pushing), tasks, world);
+
+  // What lies between the nodal field and that pass.
+  Selection between = dependencies.needed_for([&](const Task& producer) {
+    for (const Task& task : tasks)
+      for (const Use& use : task.access.uses)
+        if (pushing[task.index] && use.mode == Mode::read_previous && use.component.slot < 0 &&
+            producer.access.changes(use.component))
+          return true;
+    return false;
+  });
+  const Selection solving = dependencies.needed_for([](const Task& task) {
+    return task.access.changes(components::field) || task.access.changes(components::potential);
+  });
+  const Selection standing = dependencies.without_advancing();
+  for (std::size_t task = 0; task < between.size(); ++task)
+    between[task] = between[task] && standing[task] && !solving[task];
+  to_particles_ = std::make_unique<Executor>(schedule(between), tasks, world);
+}
+
+void Subcycling::list_arrays(std::map<std::string, std::span<double>>& arrays) {
+  arrays["first young ids"] = first_young_ids_;
+  for (Group& group : groups_) {
+    arrays[fmt::format("field sum for every {}", group.every)] = group.field_sum;
+    arrays[fmt::format("steps summed for every {}", group.every)] = {&group.steps_summed, 1};
+  }
+}
+
+// It follows from the rows and the ids alone, so that a resumed run settles the same ones.
+void Subcycling::settle(Species& species) {
+  std::size_t rows = species.count;
+  while (rows > 0 && static_cast<double>(species.id[rows - 1]) >= first_young_ids_[species.index]) --rows;
+  species.settled_count = rows / row_padding * row_padding;  // or padding would be the next rows
+  const double* const weights = species.column(components::weight).data();
+  species.settled_weight =
+      species.weight_scale * (species.has_weights
+                                  ? std::accumulate(weights, weights + species.settled_count, 0.0)
+                                  : static_cast<double>(species.settled_count));
+  ++species.settlings;
+}
+
+void Subcycling::settle_all() {
+  for (Species& species : world_.species) {
+    species.is_resting = species.every > 1;
+    if (species.is_resting) settle(species);
+  }
+  world_.divide_into_blocks();
+}
+
+void Subcycling::swap_field(std::vector<double>& values) {
+  auto next = values.begin();
+  for (const std::span<double> grid : field_) next = std::swap_ranges(grid.begin(), grid.end(), next);
+}
+
+void Subcycling::before_step() {
+  bool pushed = false;
+  for (Group& group : groups_) {
+    auto sum = group.field_sum.begin();
+    for (const std::span<double> grid : field_)
+      sum = std::transform(grid.begin(), grid.end(), sum, sum, std::plus());
+    ++group.steps_summed;
+    if (world_.clock.step % group.every != (group.every - 1) / 2) continue;
+    push(group);
+    pushed = true;
+  }
+  if (pushed) to_particles_->run();
+}
+
+void Subcycling::push(Group& group) {
+  for (double& value : group.field_sum) value /= group.steps_summed;
+  swap_field(group.field_sum);
+  to_particles_->run();
+  for (Species& species : world_.species) species.is_resting = species.every != group.every;
+  world_.divide_into_blocks();
+  world_.clock.span = group.every;
+  pass_->run();
+  world_.clock.span = 1;
+  swap_field(group.field_sum);
+  std::ranges::fill(group.field_sum, 0.0);
+  group.steps_summed = 0;
+
+  for (Species& species : world_.species) {
+    species.is_resting = species.every > 1;
+    if (species.every != group.every) continue;
+    first_young_ids_[species.index] = static_cast<double>(species.next_id);
+    settle(species);
+  }
+  world_.divide_into_blocks();
+}
+
+std::vector<double> Subcycling::seconds() const {
+  std::vector<double> both = pass_->seconds();
+  std::ranges::transform(both, to_particles_->seconds(), both.begin(), std::plus());
+  return both;
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,66 @@
+"""Species that are pushed once in several steps."""
+import numpy as np
+import pytest
+from devices import assert_balanced, particles
+from driver import SCENES, coupling, read_history, results, settings
+from test_open_runs import DEVICE, WEIGHT
+
+
+@pytest.mark.parametrize("every", [2, 5])
+def test_a_slow_species_moves_as_it_would_with_a_longer_step(sparsepic, every):
+    scene = ["species.e={particles=100, thermal_speed=1, mean_density=1e-30}", "external.electric=['sin(x)', 1, 0]",
+             "external.magnetic=[0, 0.5, 1]", "output.particles_every=1000"]
+    slow = sparsepic.run(sparsepic.small, *scene, f"species.e.every={every}", f"time.steps={3 * every}")
+    long = sparsepic.run(sparsepic.small, *scene, f"time.dt={0.1 * every}", "time.steps=3")
+    for name in ["position/x", "position/y", "momentum/z"]:
+        assert np.allclose(particles(slow, 3 * every)[name], particles(long, 3)[name], rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("changes", [[], coupling("direct"), ["mesh.method=hsg"]])
+def test_a_slow_species_feels_the_mean_of_a_fast_field(sparsepic, changes):
+    """The walls' field is 1 + 50 cos(2 pi n / 4) at step n, so its mean over any four steps is 1."""
+    scene = ["species.e={particles=64, mean_density=1e-30, every=4, mass=100, density='1 < x < 2'}", "walls.x_low={}",
+             "walls.x_high.potential='-3*(1 + 50*cos(2*pi*t/0.4))'", "time.steps=12", "output.particles_every=4"]
+    out = sparsepic.run(sparsepic.small, *scene, *changes)
+    assert np.allclose(particles(out, 12)["momentum/x"] - particles(out, 4)["momentum/x"], -0.8, rtol=1e-9)
+
+
+def test_an_ion_acoustic_wave_keeps_its_period(sparsepic):
+    scene = [SCENES / "ion-acoustic.toml", "species.electrons.particles=8192", "species.ions.particles=8192",
+             "mesh.level=4", "time.steps=240"]
+    usual, slow = (sparsepic.run(*scene, f"species.ions.every={every}", "output.particles_every=1000")
+                   for every in [1, 4])
+    start = particles(usual, 0, "ions")["momentum/x"]
+    waves = [np.mean((end["momentum/x"] - start) * np.exp(2j * np.pi * end["position/x"] / end["position/x"].max()))
+             for end in (particles(out, 240, "ions") for out in (usual, slow))]
+    assert abs(waves[1] / waves[0] - 1) < 0.05
+
+
+@pytest.mark.parametrize("changes", [[], ["mesh.method=full"], ["systems.chain=false", "species.e.every=2"]])
+def test_threads_and_resumes_give_the_same_bytes_at_any_point_of_the_cycle(sparsepic, changes):
+    scene = [*DEVICE, "species.i.every=3", "species.i.particles=30000", "output.history_every=2", *changes]
+    whole = sparsepic.run(sparsepic.small, *scene, options=["--threads", 1])
+    out = sparsepic.run(sparsepic.small, *scene, "time.steps=4", "output.fields_every=0", "output.particles_every=0")
+    for steps in [6, 8, 12]:
+        sparsepic("run", "small.toml", "--out", out, "--resume", *settings([*scene, f"time.steps={steps}"]))
+    assert all(value == results(whole)[name] for name, value in results(out).items() if "000008" not in name)
+    history = read_history(whole)
+    assert_balanced(history, "i", WEIGHT)
+    assert np.allclose(history["charge"], history["i_number"] - history["e_number"], rtol=0, atol=1e-11)
+
+
+def test_the_kept_charge_is_that_of_a_fresh_deposit_on_any_rank_count(sparsepic):
+    scene = [*DEVICE, "species.i.every=3", "time.steps=6"]
+    kept, fresh = (sparsepic.history(sparsepic.small, *scene, f"systems.p2m={p2m}") for p2m in ["vector", "scalar"])
+    assert np.allclose(kept["field_energy"], fresh["field_energy"], rtol=1e-9)
+    history = read_history(sparsepic.run(sparsepic.small, *scene, ranks=2))
+    assert np.allclose(history["charge"], history["i_number"] - history["e_number"], rtol=0, atol=1e-11)
+
+
+def test_a_growing_plasma_draws_each_warning_once(sparsepic):
+    scene = ["domain.length=[10]", "mesh.level=3", "species.e={weight=0.2, mean_density=0}", "time.steps=1600",
+             "species.i={weight=0.2, mean_density=0, charge=1, mass=1000}", "output.history_every=0",
+             "sources.s={species=['e', 'i'], rate=0.4, temperature=0.01}"]
+    message = sparsepic("run", "small.toml", "--quiet", *settings(scene)).stderr
+    assert message.count("by step 1024, time.dt = 0.1 is too long") == message.count("too long") == 1
+    assert message.count("Debye length") == 1 and "raise mesh.level" in message
