@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <list>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -66,6 +67,8 @@ struct Plan {
   std::list<NamedState> states;  // whose names the arrays view
   std::vector<RankSum> rank_sums;
   std::vector<InputFile> inputs;
+  std::map<std::string, std::uint32_t>
+      table_checksums;  // of what other files say, by the scene's table that names them
   std::vector<std::string> notes;
   std::vector<Probe> probes;
   double reserved_bytes = 0;

@@ -71,9 +71,10 @@ enum Feature : unsigned {
   with_any_levels = 4,  // a level per axis, or a list of grids
   with_one_dimension = 8,
   with_origin = 16,
-  with_births = 32,      // particles are created or removed
-  with_devices = 63,     // all of the above
-  with_subcycling = 64,  // a species is pushed only once in several steps
+  with_births = 32,  // particles are created or removed
+  with_collisions = 64,
+  with_devices = 127,     // all of the above
+  with_subcycling = 128,  // a species is pushed only once in several steps
 };
 
 // The engine fills in the seed, the mesh and the times. The systems' readers fill in the rest.

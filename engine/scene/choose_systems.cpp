@@ -17,13 +17,9 @@ bool contains(const std::vector<T>& values, const T& value) {
 }
 
 std::string describe_features(unsigned features) {
-  constexpr std::array names{"walls",
-                             "SI units",
-                             "a level per axis or listed grids",
-                             "one dimension",
-                             "an origin",
-                             "particles that are created or removed",
-                             "a species' 'every'"};
+  constexpr std::array names{"walls",         "SI units",          "a level per axis or listed grids",
+                             "one dimension", "an origin",         "particles that are created or removed",
+                             "collisions",    "a species' 'every'"};
   std::vector<std::string> listed;
   for (std::size_t bit = 0; bit < names.size(); ++bit)
     if ((features >> bit & 1) != 0) listed.emplace_back(names[bit]);

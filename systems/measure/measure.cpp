@@ -51,7 +51,7 @@ void install_measure(Setup& setup) {
   using namespace components;
   const Scene& scene = setup.scene;
   install_probes(setup);
-  if ((scene.features & (with_walls | with_births)) != 0) install_resolution_watch(setup);
+  if ((scene.features & (with_walls | with_births | with_collisions)) != 0) install_resolution_watch(setup);
   if (scene.output.history_every == 0) return;
   const auto is_due = [&scene](const Context& context) {
     return scene.is_due(scene.output.history_every, context.clock().step);

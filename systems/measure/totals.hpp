@@ -10,7 +10,7 @@ namespace sparsepic {
 constexpr std::size_t kinetic_slot = 0, first_momentum_slot = 1, particle_total_count = 4;
 
 inline bool has_species_columns(const Scene& scene) {
-  return scene.output.species.value_or((scene.features & (with_walls | with_births)) != 0);
+  return scene.output.species.value_or((scene.features & (with_walls | with_births | with_collisions)) != 0);
 }
 
 struct FieldTotals {

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 
 #include "systems/solve/galerkin.hpp"
@@ -45,6 +46,20 @@ void install_cholesky(Setup& setup) {
   install_vacuum(setup, false);
 }
 
+void install_none(Setup& setup) {
+  const bool has_nodal_field = setup.mesh.method != Method::hsg;
+  for (int g = 0; g < setup.mesh.grid_count(); ++g) {
+    // It waits for the charge all the same, and so belongs to the step that the particles have reached.
+    Access access = Access().reads(components::charge, g).writes(components::potential, g);
+    if (has_nodal_field) access.writes(components::field, g);
+    setup.add_task(setup.mesh.label(setup.mesh.grids[g].levels), access, [=](const Context& context) {
+      std::ranges::fill(context.write(components::potential, g), 0.0);
+      if (has_nodal_field) std::ranges::fill(context.write(components::field, g), 0.0);
+    });
+  }
+  install_vacuum(setup, !has_nodal_field);
+}
+
 void install_cg(Setup& setup) {
   const Value given_tolerance = setup.options.get("tolerance", "1e-12");
   const double tolerance = given_tolerance.real(Range::positive);
@@ -65,6 +80,8 @@ void register_solve(Registry& registry) {
                 install_spectral, per_grid});
   registry.add({"solve", "cg", "the Galerkin system, by conjugate gradients", install_cg, {Method::hsg}});
   registry.add({"solve", "cholesky", "the equations of fd or cg, factorised once", install_cholesky});
+  registry.add({"solve", "none", "no space charge, for swarms and test particles; the walls' field stays",
+                install_none});
 }
 
 }  // namespace sparsepic

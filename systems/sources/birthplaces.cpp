@@ -117,24 +117,28 @@ void Birthplaces::draw_steady(double mean, std::span<double> memory) {
 // for that cell, which is right on average for any shape. The lattice is fine enough that a point seldom
 // bears twice.
 void Birthplaces::draw_from_lattice(double time, std::span<double> memory, Random& random) {
-  const double wanted = std::clamp(2 * memory[peak_demand], 256.0, 0x1p22);
-  const auto side =
-      static_cast<std::size_t>(std::ceil(std::pow(wanted, 1.0 / static_cast<double>(axes_.size()))));
-  const auto points = static_cast<std::size_t>(std::llround(std::pow(side, axes_.size())));
-  std::vector<UnitPoint> lattice(points);
-  std::vector<double> running(points);
-  double peak = 0, sum = 0;
-  for (std::size_t point = 0; point < points; ++point) {
-    std::size_t rest = point;
-    for (const int axis : axes_)
-      lattice[point][axis] =
-          (static_cast<double>(std::exchange(rest, rest / side) % side) + random.uniform()) /
-          static_cast<double>(side);
-    const double demand = checked_strength(lattice[point], time) * per_strength_;
-    peak = std::max(peak, demand);
-    running[point] = sum += demand;
+  constexpr double fewest_points = 256, most_points = 0x1p22;
+  std::vector<UnitPoint> lattice;
+  std::vector<double> running;
+  double peak = memory[peak_demand], sum = 0;
+  for (double wanted = 0; wanted < std::clamp(peak, fewest_points, most_points);) {
+    wanted = std::clamp(2 * peak, fewest_points, most_points);
+    const auto side =
+        static_cast<std::size_t>(std::ceil(std::pow(wanted, 1.0 / static_cast<double>(axes_.size()))));
+    lattice.assign(std::llround(std::pow(side, axes_.size())), {});
+    running.clear();
+    peak = sum = 0;
+    for (UnitPoint& at : lattice) {
+      std::size_t rest = running.size();
+      for (const int axis : axes_)
+        at[axis] = (static_cast<double>(std::exchange(rest, rest / side) % side) + random.uniform()) /
+                   static_cast<double>(side);
+      const double demand = checked_strength(at, time) * per_strength_;
+      peak = std::max(peak, demand);
+      running.push_back(sum += demand);
+    }
   }
-  const std::size_t count = take_whole(sum / static_cast<double>(points), memory);
+  const std::size_t count = take_whole(sum / static_cast<double>(lattice.size()), memory);
   for (std::size_t k = 0; k < count; ++k) {
     const double share = (static_cast<double>(k) + random.uniform()) / static_cast<double>(count);
     UnitPoint& at =

@@ -95,7 +95,8 @@ def test_a_run_names_the_field_that_a_particle_meets(sparsepic):
 @pytest.mark.parametrize("field", ["sqrt(12.35 - t)", "x*sqrt(12.35 - t)"])
 def test_a_field_that_fails_later_draws_a_warning_with_the_time(sparsepic, field):
     changes = [f"external.electric=[0, 0, '{field}']", "time.steps=1000"]
-    assert re.search(r"warning: .*electric\[2\]: is not finite at .* and t = 12\.4\b", check(sparsepic, *changes).stderr)
+    message = check(sparsepic, *changes).stderr
+    assert re.search(r"warning: .*electric\[2\]: is not finite at .* and t = 12\.4\b", message)
     assert "at step 124" in sparsepic("run", sparsepic.small, *settings(changes), status=1).stderr
 
 

@@ -29,8 +29,12 @@ struct InputChecksums {
   std::map<std::string, std::uint32_t> particles;  // by species that comes from a file
   std::map<std::string, std::uint32_t> plugins;    // by file name
 
-  Json to_json() const { return {{"particles", particles}, {"plugins", plugins}}; }
-  static InputChecksums from_json(const Json& json) { return {json.at("particles"), json.at("plugins")}; }
+  std::map<std::string, std::uint32_t> tables{};  // by the scene's table that names other files
+
+  Json to_json() const { return {{"particles", particles}, {"plugins", plugins}, {"tables", tables}}; }
+  static InputChecksums from_json(const Json& json) {
+    return {json.at("particles"), json.at("plugins"), json.value("tables", Json::object())};
+  }
 };
 
 // What a checkpoint keeps of a run, beside its particles.

@@ -37,7 +37,9 @@ FlatScene physics_of(const std::string& text, const std::string& origin, bool wi
     const std::string& key = entry.first;
     if (key == "units.system") return entry.second == "\"plasma\"";  // which is the default
     return key.starts_with("output.") || key.starts_with("units.") || key == "time.end" ||
-           key == "time.steps" || (!with_paths && key.starts_with("species.") && key.ends_with(".file"));
+           key == "time.steps" ||
+           (!with_paths && !key.starts_with("systems.") && !key.starts_with("constants.") &&
+            key.ends_with(".file"));
   });
   return flat;
 }
@@ -63,6 +65,7 @@ InputChecksums checksum_inputs(const Plan& plan, const std::vector<std::string>&
     checksums.plugins[file.filename()] = continue_crc(0, bytes.data(), bytes.size());
   }
   for (const InputFile& input : plan.inputs) checksums.particles[input.species] = input.checksum();
+  checksums.tables = plan.table_checksums;
   return checksums;
 }
 
@@ -72,6 +75,10 @@ void require_same_inputs(const InputChecksums& earlier, const InputChecksums& no
     if (earlier.plugins.contains(file) && earlier.plugins.at(file) != checksum)
       warnings.push_back(
           fmt::format("the results so far are from another build of {}; --overwrite runs them again", file));
+  for (const auto& [table, checksum] : now.tables)
+    if (earlier.tables.contains(table) && earlier.tables.at(table) != checksum)
+      throw InputError(fmt::format("cannot resume: the files of {} hold other numbers than they did\n{}",
+                                   table, resume_advice));
   for (const auto& [species, checksum] : now.particles)
     if (!earlier.particles.contains(species) || earlier.particles.at(species) != checksum)
       throw InputError(fmt::format("cannot resume: species.{}.file holds other particles than it did\n{}",

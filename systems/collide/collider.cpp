@@ -1,0 +1,205 @@
+#include "systems/collide/collider.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "engine/api/errors.hpp"
+#include "systems/collide/describe.hpp"
+
+namespace sparsepic {
+namespace {
+
+// Beyond this, more than one collision in twenty is missed.
+constexpr double max_collisions_per_step = 0.1;
+
+Velocity combined(double a, const Velocity& u, double b, const Velocity& v) {
+  return {a * u[0] + b * v[0], a * u[1] + b * v[1], a * u[2] + b * v[2]};
+}
+double square_of(const Velocity& v) { return v[0] * v[0] + v[1] * v[1] + v[2] * v[2]; }
+
+Velocity velocity_of(const Chunk& chunk, std::size_t row) {
+  return {chunk.read(components::velocity, 0)[row], chunk.read(components::velocity, 1)[row],
+          chunk.read(components::velocity, 2)[row]};
+}
+
+// The first entry counts all, and each other one the ratios up to that power of two.
+void count_excess(const Chunk& chunk, std::size_t row, const Tally& tally, double ratio) {
+  chunk.tally(tally, row);
+  chunk.tally(tally, row, 1,
+              static_cast<std::size_t>(
+                  std::clamp(std::ceil(std::log2(ratio)), 1.0, static_cast<double>(tally.size - 1))));
+}
+
+}  // namespace
+
+Collider::Collider(Setup& setup, const Collisions& collisions, std::size_t species)
+    : scene_(setup.scene), species_(setup.scene.species[species]) {
+  for (std::size_t g = 0; g < collisions.gases.size(); ++g) {
+    const Gas& gas = collisions.gases[g];
+    std::vector<const Process*> processes;
+    std::vector<Tally> counts;
+    for (const Process& process : collisions.by_species[species]) {
+      if (process.gas != g) continue;
+      processes.push_back(&process);
+      counts.push_back(setup.add_tally(species, process.name));
+    }
+    if (processes.empty()) continue;
+    const double gas_share = gas.mass / (gas.mass + species_.mass);
+    const double densest = peak_gas_density(gas, scene_.mesh) * (gas.density.is_constant() ? 1 : 1.02);
+    targets_.push_back({&gas,
+                        RateTable(processes, species_.mass * gas_share),
+                        std::sqrt(si::boltzmann * gas.kelvin / gas.mass),
+                        gas_share,
+                        densest,
+                        densest,
+                        setup.add_tally(species, "excess of " + gas.name, excess_octaves),
+                        counts,
+                        {}});
+  }
+  if (targets_.size() > max_gases)
+    throw InputError(
+        fmt::format("the species '{}' collides with more than {} gases", species_.name, max_gases));
+  if (is_empty()) return;
+  attached_ = setup.add_tally(species, "attached");
+  energy_lost_ = setup.add_tally(species, "energy_gas");
+  too_frequent_ = setup.add_tally(species, "frequent collisions", excess_octaves);
+}
+
+void Collider::declare(Access& access) const {
+  for (const Target& target : targets_)
+    for (const Process* process : target.table.processes()) {
+      if (process->product || process->kind == CollisionKind::ionization) access.creates_particles();
+      if (process->kind == CollisionKind::attachment) access.removes_particles();
+    }
+}
+
+void Collider::prepare(const Context& context) {
+  // The factor that the highest octave in use stands for; 1 if there is none.
+  const auto highest_excess = [&](const Tally& tally) {
+    std::size_t octaves = context.total(tally) > 0 ? excess_octaves - 1 : 0;
+    while (octaves > 0 && context.total(tally, octaves) == 0) --octaves;
+    return std::ldexp(1.0, static_cast<int>(octaves));
+  };
+  for (Target& target : targets_) {
+    if (target.gas->density.is_constant()) continue;
+    while (std::ssize(target.densities) < context.workers())
+      target.densities.emplace_back(target.gas->density);
+    target.density_bound = target.surveyed_density * highest_excess(target.excess);
+  }
+  if (is_empty() || warned_) return;
+  const double excess = highest_excess(too_frequent_);
+  warned_ = excess > 1;
+  if (warned_)
+    context.warn(
+        fmt::format("by step {}, some particles of '{}' have a collision rate above {} per step, and at most "
+                    "one collision happens in a step, so some are missed; divide time.dt{} by {}",
+                    context.clock().step, species_.name, max_collisions_per_step,
+                    species_.every > 1 ? " or the species' 'every'" : "", excess));
+}
+
+double Collider::rate_bound(double speed) const {
+  constexpr double gas_tail = 9;  // thermal speeds; fewer than one atom in 1e16 is faster
+  double rate = 0;
+  for (const Target& target : targets_)
+    rate += target.density_bound * target.table.bound(speed + gas_tail * target.thermal_speed);
+  return rate;
+}
+
+double Collider::density_at(Target& target, const Chunk& chunk, std::size_t row) const {
+  if (target.densities.empty()) return target.gas->density.value();
+  Point point{};
+  for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
+    point[axis] = scene_.mesh.coordinate(axis, chunk.read(components::position, axis)[row]);
+  const double density = target.densities[chunk.worker](point);
+  if (!(density >= 0 && std::isfinite(density)))
+    throw RunError(fmt::format("{}: is negative or not finite at {}", target.gas->density.source,
+                               describe_position(point, scene_.mesh.dimension)));
+  if (density > target.density_bound)
+    count_excess(chunk, row, target.excess, density / target.surveyed_density);
+  return density;
+}
+
+void Collider::try_particle(const Chunk& chunk, std::size_t row, double picked, Random& random) {
+  const Velocity velocity = velocity_of(chunk, row);
+  std::array<Encounter, max_gases> encounters;
+  double rate = 0;
+  for (std::size_t k = 0; k < targets_.size(); ++k) {
+    Target& target = targets_[k];
+    Encounter& met = encounters[k];
+    for (double& component : met.partner)
+      component = target.thermal_speed > 0 ? target.thermal_speed * random.normal() : 0;
+    const double square = square_of(combined(1, velocity, -1, met.partner));
+    met.energy = target.table.energy_of(square);
+    met.place = target.table.locate(met.energy);
+    rate += met.rate = density_at(target, chunk, row) * met.place.area * std::sqrt(square);
+  }
+  const double per_step = rate * chunk.clock->drift();
+  if (per_step > max_collisions_per_step && !warned_)
+    count_excess(chunk, row, too_frequent_, per_step / max_collisions_per_step);
+  if (!(random.uniform() * picked < -std::expm1(-per_step))) return;
+
+  std::size_t chosen = 0;
+  double left = targets_.size() > 1 ? random.uniform() * rate : 0;
+  for (std::size_t k = 0; k < targets_.size() && left >= 0; left -= encounters[k++].rate)
+    if (encounters[k].rate > 0) chosen = k;
+  collide(chunk, row, targets_[chosen], encounters[chosen], random);
+}
+
+void Collider::collide(const Chunk& chunk, std::size_t row, const Target& target, const Encounter& encounter,
+                       Random& random) const {
+  const std::size_t k = target.table.choose(encounter.place, random.uniform());
+  const Process& process = *target.table.processes()[k];
+  chunk.tally(target.counts[k], row);
+
+  const Velocity before = velocity_of(chunk, row);
+  const Velocity centre = combined(1 - target.gas_share, before, target.gas_share, encounter.partner);
+  const auto scattered = [&](double energy) {
+    return combined(1, centre, target.gas_share * target.table.speed_of(energy), random.direction());
+  };
+  const double energy_left = std::max(encounter.energy - process.threshold, 0.0);
+  Velocity after{};
+  double made = 0;
+  switch (process.kind) {
+    case CollisionKind::elastic:
+      after = scattered(encounter.energy);
+      break;
+    case CollisionKind::backscatter:
+      after = combined(2, centre, -1, before);
+      break;
+    case CollisionKind::excitation:
+      after = scattered(energy_left);
+      break;
+    case CollisionKind::ionization: {
+      const double width = process.opal_width;
+      const double ejected = width > 0
+                                 ? width * std::tan(random.uniform() * std::atan(energy_left / (2 * width)))
+                                 : energy_left / 2;
+      after = scattered(energy_left - ejected);
+      made = make(chunk, row, chunk.species->index, scattered(ejected), random);
+      if (process.product) made += make(chunk, row, *process.product, encounter.partner, random);
+      break;
+    }
+    case CollisionKind::attachment:
+      chunk.remove(row, attached_);
+      if (process.product) made = make(chunk, row, *process.product, centre, random);
+      break;
+  }
+  for (int axis = 0; axis < 3; ++axis) chunk.write(components::velocity, axis)[row] = after[axis];
+  chunk.tally(energy_lost_, row, species_.mass * (square_of(before) - square_of(after)) / 2 - made);
+}
+
+double Collider::make(const Chunk& chunk, std::size_t row, std::size_t species, const Velocity& velocity,
+                      Random& random) const {
+  Newborn particle{species, {}, velocity};
+  for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
+    particle.position[axis] = chunk.read(components::position, axis)[row];
+  const double mean_count = chunk.weight_of(row) / scene_.weight_of(scene_.species[species]);
+  const std::uint64_t count = random.rounded(mean_count);
+  for (std::uint64_t k = 0; k < count; ++k) chunk.create(particle);
+  return count == 0 ? 0
+                    : static_cast<double>(count) / mean_count * scene_.species[species].mass *
+                          square_of(velocity) / 2;
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,91 @@
+#include "systems/collide/describe.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "engine/io/result_row.hpp"
+#include "systems/sampling/density_survey.hpp"
+
+namespace sparsepic {
+namespace {
+
+const std::string cross_section_file = "cross_sections.csv";
+constexpr double highest_listed_energy = 1000;
+
+// From 0.001 eV on, 40 to a decade.
+std::vector<double> listed_energies() {
+  std::vector<double> energies;
+  for (int k = -120; k <= 120; ++k) energies.push_back(std::pow(10.0, k / 40.0));
+  return energies;
+}
+
+// Of the cross section times the speed, with the energy where it lies.
+std::pair<double, double> peak_rate(const Process& process, double mass, double gas_mass) {
+  std::vector<double> energies = listed_energies();
+  energies.insert(energies.end(), process.cross_section.energy.begin(), process.cross_section.energy.end());
+  std::pair<double, double> peak{0, 0};
+  for (const double energy : energies)
+    if (energy <= highest_listed_energy)
+      peak = std::max(peak, {process.cross_section(energy) *
+                                 std::sqrt(2 * energy * si::elementary_charge * (1 / mass + 1 / gas_mass)),
+                             energy});
+  return peak;
+}
+
+std::string cross_section_table(const Scene& scene, const Collisions& collisions) {
+  std::string text = "energy";
+  for (std::size_t s = 0; s < scene.species.size(); ++s)
+    for (const Process& process : collisions.by_species[s])
+      text += "," + csv_text(scene.species[s].name + "_" + process.name);
+  for (const double energy : listed_energies()) {
+    text += fmt::format("\n{:.6g}", energy);
+    for (const std::vector<Process>& processes : collisions.by_species)
+      for (const Process& process : processes) text += fmt::format(",{:.6g}", process.cross_section(energy));
+  }
+  return text + "\n";
+}
+
+}  // namespace
+
+double peak_gas_density(const Gas& gas, const MeshShape& mesh) {
+  constexpr std::uint64_t as_if_for_particles = 1 << 22;
+  return gas.density.is_constant() ? gas.density.value()
+                                   : survey_density(gas.density, mesh, as_if_for_particles)[0].high;
+}
+
+void note_collisions(Setup& setup, const Collisions& collisions) {
+  std::vector<double> densities;
+  densities.reserve(collisions.gases.size());
+  for (const Gas& gas : collisions.gases) densities.push_back(peak_gas_density(gas, setup.mesh));
+  for (std::size_t s = 0; s < collisions.by_species.size(); ++s) {
+    if (collisions.by_species[s].empty()) continue;
+    const SpeciesSpec& species = setup.scene.species[s];
+    const double step = setup.scene.dt * static_cast<double>(species.every);
+    constexpr std::array<double, 4> energies{0.1, 1, 10, 100};
+    std::array<double, energies.size()> paths{};  // their inverses, at first
+    for (const Process& process : collisions.by_species[s]) {
+      const auto [rate, energy] = peak_rate(process, species.mass, collisions.gases[process.gas].mass);
+      setup.note(
+          fmt::format("{} {}: from {}; threshold {:.5g} eV; peak rate below {:g} eV {:.3g} per second "
+                      "({:.2g} per step), at {:.3g} eV",
+                      species.name, process.name, process.origin, process.threshold, highest_listed_energy,
+                      rate * densities[process.gas], rate * densities[process.gas] * step, energy));
+      for (std::size_t k = 0; k < energies.size(); ++k)
+        paths[k] += densities[process.gas] * process.cross_section(energies[k]);
+    }
+    for (double& path : paths) path = 1 / path;
+    setup.note(fmt::format("the mean free path of {} in the densest gas is {:.3g} m at {:g} eV", species.name,
+                           fmt::join(paths, ", "), fmt::join(energies, ", ")));
+  }
+}
+
+void add_cross_section_file(Setup& setup, const Collisions& collisions) {
+  setup.add_output(cross_section_file);
+  setup.add_task("table", {}, [&scene = setup.scene, &collisions](const Context& context) {
+    if (context.clock().stage == Stage::fields)
+      context.output().write(cross_section_file, cross_section_table(scene, collisions));
+  });
+}
+
+}  // namespace sparsepic
