@@ -59,6 +59,7 @@ void register_builtin_systems(Registry& registry) {
   phase(fixed(last({"exchange", always("sum")})), register_exchange);         // sums it over the MPI ranks
   phase({"solve", solver}, register_solve);                                   // Poisson's equation
   phase(unlisted({"measure", always("totals")}), register_measure);           // energies, momentum and modes
+  phase(unlisted(last({"average", always("windows")})), register_average);    // means over time
   phase(unlisted(last({"output", always("files")})), register_output);        // history, snapshots, pictures
   // clang-format on
 

@@ -35,6 +35,7 @@ void register_nodewise_m2g(Registry& registry);
 void register_exchange(Registry& registry);
 void register_solve(Registry& registry);
 void register_measure(Registry& registry);
+void register_average(Registry& registry);
 void register_output(Registry& registry);
 
 }  // namespace sparsepic

@@ -65,14 +65,24 @@ Hdf5 Hdf5::open(const std::filesystem::path& path) {
   return none.own(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access.id_));
 }
 
-Hdf5 Hdf5::create(const std::filesystem::path& path, const std::string& shown) {
+Hdf5 Hdf5::write_access() const {
   prepare_hdf5();
-  const Hdf5 none(-1, "write " + shown);
-  const Hdf5 access = none.own(H5Pcreate(H5P_FILE_ACCESS));
-  none.checked(H5Pset_file_locking(access.id_, false, true));
+  Hdf5 access = own(H5Pcreate(H5P_FILE_ACCESS));
+  checked(H5Pset_file_locking(access.id_, false, true));
   // Unbuffered, a failed write is reported by the call that made it.
-  none.checked(H5Pset_sieve_buf_size(access.id_, 0));
+  checked(H5Pset_sieve_buf_size(access.id_, 0));
+  return access;
+}
+
+Hdf5 Hdf5::create(const std::filesystem::path& path, const std::string& shown) {
+  const Hdf5 none(-1, "write " + shown);
+  const Hdf5 access = none.write_access();
   return none.own(H5Fcreate(path.c_str(), H5F_ACC_EXCL, none.untimed(H5P_FILE_CREATE).id_, access.id_));
+}
+
+Hdf5 Hdf5::open_to_extend(const std::filesystem::path& path, const std::string& shown) {
+  const Hdf5 none(-1, "write " + shown);
+  return none.own(H5Fopen(path.c_str(), H5F_ACC_RDWR, none.write_access().id_));
 }
 
 void Hdf5::close() {

@@ -21,6 +21,7 @@ class Hdf5 {
   static Hdf5 open(const std::filesystem::path& path);
   // `shown` names it in messages.
   static Hdf5 create(const std::filesystem::path& path, const std::string& shown);
+  static Hdf5 open_to_extend(const std::filesystem::path& path, const std::string& shown);
   // For a file whose other nodes are gone. Unlike the destructor, it reports a failed write.
   void close();
 
@@ -62,6 +63,7 @@ class Hdf5 {
   // Takes over a new handle of any kind.
   Hdf5 own(std::int64_t id) const { return {checked(id), action_}; }
   std::int64_t checked(std::int64_t result) const;
+  Hdf5 write_access() const;
   Hdf5 space(const std::vector<std::uint64_t>& shape) const;
   Hdf5 untimed(std::int64_t property_class) const;
   Hdf5 text_type(std::size_t length) const;

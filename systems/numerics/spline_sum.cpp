@@ -72,6 +72,11 @@ AxisStencils stencils_along(const SplineSum& sum, int axis, const Levels& levels
   return by_level;
 }
 
+GridValues values_in(const Context& context) {
+  return
+      [&context](const Array<double>& component, int grid) { return context.read(component, grid).data(); };
+}
+
 }  // namespace
 
 SplineSum SplineSum::on(const MeshShape& mesh) {
@@ -160,26 +165,29 @@ double SplineSum::value_at(const std::array<double, 3>& place) const {
   return sum;
 }
 
-SplineSum potential_sum(const Context& context) {
-  const Mesh& mesh = context.mesh();
+SplineSum potential_sum(const Mesh& mesh, const GridValues& values) {
   SplineSum sum = SplineSum::on(mesh);
   for (int g = 0; g < mesh.grid_count(); ++g)
-    sum.terms.push_back(
-        {mesh.grids[g].levels, context.read(components::potential, g).data(), mesh.grids[g].coefficient});
+    sum.terms.push_back({mesh.grids[g].levels, values(components::potential, g), mesh.grids[g].coefficient});
   return sum;
 }
 
-SplineSum field_sum(const Context& context, int axis) {
-  const Mesh& mesh = context.mesh();
+SplineSum field_sum(const Mesh& mesh, const GridValues& values, int axis) {
   SplineSum sum = SplineSum::on(mesh);
   if (uses_slope(mesh)) sum.slope_axis = axis;
   for (int g = 0; g < mesh.grid_count(); ++g) {
     const Grid& grid = mesh.grids[g];
-    const double* source = context.read(field_source(mesh), g).data();
+    const double* source = values(field_source(mesh), g);
     sum.terms.push_back(
         {grid.levels, source + (uses_slope(mesh) ? 0 : axis * grid.nodes()), field_factor(mesh, grid, axis)});
   }
   return sum;
+}
+
+SplineSum potential_sum(const Context& context) { return potential_sum(context.mesh(), values_in(context)); }
+
+SplineSum field_sum(const Context& context, int axis) {
+  return field_sum(context.mesh(), values_in(context), axis);
 }
 
 }  // namespace sparsepic

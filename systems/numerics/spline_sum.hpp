@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -42,6 +43,11 @@ struct SplineSum {
   // At a place given as fractions of the domain.
   double value_at(const std::array<double, 3>& place) const;
 };
+
+// A grid's share of an array that is laid out as the component is.
+using GridValues = std::function<const double*(const Array<double>& component, int grid)>;
+SplineSum potential_sum(const Mesh& mesh, const GridValues& values);
+SplineSum field_sum(const Mesh& mesh, const GridValues& values, int axis);
 
 // The task must read components::potential.
 SplineSum potential_sum(const Context& context);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "systems/device/means.hpp"
 #include "systems/step.hpp"
 #include "systems/units/si_units.hpp"
 
@@ -11,15 +12,18 @@ namespace {
 void install_output(Setup& setup) {
   const OutputSpec& output = setup.scene.output;
   if (output.history_every > 0) install_history(setup);
-  if (output.fields_every > 0 || output.particles_every > 0) install_snapshots(setup);
+  const bool has_means = setup.scene.part<Averaging>() != nullptr;
+  const bool has_snapshots = output.fields_every > 0 || output.particles_every > 0 || has_means;
+  if (has_snapshots) install_snapshots(setup);
+  if (has_means) install_profiles(setup);
   if (output.pictures_every > 0) install_pictures(setup);
-  if ((output.fields_every > 0 || output.pictures_every > 0) &&
+  if ((output.fields_every > 0 || output.pictures_every > 0 || has_means) &&
       !refines(output.levels, setup.mesh.finest_levels()))
     setup.note(fmt::format("fields are written at output.level = {}, which is coarser than the mesh",
                            output.levels == setup.mesh.on_each_axis(output.levels[0])
                                ? std::to_string(output.levels[0])
                                : setup.mesh.label(output.levels)));
-  if ((output.fields_every > 0 || output.particles_every > 0) && !SiUnits(setup.scene).known)
+  if (has_snapshots && !SiUnits(setup.scene).known)
     setup.note("without [units], snapshots are in the scene's units, though readers will label them as SI");
 }
 

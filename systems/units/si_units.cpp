@@ -19,6 +19,9 @@ SiUnits::SiUnits(const std::optional<Units>& units, int dimension) : known(units
   momentum = unit(electron_mass * thermal_speed, 1, 1, -1, 0);
   weight = unit(density * std::pow(debye_length, dimension), dimension - 3, 0, 0, 0);  // in 2D, per metre
   charge_density = unit(elementary_charge * density, -3, 0, 1, 1);
+  number_density = unit(density, -3, 0, 0, 0);
+  velocity = unit(thermal_speed, 1, 0, -1, 0);
+  temperature = unit(elementary_charge * volts, 2, 1, -2, 0);
   potential = unit(volts, 2, 1, -3, -1);
   field = unit(volts / debye_length, 1, 1, -3, -1);
 }

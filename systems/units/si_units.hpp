@@ -21,12 +21,14 @@ struct SiUnit {
 
 struct SiUnits {
   SiUnit number, length, time, mass, charge, momentum, weight, charge_density, potential, field;
-  bool known = false;  // whether the factors do lead to SI
+  SiUnit number_density, velocity, temperature;  // a temperature is an energy
+  bool known = false;                            // whether the factors do lead to SI
 
   // Without `units`, every factor is 1.
   SiUnits(const std::optional<Units>& units, int dimension);
   explicit SiUnits(const Scene& scene) : SiUnits(scene.units, scene.mesh.dimension) {
     known = known || scene.is_si();
+    temperature.factor *= scene.elementary_charge();
   }
 };
 

@@ -5,6 +5,7 @@
 
 #include "engine/api/not_finite.hpp"
 #include "systems/device/emission.hpp"
+#include "systems/device/means.hpp"
 #include "systems/numerics/locator.hpp"
 #include "systems/simd/dispatch.hpp"
 #include "systems/step.hpp"
@@ -20,6 +21,7 @@ class Walls : public ParticleWork {
       : scene_(setup.scene),
         mesh_(setup.mesh),
         rules_(rules),
+        averaging_(setup.scene.part<Averaging>()),
         stream_(setup.random_stream("")),
         any_outside_(with_isa(setup.isa, []<Isa Set>() { return outside_kernel<Set>(); })),
         tallies_(rules.by_species.size()) {
@@ -39,7 +41,20 @@ class Walls : public ParticleWork {
           access.removes_particles();
         if (!by_wall[wall].emissions.empty()) access.creates_particles();
       }
+    for (std::size_t s = 0; averaging_ != nullptr && s < tallies_.size(); ++s)
+      access.writes(components::wall_spectra, static_cast<int>(s));
     return access;
+  }
+
+  void begin(const Context& context) override {
+    const bool counts = averaging_ != nullptr && averaging_->samples(context.clock().row + 1, scene_.steps);
+    impacts_.assign(counts ? context.blocks() : 0, {});
+  }
+
+  void end(const Context& context) override {
+    for (const std::vector<Impact>& block : impacts_)
+      for (const auto& [species, place, weight] : block)
+        context.write(components::wall_spectra, species)[place] += weight;
   }
 
   void process(const Chunk& chunk) override {
@@ -73,6 +88,11 @@ class Walls : public ParticleWork {
   struct WallTallies {
     Tally absorbed, energy;
   };
+  struct Impact {
+    int species;
+    std::size_t place;
+    double weight;
+  };
   struct Crossing {
     int wall = -1;
     double time_since = -1;
@@ -97,7 +117,7 @@ class Walls : public ParticleWork {
       particle.position[axis] += particle.velocity[axis] * time / mesh_.finest_width(axis);
   }
 
-  void meet_walls(const Chunk& chunk, std::size_t row, Newborn& particle) const {
+  void meet_walls(const Chunk& chunk, std::size_t row, Newborn& particle) {
     constexpr int max_crossings = 10'000;
     if (!std::isfinite(particle.position[0] + particle.position[1] + particle.position[2]))
       refuse_not_finite(chunk.clock->step, chunk.species->name);
@@ -132,10 +152,16 @@ class Walls : public ParticleWork {
   }
 
   void absorb(const Chunk& chunk, std::size_t row, const Newborn& particle, const Crossing& crossing,
-              Random& random) const {
+              Random& random) {
     const auto& [vx, vy, vz] = particle.velocity;
     const WallTallies& tallies = tallies_[particle.species][crossing.wall];
-    chunk.tally(tallies.energy, row, chunk.species->mass * (vx * vx + vy * vy + vz * vz) / 2);
+    const double energy = chunk.species->mass * (vx * vx + vy * vy + vz * vz) / 2;
+    chunk.tally(tallies.energy, row, energy);
+    if (!impacts_.empty())
+      impacts_[chunk.block].push_back(
+          {static_cast<int>(particle.species),
+           crossing.wall * EnergyBins::count + bins_.of(energy / scene_.elementary_charge()),
+           chunk.weight_of(row)});
     chunk.remove(row, tallies.absorbed);
     for (const auto& [species, yield, speed] : rules_.by_species[particle.species][crossing.wall].emissions)
       for (auto left =
@@ -151,9 +177,12 @@ class Walls : public ParticleWork {
   const Scene& scene_;
   const Mesh& mesh_;
   const WallRules& rules_;
+  const Averaging* averaging_;
   RandomStream stream_;
   OutsideKernel any_outside_;
   std::vector<std::array<WallTallies, wall_count>> tallies_;  // by species
+  EnergyBins bins_;
+  std::vector<std::vector<Impact>> impacts_;  // by block; none outside a window
 };
 
 void install_walls(Setup& setup) {

@@ -134,7 +134,7 @@ def results(folder):
     found = {"history": (folder / "history.csv").read_bytes()}
     for path in folder.glob("openpmd/*"):
         found[path.name] = {name: value.tobytes() for name, value in snapshot_contents(path).items()}
-    for path in folder.glob("pictures/*.*"):
+    for path in [*folder.glob("pictures/*.*"), *folder.glob("*/*.csv")]:
         found[path.name] = path.read_bytes()
     for path in sorted(folder.glob("checkpoints/*"))[-1:]:
         found[path.name] = checkpoint_body(path)

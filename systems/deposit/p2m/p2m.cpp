@@ -1,4 +1,4 @@
-#include "systems/deposit/p2m/kernel.hpp"
+#include "systems/moments/kernel.hpp"
 #include "systems/simd/dispatch.hpp"
 #include "systems/step.hpp"
 

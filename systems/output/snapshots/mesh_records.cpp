@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "engine/io/group_name.hpp"
 #include "systems/numerics/spline_sum.hpp"
 #include "systems/output/snapshots/records.hpp"
 
@@ -29,9 +30,10 @@ struct MeshWriter {
     record.set("gridUnitSI", si.length.factor);
   }
 
-  Hdf5 add_component(const Hdf5& parent, const std::string& name, const SplineSum& sum,
-                     const SiUnit& unit) const {
-    const Extent points = sum.points(levels);
+  // `sample` fills whole slices, from the one that it is given.
+  Hdf5 add_component(const Hdf5& parent, const std::string& name, const SiUnit& unit,
+                     const std::function<void(std::size_t, std::span<double>)>& sample) const {
+    const Extent points = SplineSum::on(mesh).points(levels);
     const std::size_t side = points[0], slice = points[1] * points[2];
     Hdf5 dataset = parent.add_dataset<double>(
         name, std::vector<std::uint64_t>(points.begin(), points.begin() + mesh.dimension));
@@ -41,10 +43,46 @@ struct MeshWriter {
     std::vector<double> slab(slices * slice);
     for (std::size_t x = 0; x < side; x += slices) {
       slab.resize(std::min(slices, side - x) * slice);
-      sum.sample(levels, x, slab);
+      sample(x, slab);
       dataset.write<double>(x, slab);
     }
     return dataset;
+  }
+
+  Hdf5 add_component(const Hdf5& parent, const std::string& name, const SplineSum& sum,
+                     const SiUnit& unit) const {
+    return add_component(parent, name, unit,
+                         [&](std::size_t x, std::span<double> slab) { sum.sample(levels, x, slab); });
+  }
+
+  void add_species(const Hdf5& meshes, const SpeciesMeans& means) const {
+    const std::string name = group_name(means.spec.name);
+    const auto moments = [&](std::size_t x, std::size_t size) {
+      return [this, x, size](const SplineSum& sum) {
+        std::vector<double> values(size);
+        sum.sample(levels, x, values);
+        return values;
+      };
+    };
+    DensityFloor floor;
+    describe(add_component(meshes, name + "_density", si.number_density,
+                           [&](std::size_t x, std::span<double> slab) {
+                             means.moment(density_moment).sample(levels, x, slab);
+                             floor.include(slab);
+                           }),
+             si.number_density);
+    const Hdf5 velocity = meshes.add_group(name + "_velocity");
+    describe(velocity, si.velocity);
+    for (int axis = 0; axis < 3; ++axis)
+      add_component(velocity, axis_letter(axis), si.velocity, [&](std::size_t x, std::span<double> slab) {
+        std::ranges::copy(means.velocity(axis, moments(x, slab.size()), floor), slab.begin());
+      });
+    describe(add_component(meshes, name + "_temperature", si.temperature,
+                           [&](std::size_t x, std::span<double> slab) {
+                             std::ranges::copy(means.temperature(moments(x, slab.size()), floor),
+                                               slab.begin());
+                           }),
+             si.temperature);
   }
 };
 
@@ -61,6 +99,16 @@ void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si,
   writer.describe(field, si.field);
   for (int axis = 0; axis < context.mesh().dimension; ++axis)
     writer.add_component(field, axis_letter(axis), field_sum(context, axis), si.field);
+}
+
+void write_mean_meshes(const Hdf5& meshes, const Means& means, const SiUnits& si) {
+  const MeshWriter writer{means.mesh, si, means.scene.output.levels};
+  writer.describe(writer.add_component(meshes, "phi_mean", means.potential(), si.potential), si.potential);
+  const Hdf5 field = meshes.add_group("E_mean");
+  writer.describe(field, si.field);
+  for (int axis = 0; axis < means.mesh.dimension; ++axis)
+    writer.add_component(field, axis_letter(axis), means.field(axis), si.field);
+  for (std::size_t s = 0; s < means.scene.species.size(); ++s) writer.add_species(meshes, means.species(s));
 }
 
 }  // namespace sparsepic

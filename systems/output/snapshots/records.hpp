@@ -4,6 +4,7 @@
 #include "engine/api/task.hpp"
 #include "engine/io/hdf5.hpp"
 #include "systems/numerics/density.hpp"
+#include "systems/output/profiles/means.hpp"
 #include "systems/units/si_units.hpp"
 
 namespace sparsepic {
@@ -13,6 +14,8 @@ constexpr std::size_t slab_values = std::size_t{1} << 20;
 
 void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Levels& levels,
                   Density& density);
+
+void write_mean_meshes(const Hdf5& meshes, const Means& means, const SiUnits& si);
 
 // Every rank takes part. One particle in `stride` is written: rank after rank, and each rank's in the order
 // of their ids.

@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <ctime>
 
+#include "engine/api/errors.hpp"
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
 #include "systems/numerics/nodal_field.hpp"
@@ -20,10 +22,23 @@ std::string date_now() {
   return text.data();
 }
 
-bool has_two_intervals(const OutputSpec& output) {
-  return output.fields_every > 0 && output.particles_every > 0 &&
-         output.fields_every != output.particles_every;
+// Snapshots whose records differ from step to step also have a view for each interval.
+struct View {
+  const char *folder, *half;
+  std::int64_t every;
+};
+
+std::vector<View> views_of(const Scene& scene) {
+  std::vector<View> views{{"openpmd-fields/", "meshes", scene.output.fields_every},
+                          {"openpmd-particles/", "particles", scene.output.particles_every},
+                          {"openpmd-profiles/", "meshes", profiles_every(scene)}};
+  std::erase_if(views, [](const View& view) { return view.every == 0; });
+  if (std::ranges::all_of(views, [&](const View& view) { return view.every == views[0].every; }))
+    views.clear();
+  return views;
 }
+
+std::string snapshot_name(std::int64_t step) { return fmt::format("data_{:06}.h5", step); }
 
 class Snapshots {
  public:
@@ -32,15 +47,32 @@ class Snapshots {
 
   void write_if_due(const Context& context) {
     const std::int64_t step = context.clock().step;
-    const bool fields = scene_.is_due(scene_.output.fields_every, step);
+    const bool fields =
+        scene_.is_due(scene_.output.fields_every, step) || scene_.is_due(profiles_every(scene_), step);
     const bool particles = scene_.is_due(scene_.output.particles_every, step);
     if (!fields && !particles) return;
     if (!context.output().keeps_files()) return fill(Hdf5(), context, false, particles);
-    const std::string name = fmt::format("data_{:06}.h5", step);
+    const std::string name = snapshot_name(step);
     write_file(context, "openpmd/" + name, [&](const Hdf5& root) { fill(root, context, fields, particles); });
-    if (!has_two_intervals(scene_.output)) return;
-    if (fields) write_view(context, "openpmd-fields/", name, "meshes");
-    if (particles) write_view(context, "openpmd-particles/", name, "particles");
+    for (const View& view : views_of(scene_))
+      if (scene_.is_due(view.every, step)) write_view(context, view.folder, name, view.half);
+  }
+
+  // The particles are written before the pass, and the means are known after it. To wait for them would
+  // split the pass of every step in two. So the file is taken back to be extended.
+  void add_means_if_due(const Context& context) const {
+    if (!Means::are_due(scene_, context)) return;
+    const std::int64_t step = context.clock().row;
+    const std::string name = "openpmd/" + snapshot_name(step);
+    context.output().write_with(name, [&](const std::filesystem::path& path) {
+      const std::filesystem::path whole = path.parent_path().parent_path() / name;
+      std::error_code error;
+      rename(whole, path, error);
+      if (error) throw RunError(fmt::format("cannot write {}: {}", whole.string(), error.message()));
+      Hdf5 file = Hdf5::open_to_extend(path, whole.string());
+      write_mean_meshes(file["data"][std::to_string(step)]["meshes"], Means(scene_, context), si_);
+      file.close();
+    });
   }
 
  private:
@@ -107,7 +139,9 @@ void install_snapshots(Setup& setup) {
   const Scene& scene = setup.scene;
   const std::vector<Column>& added = setup.plan().added_columns;
   Access access;
-  if (scene.output.fields_every > 0) {
+  const bool has_means = profiles_every(scene) > 0;
+  if (has_means) access.reads_previous(field_means);  // so that the means come to a file that is there
+  if (scene.output.fields_every > 0 || has_means) {
     access.reads_previous(charge).reads_previous(potential).reads_previous(field_source(scene.mesh));
     for (const Grid& grid : setup.mesh.grids) setup.reserve(8 * static_cast<double>(grid.nodes()));
     setup.reserve(8 * static_cast<double>(std::min(slab_values, cell_count(scene.output.levels))));
@@ -120,12 +154,13 @@ void install_snapshots(Setup& setup) {
     setup.reserve(16 * static_cast<double>(most) / static_cast<double>(scene.output.particles_stride));
   }
   setup.add_output("openpmd/*.h5");
-  if (has_two_intervals(scene.output))
-    for (const char* views : {"openpmd-fields/*.h5", "openpmd-particles/*.h5"}) setup.add_output(views);
+  for (const View& view : views_of(scene)) setup.add_output(std::string(view.folder) + "*.h5");
+  const auto snapshots = std::make_shared<Snapshots>(scene, added);
   setup.add_task("snapshots", access,
-                 [snapshots = std::make_shared<Snapshots>(scene, added)](const Context& context) {
-                   snapshots->write_if_due(context);
-                 });
+                 [snapshots](const Context& context) { snapshots->write_if_due(context); });
+  if (has_means)
+    setup.add_task("mean meshes", Means::access(scene),
+                   [snapshots](const Context& context) { snapshots->add_means_if_due(context); });
 }
 
 }  // namespace sparsepic

@@ -50,7 +50,8 @@ class TileSum {
   // Runs deposit(draft), which adds the chunk's entries of the weight column times factors within [-1, 1].
   template <class Deposit>
   void add(const Chunk& chunk, const Deposit& deposit) {
-    (chunk.is_settled ? *settled_ : *this).add_here(chunk, deposit);
+    (chunk.is_settled ? *settled_ : *this)
+        .add(chunk.worker, chunk.ends_block, chunk.species->charge * chunk.species->weight_scale, deposit);
   }
   // The sum over the settled rows is kept until they change.
   bool needs_settled_rows() const { return sums_settled_rows_; }
@@ -59,17 +60,18 @@ class TileSum {
   // Leaves the sums, as doubles, in the occupied tiles.
   void end();
 
- private:
+  // The same steps for any other quantity, outside a pass. No sum may exceed `bound`.
+  void open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double bound);
   template <class Deposit>
-  void add_here(const Chunk& chunk, const Deposit& deposit) {
-    Pool& pool = pools_[chunk.worker];
+  void add(int worker, bool ends_block, double factor, const Deposit& deposit) {
+    Pool& pool = pools_[worker];
     deposit(Draft{pool.origins.data(), &pool});
-    if (chunk.ends_block || (capacity_ < tiles_ && pool.used + chunk_reach_ > capacity_))
-      commit(pool, chunk.species->charge * chunk.species->weight_scale);
+    if (ends_block || (capacity_ < tiles_ && pool.used + chunk_reach_ > capacity_)) commit(pool, factor);
   }
-  void open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double quantum);
   void close();
-  void commit(Pool& pool, double charge);
+
+ private:
+  void commit(Pool& pool, double factor);
 
   std::size_t tiles_, tile_length_, chunk_reach_, capacity_;
   std::vector<Pool> pools_;

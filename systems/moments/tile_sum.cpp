@@ -1,4 +1,4 @@
-#include "systems/deposit/tile_sum.hpp"
+#include "systems/moments/tile_sum.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -16,13 +16,15 @@ constexpr std::size_t draft_bytes = std::size_t{4} << 20;
 // The table's doubles hold integers while the sum is open.
 using Fixed [[gnu::may_alias]] = std::uint64_t;
 
-// No sum can exceed the total unsigned charge, which gets 62 bits.
-double quantum_for(const Context& context, bool settled) {
-  double bound = 0x1p-900;
+// The largest possible sum gets 62 bits.
+double quantum_for(double bound) { return std::ldexp(1.0, std::ilogb(bound + 0x1p-900) - 61); }
+
+double unsigned_charge(const Context& context, bool settled) {
+  double bound = 0;
   for (const SpeciesInfo& species : context.species())
     bound += std::abs(species.charge) *
              (settled ? species.settled_weight : species.total_weight + species.born_weight);
-  return std::ldexp(1.0, std::ilogb(bound) - 61);
+  return bound;
 }
 
 }  // namespace
@@ -49,7 +51,7 @@ double TileSum::memory(const Setup& setup) const {
 }
 
 void TileSum::begin(const Context& context, std::span<double> values, std::span<std::uint8_t> occupied) {
-  open(context.workers(), values, occupied, quantum_for(context, false));
+  open(context.workers(), values, occupied, unsigned_charge(context, false));
   std::uint64_t settlings = 0;
   for (const SpeciesInfo& species : context.species()) settlings += species.settlings;
   sums_settled_rows_ = std::exchange(settlings_, settlings) != settlings;
@@ -60,10 +62,10 @@ void TileSum::begin(const Context& context, std::span<double> values, std::span<
     settled_occupied_ = Buffer<std::uint8_t>(tiles_);
   }
   settled_->open(context.workers(), settled_values_.span(), settled_occupied_.span(),
-                 quantum_for(context, true));
+                 unsigned_charge(context, true));
 }
 
-void TileSum::open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double quantum) {
+void TileSum::open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double bound) {
   if (pools_.empty()) {
     pools_.resize(workers);
     for (Pool& pool : pools_) {
@@ -78,11 +80,11 @@ void TileSum::open(int workers, std::span<double> values, std::span<std::uint8_t
   occupied_ = occupied;
   std::fill(occupied.begin(), occupied.end(), 0);
 
-  quantum_ = quantum;
+  quantum_ = quantum_for(bound);
 }
 
 void TileSum::admit_newborn(const Context& context) {
-  const double coarser = quantum_for(context, false);
+  const double coarser = quantum_for(unsigned_charge(context, false));
   const int bits = std::min(std::ilogb(coarser) - std::ilogb(quantum_), 63);
   quantum_ = coarser;
   for (std::size_t tile = 0; bits > 0 && tile < tiles_; ++tile)
@@ -92,8 +94,8 @@ void TileSum::admit_newborn(const Context& context) {
     }
 }
 
-void TileSum::commit(Pool& pool, double charge) {
-  const double to_fixed = charge / quantum_;
+void TileSum::commit(Pool& pool, double factor) {
+  const double to_fixed = factor / quantum_;
   const std::size_t length = tile_length_;
   for (std::size_t place = 0; place < pool.used; ++place) {
     const std::uint32_t tile = pool.tiles[place];

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/api/isa.hpp"
-#include "systems/deposit/tile_sum.hpp"
+#include "systems/moments/tile_sum.hpp"
 #include "systems/numerics/locator.hpp"
 
 namespace sparsepic {

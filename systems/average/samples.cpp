@@ -1,0 +1,258 @@
+#include "systems/average/samples.hpp"
+
+#include <algorithm>
+#include <memory>
+
+#include "engine/api/plan.hpp"
+#include "engine/platform/ranks.hpp"
+#include "systems/average/nodal_loads.hpp"
+
+namespace sparsepic {
+namespace {
+
+// Copies of some particles' positions, and what each carries. The deposit's sums are in fixed point, so it
+// can start only once the size of them all is known.
+class Carriers {
+ public:
+  void make_room(std::size_t count, int dimension, int amounts) {
+    if (amounts_[0] && amounts_[0].size() >= padded_rows(count)) return;
+    const std::size_t rows = padded_rows(count + count / 8 + 1);
+    for (int axis = 0; axis < dimension; ++axis) position_[axis] = Buffer<double>(rows);
+    for (int k = 0; k < amounts; ++k) amounts_[k] = Buffer<double>(rows);
+  }
+  double* position(int axis) { return position_[axis].data(); }
+  ReadAxes positions() { return {position(0), position(1), position(2)}; }
+  double* amount(int k) { return amounts_[k].data(); }
+
+ private:
+  std::array<Buffer<double>, 3> position_;
+  std::array<Buffer<double>, birth_moment> amounts_;
+};
+
+class StepSample : public ParticleWork {
+ public:
+  StepSample(const Setup& setup, const Averaging& averaging, std::shared_ptr<NodalLoads> loads)
+      : scene_(setup.scene),
+        averaging_(averaging),
+        loads_(std::move(loads)),
+        carriers_(scene_.species.size()) {}
+
+  void begin(const Context& context) override {
+    active_ = averaging_.samples(context.clock().row, scene_.steps);
+    if (!active_) return;
+    for (const SpeciesInfo& species : context.species())
+      carriers_[species.index].make_room(species.count, scene_.mesh.dimension, birth_moment);
+    blocks_.resize(context.blocks());
+    for (BlockSpectrum& block : blocks_) block.rows = 0;
+  }
+
+  bool needs_settled_rows() const override { return active_; }
+
+  void process(const Chunk& chunk) override {
+    if (!active_ || chunk.count == 0) return;
+    Carriers& carriers = carriers_[chunk.species->index];
+    for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
+      std::copy_n(chunk.read(components::position, axis).data(), padded_rows(chunk.count),
+                  carriers.position(axis) + chunk.first);
+    Amounts amounts;
+    for (int k = 0; k < birth_moment; ++k) amounts[k] = carriers.amount(k) + chunk.first;
+    centre_velocities(chunk, amounts);
+    count_energies(chunk, amounts[square_moment]);
+    if (std::ranges::any_of(scene_.magnetic, [](const Expression& part) { return !part.is_zero(); }))
+      turn_halfway(chunk, amounts);
+    weigh(chunk, amounts);
+  }
+
+  void end(const Context& context) override {
+    if (!active_) return;
+    const MeanLayout layout(context.mesh());
+    for (std::size_t s = 0; s < carriers_.size(); ++s) {
+      const std::span<double> sample = context.write(components::step_sample, static_cast<int>(s));
+      const std::span<double> spectrum = sample.subspan(MeanLayout::volume_spectrum, EnergyBins::count);
+      std::ranges::fill(spectrum, 0.0);
+      std::size_t rows = 0;  // the species may have grown since
+      for (const BlockSpectrum& block : blocks_) {
+        if (block.rows == 0 || block.species != s) continue;
+        std::ranges::transform(spectrum, block.bins, spectrum.begin(), std::plus());
+        rows += block.rows;
+      }
+      for (int k = 0; k < birth_moment; ++k)
+        loads_->deposit(carriers_[s].positions(), carriers_[s].amount(k), rows,
+                        sample.subspan(layout.loads(k), layout.nodes));
+    }
+  }
+
+ private:
+  using Amounts = std::array<double*, birth_moment>;
+  struct alignas(64) BlockSpectrum {
+    std::size_t species = 0, rows = 0;
+    std::vector<double> bins;
+  };
+
+  static double half_kick(const Chunk& chunk) {
+    const SpeciesInfo& species = *chunk.species;
+    return species.charge / species.mass * chunk.clock->dt * static_cast<double>(species.every) / 2;
+  }
+
+  static const double* electric_along(const Chunk& chunk, int axis) {
+    static constexpr std::array<double, chunk_size> none{};
+    const double* field = chunk.read(components::electric, axis).data();
+    return field != nullptr ? field : none.data();
+  }
+
+  // Half a kick takes the velocity to the time of the position.
+  static void centre_velocities(const Chunk& chunk, const Amounts& amounts) {
+    const std::size_t rows = padded_rows(chunk.count);
+    const double kick = half_kick(chunk);
+    double* const square = amounts[square_moment];
+    std::fill_n(square, rows, 0.0);
+    for (int axis = 0; axis < 3; ++axis) {
+      const double *before = chunk.read(components::velocity, axis).data(),
+                   *field = electric_along(chunk, axis);
+      double* const velocity = amounts[flux_moment + axis];
+      for (std::size_t row = 0; row < rows; ++row) {
+        velocity[row] = before[row] + kick * field[row];
+        square[row] += velocity[row] * velocity[row];
+      }
+    }
+  }
+
+  void count_energies(const Chunk& chunk, const double* square) {
+    BlockSpectrum& block = blocks_[chunk.block];
+    if (block.rows == 0) block.bins.assign(EnergyBins::count, 0);
+    block.species = chunk.species->index;
+    block.rows += chunk.count;
+    const double to_energy = chunk.species->mass / 2 / scene_.elementary_charge(),
+                 scale = chunk.species->weight_scale;
+    const std::span<const double> weight = chunk.read(components::weight);
+    for (std::size_t row = 0; row < weight.size(); ++row)
+      block.bins[bins_.of(to_energy * square[row])] += scale * weight[row];
+  }
+
+  // To the mean of the velocities before and after Boris's rotation. Otherwise a drift across B would seem to
+  // have a part along E, and to draw power.
+  void turn_halfway(const Chunk& chunk, const Amounts& amounts) const {
+    const double kick = half_kick(chunk);
+    const ReadAxes varying = read_axes(chunk, components::magnetic, 3);
+    for (std::size_t row = 0; row < chunk.count; ++row) {
+      std::array<double, 3> t{}, v{};
+      for (int axis = 0; axis < 3; ++axis) {
+        t[axis] = kick * (varying[axis] != nullptr ? varying[axis][row] : scene_.magnetic[axis].value());
+        v[axis] = amounts[flux_moment + axis][row];
+      }
+      const double along = v[0] * t[0] + v[1] * t[1] + v[2] * t[2],
+                   norm = 1 + t[0] * t[0] + t[1] * t[1] + t[2] * t[2];
+      for (int axis = 0; axis < 3; ++axis) {
+        const int next = (axis + 1) % 3, last = (axis + 2) % 3;
+        amounts[flux_moment + axis][row] =
+            (v[axis] + v[next] * t[last] - v[last] * t[next] + along * t[axis]) / norm;
+      }
+    }
+  }
+
+  static void weigh(const Chunk& chunk, const Amounts& amounts) {
+    const std::size_t rows = padded_rows(chunk.count);
+    const double* const weight = chunk.read(components::weight).data();
+    const double scale = chunk.species->weight_scale, charge = chunk.species->charge;
+    double *const number = amounts[density_moment], *const square = amounts[square_moment],
+                  *const power = amounts[power_moment];
+    for (std::size_t row = 0; row < rows; ++row) {
+      number[row] = scale * weight[row];
+      square[row] *= number[row];
+      power[row] = 0;
+    }
+    for (int axis = 0; axis < 3; ++axis) {
+      const double* const field = electric_along(chunk, axis);
+      double* const flux = amounts[flux_moment + axis];
+      for (std::size_t row = 0; row < rows; ++row) {
+        flux[row] *= number[row];
+        power[row] += charge * flux[row] * field[row];
+      }
+    }
+  }
+
+  const Scene& scene_;
+  const Averaging& averaging_;
+  std::shared_ptr<NodalLoads> loads_;
+  EnergyBins bins_;
+  bool active_ = false;
+  std::vector<Carriers> carriers_;  // by species
+  std::vector<BlockSpectrum> blocks_;
+};
+
+class BirthSample : public ParticleWork {
+ public:
+  BirthSample(const Setup& setup, const Averaging& averaging, std::shared_ptr<NodalLoads> loads)
+      : scene_(setup.scene), averaging_(averaging), loads_(std::move(loads)) {}
+
+  void begin(const Context& context) override {
+    const Clock clock = context.clock();
+    const bool active = clock.stage == Stage::step && averaging_.samples(clock.row + 1, scene_.steps);
+    blocks_.assign(active ? context.blocks() : 0, {});
+  }
+
+  bool needs_settled_rows() const override { return false; }
+
+  void process(const Chunk& chunk) override {
+    if (blocks_.empty()) return;
+    const std::span<const std::uint64_t> ids = chunk.ids();
+    for (std::size_t row = 0; row < ids.size(); ++row) {
+      if (ids[row] < chunk.species->next_id) continue;
+      Birth& birth = blocks_[chunk.block].emplace_back(Birth{chunk.species->index, chunk.weight_of(row)});
+      for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
+        birth.position[axis] = chunk.read(components::position, axis)[row];
+    }
+  }
+
+  void end(const Context& context) override {
+    for (std::size_t s = 0; !blocks_.empty() && s < scene_.species.size(); ++s) {
+      std::vector<Birth> births;
+      for (const std::vector<Birth>& block : blocks_)
+        std::ranges::copy_if(block, std::back_inserter(births),
+                             [s](const Birth& birth) { return birth.species == s; });
+      births.resize(padded_rows(births.size()));
+      carriers_.make_room(births.size(), scene_.mesh.dimension, 1);
+      for (std::size_t row = 0; row < births.size(); ++row) {
+        carriers_.amount(0)[row] = births[row].weight;
+        for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
+          carriers_.position(axis)[row] = births[row].position[axis];
+      }
+      loads_->deposit(carriers_.positions(), carriers_.amount(0), births.size(),
+                      context.write(components::birth_sample, static_cast<int>(s)));
+    }
+  }
+
+ private:
+  struct Birth {
+    std::size_t species = 0;
+    double weight = 0;
+    std::array<double, 3> position{};
+  };
+
+  const Scene& scene_;
+  const Averaging& averaging_;
+  std::shared_ptr<NodalLoads> loads_;
+  std::vector<std::vector<Birth>> blocks_;  // none outside a window
+  Carriers carriers_;
+};
+
+}  // namespace
+
+void install_samples(Setup& setup, const Averaging& averaging) {
+  using namespace components;
+  Access before = Access().reads_previous(position).reads_previous(velocity).reads(weight);
+  before.reads_if_present(electric).reads_if_present(magnetic);
+  Access after = Access().reads(position).reads(weight);
+  for (int s = 0; s < std::ssize(setup.scene.species); ++s) {
+    before.writes(step_sample, s);
+    after.writes(birth_sample, s);
+  }
+  const auto loads = std::make_shared<NodalLoads>(setup);
+  setup.reserve(8.0 * (setup.mesh.dimension + birth_moment) * static_cast<double>(setup.scene.particles()) /
+                ranks::count());
+  setup.add_particle_task("moments", before, std::make_shared<StepSample>(setup, averaging, loads));
+  if (std::ranges::any_of(setup.plan().tasks, [](const Task& task) { return task.access.creating; }))
+    setup.add_particle_task("births", after, std::make_shared<BirthSample>(setup, averaging, loads));
+}
+
+}  // namespace sparsepic

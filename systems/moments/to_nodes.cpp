@@ -1,0 +1,59 @@
+#include <algorithm>
+
+#include "engine/api/parallel.hpp"
+#include "systems/moments/moments.hpp"
+
+namespace sparsepic {
+namespace {
+
+// Slabs four cells thick, so that every second one can run at once without sharing a node.
+std::size_t slab_count(const Layer& layer) {
+  constexpr std::size_t slab_boxes = 4096;
+  int slowest_level = 0;
+  for (int axis = 0; axis < 3; ++axis)
+    if (layer.shift[axis] + layer.levels[axis] == level_sum(layer.levels))
+      slowest_level = std::max(slowest_level, layer.levels[axis]);
+  return std::max<std::size_t>(std::min((std::size_t{1} << slowest_level) / 4, layer.boxes() / slab_boxes),
+                               1);
+}
+
+template <int Dim, int Degree>
+void spread_to_nodes(const Mesh& mesh, const Grid& grid, const LayerMoments<const double>& given,
+                     std::span<double> loads) {
+  const Layer& layer = mesh.layers[grid.layer];
+  const double* moments = given.values.data();
+  const std::array<NodeLine, 3> lines = grid.lines();
+  const std::size_t stride = mesh.moment_stride();
+  static constexpr AxisMatrix splines = spline_matrix(Degree);
+  static constexpr std::array<AxisMatrix, 3> on_each_axis{splines, splines, splines};
+
+  const auto add_tile = [&](std::size_t tile) {
+    for (std::size_t box = tile * layer.tile_size(); box < (tile + 1) * layer.tile_size(); ++box) {
+      Tensor<Dim, Degree> own;
+      for (int k = 0; k < std::ssize(own); ++k) own[k] = moments[box * stride + moment_slot(Degree, k)];
+      const Tensor<Dim, Degree> shares = apply_on_all_axes<Dim, Degree>(on_each_axis, own);
+      const auto nodes = stencil<Dim, Degree>(layer, lines, box);
+      for (std::size_t k = 0; k < nodes.size(); ++k) loads[nodes[k]] += shares[k];
+    }
+  };
+
+  std::fill(loads.begin(), loads.end(), 0.0);
+  const std::size_t slabs = slab_count(layer);
+  const std::size_t tiles = layer.tiles() / slabs;
+  for (const std::size_t parity : {0, 1})
+    parallel_each((slabs + 1 - parity) / 2, large_cost, [&](std::size_t pair) {
+      const std::size_t first = (2 * pair + parity) * tiles;
+      for (std::size_t tile = first; tile < first + tiles; ++tile)
+        if (is_occupied(given.occupied, tile)) add_tile(tile);
+    });
+}
+
+}  // namespace
+
+void moments_to_nodes(const Mesh& mesh, const Grid& grid, const LayerMoments<const double>& moments,
+                      std::span<double> loads) {
+  with_shape(mesh.dimension, mesh.degree, []<int Dim, int Degree>() { return spread_to_nodes<Dim, Degree>; })(
+      mesh, grid, moments, loads);
+}
+
+}  // namespace sparsepic
