@@ -86,8 +86,12 @@ Scene read_scene(const Options& root, Findings& findings, const std::filesystem:
 
   for (const std::string& table : registry.table_order) root.find(table);
   for (const SceneReader& read : registry.readers) read(root, scene);
+  // A source can fill a domain that starts empty, so the cover is then chosen for a usual population.
+  constexpr std::uint64_t usual_per_node = 20;
+  const std::uint64_t expected = std::max<std::uint64_t>(
+      scene.particles(), (scene.features & with_births) != 0 ? usual_per_node * sparse_nodes(scene.mesh) : 0);
   scene.leaves =
-      read_leaves(root.table("mesh").get("leaves", "'auto'"), scene.mesh, scene.particles() / ranks::count());
+      read_leaves(root.table("mesh").get("leaves", "'auto'"), scene.mesh, expected / ranks::count());
   return scene;
 }
 

@@ -17,6 +17,18 @@ inline Quad side_by_side(Pair low, Pair high) {
 #endif
 }
 
+// Where a few particles' boxes lie in the draft. A load may have to wait until the stores before it have
+// their addresses, so finding several at once keeps the particles from queueing behind each other.
+template <std::size_t Count>
+std::array<double*, Count> moments_of(const std::uint64_t* boxes, std::size_t stride,
+                                      const TileSum::Draft& draft) {
+  std::array<double*, Count> moments;
+#pragma GCC unroll 8
+  for (std::size_t k = 0; k < Count; ++k)
+    moments[k] = draft.origin(boxes[k] >> tile_bits) + boxes[k] * stride;
+  return moments;
+}
+
 // A box's moments are rows of four: w (1, xi, u, xi u) times a factor, where u is eta at degree 1 and xi^2
 // above. Two particles are taken at a time, so that building a row moves nothing across a vector's halves.
 template <int Dim, int Degree>
@@ -26,24 +38,26 @@ template <int Dim, int Degree>
   constexpr int quads = power(Degree + 1, Dim - first_outer_axis);
   const simd::Places<Dim> places(leaf, position, rows);
 
-  const auto add_particle = [&](std::size_t row, Quad first) {
-    const std::uint64_t box = places.box[row];
-    double* moments = draft.origin(box >> tile_bits) + box * 4 * quads;
+  const auto add_particle = [&](std::size_t row, Quad first, double* moments) {
     Quad terms[quads] = {first};
     for (int axis = first_outer_axis, known = 1; axis < Dim; ++axis, known *= Degree + 1)
       for (int k = 0; k < known * Degree; ++k) terms[known + k] = terms[k] * places.offset[axis][row];
     for (int k = 0; k < quads; ++k) simd::add_to(moments + 4 * k, terms[k]);
   };
 
-#pragma GCC unroll 2
-  for (std::size_t row = 0; row < rows; row += 2) {
-    const auto w = simd::load_short<Pair>(weight + row);
-    const auto xi = simd::load_short<Pair>(places.offset[0] + row);
-    const Pair u = Degree == 1 ? simd::load_short<Pair>(places.offset[1] + row) : xi * xi;
-    const Quad even = side_by_side(w, w * u);
-    const Quad odd = even * side_by_side(xi, xi);
-    add_particle(row, __builtin_shufflevector(even, odd, 0, 4, 2, 6));
-    add_particle(row + 1, __builtin_shufflevector(even, odd, 1, 5, 3, 7));
+  for (std::size_t first = 0; first < rows; first += row_padding) {
+    const auto moments = moments_of<row_padding>(places.box + first, 4 * quads, draft);
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k < row_padding; k += 2) {
+      const std::size_t row = first + k;
+      const auto w = simd::load_short<Pair>(weight + row);
+      const auto xi = simd::load_short<Pair>(places.offset[0] + row);
+      const Pair u = Degree == 1 ? simd::load_short<Pair>(places.offset[1] + row) : xi * xi;
+      const Quad even = side_by_side(w, w * u);
+      const Quad odd = even * side_by_side(xi, xi);
+      add_particle(row, __builtin_shufflevector(even, odd, 0, 4, 2, 6), moments[k]);
+      add_particle(row + 1, __builtin_shufflevector(even, odd, 1, 5, 3, 7), moments[k + 1]);
+    }
   }
 }
 
@@ -52,10 +66,11 @@ template <>
 [[gnu::flatten]] void add_moments<1, 1>(const Locator& leaf, const ReadAxes& position, const double* weight,
                                         std::size_t rows, const TileSum::Draft draft) {
   const simd::Places<1> places(leaf, position, rows);
-#pragma GCC unroll 4
-  for (std::size_t row = 0; row < rows; ++row) {
-    const std::uint64_t box = places.box[row];
-    simd::add_to(draft.origin(box >> tile_bits) + box * 2, weight[row] * Pair{1, places.offset[0][row]});
+  for (std::size_t first = 0; first < rows; first += row_padding) {
+    const auto moments = moments_of<row_padding>(places.box + first, 2, draft);
+#pragma GCC unroll 8
+    for (std::size_t k = 0; k < row_padding; ++k)
+      simd::add_to(moments[k], weight[first + k] * Pair{1, places.offset[0][first + k]});
   }
 }
 

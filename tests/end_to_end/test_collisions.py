@@ -93,11 +93,12 @@ def test_attachment_removes_electrons_and_products_keep_their_mean_number(sparse
 
 @BOTH
 def test_the_rate_does_not_depend_on_the_bound(sparsepic, swarm, system):
-    """Every 100th particle is so fast that it sets the bound of all the others, and is the last to need it."""
+    """Every 100th particle is so fast that it sets the bound of all the others."""
     fast = np.arange(COUNT) % 100 == 0
     vx = np.where(fast, speed(1e4), speed(1))
+    process = "{kind='elastic', cross_section='1e-18*(1 + energy)/(1 + energy/2)/8'}"
     out = sparsepic.run(swarm, sparsepic.particle_file(x=np.full(COUNT, 0.5), vx=vx), f"systems.collide={system}",
-                        "collisions.e.processes=[{kind='elastic', cross_section='1e-18*(1 + energy)/(1 + energy/2)/8'}]")
+                        f"collisions.e.processes=[{process}]")
     hit = velocities(out, 1)[1] != 0
     for group, energy in [(fast, 1e4), (~fast, 1)]:
         area = 1e-18 * (1 + energy) / (1 + energy / 2) / 8
