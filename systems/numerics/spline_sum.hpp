@@ -11,7 +11,7 @@
 
 namespace sparsepic {
 
-// A function on the box that is a sum of splines over several grids.
+// A function on the domain that is a sum of splines over several grids.
 struct SplineSum {
   struct Term {
     Levels levels;

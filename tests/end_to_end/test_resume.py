@@ -125,7 +125,7 @@ def test_a_damaged_checkpoint_is_reported_and_the_older_one_used(sparsepic):
 
 def test_the_checkpoint_of_every_format_version_resumes(sparsepic):
     stored = sorted((ROOT / "tests" / "data" / "checkpoints").iterdir())
-    assert [path.name for path in stored] == ["version-1"]
+    assert [path.name for path in stored] == ["version-1", "version-2"]
     for folder in stored:
         out = sparsepic.folder / folder.name
         shutil.copytree(folder, out)

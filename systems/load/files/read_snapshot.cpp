@@ -243,7 +243,7 @@ class SnapshotReader {
     rows_.total_weight = sum;
   }
 
-  // A lone patch is the file's box. Otherwise only the particles can show that it was larger.
+  // A lone patch is the file's domain. Otherwise only the particles can show that it was larger.
   void note_other_box(int axis) {
     const std::string name = along("particlePatches/extent", axes_[axis]);
     const Hdf5 extent = records_.group().find(name);

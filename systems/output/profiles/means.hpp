@@ -1,4 +1,4 @@
-// The means over time, as functions on the box.
+// The means over time, as functions on the domain.
 #pragma once
 
 #include <functional>
