@@ -46,7 +46,8 @@ class VelocitySums : public ParticleWork {
     if (!active_) return;
     static constexpr std::array<double, chunk_size> no_field{};
     const SpeciesInfo& species = *chunk.species;
-    const double half_kick = species.charge / species.mass * chunk.clock->dt / 2;
+    const double half_kick =
+        species.charge / species.mass * chunk.clock->dt * static_cast<double>(species.every) / 2;
     const bool weighted = species.has_weights || chunk.count % row_padding != 0;
     BlockSums& block = blocks_[chunk.block];
     block.species = &species;

@@ -38,6 +38,7 @@ Gas read_gas(const std::string& name, const Options& table, const Scene& scene) 
       domain_mean(gas.density, scene.mesh);  // refuses values that are negative or not finite
     } catch (const InputError& error) {
       amount->reject(error.what());
+      gas.density = Expression(1);
     }
     const double per_pascal = 1 / (si::boltzmann * gas.kelvin);
     if (pressure && std::isfinite(per_pascal)) gas.density = gas.density.times(per_pascal);
