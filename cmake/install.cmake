@@ -40,7 +40,9 @@ set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})
 set(CPACK_PACKAGE_CONTACT "The sparsepic project" CACHE STRING "The Debian package's maintainer")
 set(CPACK_PACKAGE_DESCRIPTION_SUMMARY "sparse-grid particle-in-cell engine for electrostatic plasmas")
 set(CPACK_PACKAGE_DESCRIPTION
-  "Runs 2D and 3D scenes on sparse or full grids, and writes openPMD snapshots.\nAny phase of the step can be replaced by a plug-in.")
+  "Simulates periodic plasmas, devices with walls and sources, and gas discharges,
+in 1D, 2D or 3D, on sparse or full grids. It writes profiles, openPMD snapshots
+and a report. Plug-ins can add physics, or replace phases of the time step.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)

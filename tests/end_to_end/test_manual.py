@@ -102,6 +102,10 @@ def check_plugins(folder):
     assert np.allclose(np.diff(history["momentum_y"]) / np.diff(history["time"]), -mass * g, rtol=1e-9)
     assert np.allclose(history["energy_x"], mass / 2, rtol=0.05)  # a thermal speed of 1, sampled by 999 particles
 
+    decay = read_history(folder / "out/decay")
+    assert np.allclose(decay["electrons_number"] + decay["electrons_decayed"], mass, rtol=1e-12)
+    assert np.allclose(decay["electrons_number"] / mass, np.exp(-decay["time"] / 0.5), atol=0.05)  # 3.5 sigma
+
 
 @pages(having="```")
 def test_the_code_blocks_work(page, prefix, tmp_path):
