@@ -46,7 +46,7 @@ class HistorySum : public ParticleWork {
   std::vector<double> sums_;  // by block
 };
 
-// Such a name needs no quoting in CSV, and openPMD allows it for a record.
+// openPMD allows such a name for a record.
 void require_plain_name(const std::string& name, const std::string& system) {
   const auto is_plain = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
   if (name.empty() || !std::all_of(name.begin(), name.end(), is_plain))
@@ -160,7 +160,8 @@ RandomStream Setup::random_stream(const std::string& name) const {
 }
 
 int Setup::new_history_column(const std::string& name, bool is_sum, Access& access) {
-  require_plain_name(name, identity_.system);
+  if (name.empty())
+    throw InputError(fmt::format("the system '{}' adds a history column without a name", identity_.system));
   const int part = static_cast<int>(plan_.history_columns.size());
   plan_.history_columns.push_back(
       {name, Access().reads(components::history_value, part),

@@ -90,7 +90,8 @@ class History {
 
 void install_history(Setup& setup) {
   std::vector<HistoryColumn> columns = setup.plan().history_columns;
-  std::ranges::stable_partition(columns, &HistoryColumn::leads);
+  std::stable_partition(columns.begin(), columns.end(),
+                        [](const HistoryColumn& column) { return column.leads; });
   Access access;
   for (const HistoryColumn& column : columns)
     access.uses.insert(access.uses.end(), column.access.uses.begin(), column.access.uses.end());

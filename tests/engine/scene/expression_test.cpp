@@ -1,6 +1,7 @@
 #include "engine/api/expression.hpp"
 
 #include <doctest/doctest.h>
+#include <fmt/core.h>
 
 #include <cmath>
 #include <numbers>
@@ -79,7 +80,7 @@ TEST_CASE("a scene's own constant wins over a name that the first release lacked
         "not",   "q_e",  "m_e",  "m_p", "amu", "eps0", "k_B",   "id",        "c0", "energy"}) {
     CAPTURE(name);
     CHECK(is_free_name(name));
-    CHECK(Expression(name + " - 1 + (" + name + ")*2", {{name, 7}}, {}).value() == 20);
+    CHECK(Expression(fmt::format("{0} - 1 + ({0})*2", name), {{name, 7}}, {}).value() == 20);
   }
   CHECK(Expression("floor(floor) and and", {{"floor", 1.5}, {"and", 2}}, {}).value() == 1);
   for (const char* name : {"sin", "avg", "ln", "pi", "t", "2a", ""}) CHECK(!is_free_name(name));

@@ -60,7 +60,7 @@ FilesByName files_after_two_steps(Simulation& simulation, bool fails) {
   for (const char* pattern : {"history.csv", "openpmd/*", "pictures/data/*"})
     for (const std::string& name : folder.list(pattern)) {
       std::string& bytes = files[name] = folder.read(name).value_or("");
-      if (name.ends_with(".h5")) bytes.erase(bytes.find(std::string("date", 5)), 64);
+      if (name.ends_with(".h5")) bytes.erase(bytes.find(std::string("date") + '\0'), 64);
     }
   return files;
 }
@@ -83,7 +83,8 @@ TEST_CASE("whichever kind of task fails, each file is right or absent") {
       make_fail_in_second_step(const_cast<Task&>(simulation->plan().tasks[i]));
       const FilesByName left = files_after_two_steps(*simulation, true);
       CHECK(left.size() >= 4);
-      for (const auto& [file, bytes] : left) {
+      for (const auto& entry : left) {
+        const std::string &file = entry.first, &bytes = entry.second;
         CAPTURE(file);
         CHECK((file == "history.csv" ? expected.at(file).starts_with(bytes) : expected.at(file) == bytes));
       }
