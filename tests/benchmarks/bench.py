@@ -3,6 +3,7 @@ import argparse
 from pathlib import Path
 
 import accuracy
+import device
 import paper
 import speed
 from runner import RESULTS
@@ -11,12 +12,13 @@ from runner import RESULTS
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
-        "study", nargs="?", default="quick", choices=["quick", "speed", "paper", "accuracy"],
+        "study", nargs="?", default="quick", choices=["quick", "speed", "device", "paper", "accuracy"],
         help="quick (default): the paper's set-up beside its baselines; speed: all the cases; "
+             "device: the decaying square against a periodic domain; "
              "paper: the paper's two tables, phase by phase; accuracy: errors against time and memory",
     )
     parser.add_argument("--rounds", type=int, default=3, help="how often cases and baselines alternate")
-    parser.add_argument("--only", default="", metavar="TEXT", help="the speed cases whose name holds this")
+    parser.add_argument("--only", default="", metavar="TEXT", help="the speed or device cases whose name holds this")
     parser.add_argument("--yardstick", type=Path, metavar="PROGRAM",
                         help="one more baseline: PROGRAM PARTICLES LEVEL must end its output with the "
                              "nanoseconds per particle of a bare fused pass")
@@ -25,6 +27,8 @@ def main() -> None:
     RESULTS.mkdir(parents=True, exist_ok=True)
     if arguments.study == "accuracy":
         accuracy.main()
+    elif arguments.study == "device":
+        device.main(arguments.only, arguments.rounds)
     elif arguments.study == "paper":
         paper.main(arguments.rounds)
     else:

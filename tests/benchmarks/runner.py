@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import median
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SPARSEPIC_BUILD", ROOT / "build"))
@@ -60,13 +61,19 @@ def run(job: Job) -> Result:
                   isa=job.isa)
         elapsed = time.perf_counter() - start
         summary = json.loads((Path(folder) / "summary.json").read_text())
-    work = summary["particles"] * summary["steps"] / 1e9
+    work = summary["particle_steps"] / 1e9
     return Result(
         summary["particles"], summary["isa"], summary["ns_per_particle_step"],
         {system: seconds / work for system, seconds in summary["seconds"].items()},
         summary["peak_memory_bytes"], (elapsed / summary["step_seconds"] - 1) * summary["steps"],
         summary["step_seconds"] / summary.get("longest_chain_seconds", float("nan")),
     )
+
+
+def with_range(figures: Iterable[float]) -> str:
+    ordered = sorted(figures)
+    spread = f" ({ordered[0]:.2f}–{ordered[-1]:.2f})" if len(ordered) > 1 else ""
+    return f"{median(ordered):.2f}{spread}"
 
 
 def print_row(cells: Iterable[object]) -> None:

@@ -7,7 +7,7 @@ from statistics import median
 
 from matplotlib.figure import Figure
 from runner import (BUILD, DIRECT, HSG, RESULTS, Job, Result, diocotron, output_of, print_head, print_row, run,
-                    thermal)
+                    thermal, with_range)
 
 
 @dataclass(frozen=True)
@@ -35,9 +35,7 @@ class Measured:
         return median(map(figure, self.rounds))
 
     def with_range(self, figure: Callable[[Round], float]) -> str:
-        figures = sorted(map(figure, self.rounds))
-        spread = f" ({figures[0]:.2f}–{figures[-1]:.2f})" if len(figures) > 1 else ""
-        return f"{median(figures):.2f}{spread}"
+        return with_range(map(figure, self.rounds))
 
 
 def baselines(job: Job, full: bool = True) -> dict[str, Job]:

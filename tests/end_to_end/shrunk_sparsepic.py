@@ -8,6 +8,6 @@ command = sys.argv[1:]
 for scene in [word for word in command if word.endswith(".toml")]:
     command += ["--set", "time.steps=3"]
     for name, species in tomllib.loads(Path(scene).read_text())["species"].items():
-        if "file" not in species:
+        if "file" not in species and species.get("mean_density") != 0:
             command += ["--set", f"species.{name}.particles=999"]
 os.execv(command[0], command)
