@@ -21,16 +21,16 @@ std::string line_style(std::size_t index) {
                      dashes[index / colours.size() % dashes.size()]);
 }
 
-// Replaces each y by its logarithm, unless none is positive.
-bool take_logarithms(std::vector<Line>& lines) {
-  const auto is_unusable = [](const Point& point) { return point.y <= 0; };
+// Replaces this coordinate of each point by its logarithm, unless none is positive.
+bool take_logarithms(std::vector<Line>& lines, double Point::*coordinate) {
+  const auto is_unusable = [=](const Point& point) { return point.*coordinate <= 0; };
   if (std::all_of(lines.begin(), lines.end(), [&](const Line& line) {
         return std::all_of(line.points.begin(), line.points.end(), is_unusable);
       }))
     return false;
   for (Line& line : lines) {
     std::erase_if(line.points, is_unusable);
-    for (Point& point : line.points) point.y = std::log10(point.y);
+    for (Point& point : line.points) point.*coordinate = std::log10(point.*coordinate);
   }
   return true;
 }
@@ -61,12 +61,13 @@ struct PlotArea {
   }
 };
 
-std::string axes_svg(const PlotArea& area, const std::vector<Tick>& y_ticks, const AxisLabels& names) {
+std::string axes_svg(const PlotArea& area, const std::vector<Tick>& x_ticks, const std::vector<Tick>& y_ticks,
+                     const AxisLabels& names) {
   std::string rules, labels;
   const auto label = [&](double x, double y, const char* anchor, const std::string& text) {
     labels += fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor, text);
   };
-  for (const Tick& tick : round_ticks(area.x, 8, 5)) {
+  for (const Tick& tick : x_ticks) {
     rules += fmt::format("M{:.1f} {}V{}", area.across(tick.value), PlotArea::top, PlotArea::bottom);
     label(area.across(tick.value), PlotArea::bottom + 16, "middle", tick.label);
   }
@@ -103,11 +104,12 @@ bool is_all_zero(const Line& line) {
   return std::ranges::all_of(line.points, [](const Point& point) { return point.y == 0; });
 }
 
-std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis,
-                       const AxisLabels& labels) {
+std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis, const AxisLabels& labels,
+                       Axis x_axis) {
   for (Line& line : lines)
     std::erase_if(line.points, [](const Point& point) { return !std::isfinite(point.y); });
-  const bool logarithmic = axis == Axis::logarithmic && take_logarithms(lines);
+  const bool logarithmic = axis == Axis::logarithmic && take_logarithms(lines, &Point::y),
+             logarithmic_x = x_axis == Axis::logarithmic && take_logarithms(lines, &Point::x);
   Interval x, y;
   for (const Line& line : lines)
     for (const Point& point : line.points) {
@@ -116,13 +118,16 @@ std::string line_chart(const std::string& title, std::vector<Line> lines, Axis a
     }
   if (x.empty()) return "";
 
-  PlotArea area{rounded_outwards(x), logarithmic ? whole_decades(y) : rounded_outwards(y), 48};
+  PlotArea area{logarithmic_x ? whole_decades(x) : rounded_outwards(x),
+                logarithmic ? whole_decades(y) : rounded_outwards(y), 48};
   const std::vector<Tick> y_ticks = logarithmic ? decade_ticks(area.y) : round_ticks(area.y, 7);
   if (!logarithmic)
     for (const Tick& tick : y_ticks)
       area.left = std::max(area.left, 8 + 7.5 * static_cast<double>(tick.label.size()));
   if (!labels.y.empty()) area.left += 16;
-  std::string drawing = axes_svg(area, y_ticks, labels), legend;
+  std::string drawing = axes_svg(area, logarithmic_x ? decade_ticks(area.x) : round_ticks(area.x, 8, 5),
+                                 y_ticks, labels),
+              legend;
   for (std::size_t i = 0; i < lines.size(); ++i) {
     if (lines[i].points.empty()) continue;
     drawing += line_svg(area, lines[i], i);

@@ -26,8 +26,8 @@ bool is_all_zero(const Line& line);
 
 // A line's colour and dashes follow from its place in the list. A logarithmic axis leaves out
 // what is not positive, and becomes linear if that is everything. Empty if there are no points.
-std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis,
-                       const AxisLabels& labels);
+std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis, const AxisLabels& labels,
+                       Axis x_axis = Axis::linear);
 
 struct Bar {
   std::string label;

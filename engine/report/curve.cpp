@@ -38,4 +38,13 @@ std::vector<Point> Curve::points() const {
   return kept;
 }
 
+double value_at(const std::vector<Point>& points, double x) {
+  if (points.empty()) return 0;
+  const auto after = std::ranges::lower_bound(points, x, {}, &Point::x);
+  if (after == points.begin()) return after->y;
+  if (after == points.end()) return points.back().y;
+  const Point& before = *(after - 1);
+  return std::lerp(before.y, after->y, (x - before.x) / (after->x - before.x));
+}
+
 }  // namespace sparsepic::pages

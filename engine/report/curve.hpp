@@ -10,6 +10,9 @@ struct Point {
   bool operator==(const Point&) const = default;
 };
 
+// Linear between points in the order of x, and level beyond them. Zero if there are none.
+double value_at(const std::vector<Point>& points, double x);
+
 // Any number of points in bounded memory. Once they are too many, each stretch of neighbours keeps only its
 // lowest and its highest, so no spike is lost. The first and last points are kept too.
 class Curve {

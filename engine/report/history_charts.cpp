@@ -22,10 +22,10 @@ std::string species_charts(const RunHistory& history, std::set<std::string>& sho
       const Line line{label, history.points_of(name)};
       if (!group.as_rates)
         lines.push_back(line);
-      else if (!is_all_zero(line))
+      else if (!is_all_zero(line) || group.axis == Axis::logarithmic)  // a process keeps its colour
         lines.push_back({label, rates_of(line.points)});
     }
-    charts += line_chart(group.title, lines, Axis::linear, {history.scene.units.time(), group.y_label});
+    charts += line_chart(group.title, lines, group.axis, {history.scene.units.time(), group.y_label});
   }
   return charts;
 }
@@ -38,7 +38,9 @@ std::vector<ColumnGroup> species_groups(const RunScene& scene) {
       energies{"Kinetic energy by species", units.total("energy", "J")},
       births{"Creation and attachment", units.total("rate", "1/s"), true},
       losses{"Particles absorbed by the walls", units.total("rate", "1/s"), true},
-      powers{"Power to the walls", units.total("power", "W"), true};
+      powers{"Power to the walls", units.total("power", "W"), true},
+      heating{"Power to the gas", units.total("power", "W"), true};
+  std::vector<ColumnGroup> collisions;
   for (const std::string& name : scene.species) {
     counts.columns.push_back({name + "_particles", name});
     numbers.columns.push_back({name + "_number", name});
@@ -50,8 +52,14 @@ std::vector<ColumnGroup> species_groups(const RunScene& scene) {
       losses.columns.push_back({fmt::format("{}_absorbed_{}", name, wall), label});
       powers.columns.push_back({fmt::format("{}_energy_{}", name, wall), label});
     }
+    heating.columns.push_back({name + "_energy_gas", name});
+    collisions.push_back({"Collisions of " + name, units.total("rate", "1/s"), true, Axis::logarithmic});
+    for (const RunScene::Process& process : scene.processes)
+      if (process.species == name) collisions.back().columns.push_back({process.column(), process.name});
   }
-  return {counts, numbers, energies, births, losses, powers};
+  std::vector<ColumnGroup> groups{counts, numbers, energies, births, losses, powers, heating};
+  groups.insert(groups.end(), collisions.begin(), collisions.end());
+  return groups;
 }
 
 std::vector<Point> rates_of(const std::vector<Point>& totals) {

@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/report/chart.hpp"
 #include "engine/report/run_files.hpp"
 
 namespace sparsepic::pages {
@@ -14,6 +15,7 @@ struct ColumnGroup {
   };
   std::string title, y_label;
   bool as_rates = false;  // the columns are totals since t = 0
+  Axis axis = Axis::linear;
   std::vector<Column> columns{};
 };
 

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
+#include "components/mesh.hpp"
 #include "engine/io/group_name.hpp"
 #include "engine/report/chart.hpp"
 #include "engine/report/html.hpp"
@@ -39,6 +42,33 @@ std::string charts_along(int axis, const RunTable& table, std::int64_t step, con
   return charts;
 }
 
+// Few particles reach a wall, so most of the file's narrow bins hold none or one. These bins are wider.
+std::vector<Line> wall_spectra(const RunTable& table) {
+  constexpr int bins = 80;
+  std::vector<Line> lines;
+  double highest = 0;
+  for (const char* wall : wall_names) {
+    const std::vector<Point> rows = table.points_of(wall);
+    if (rows.empty()) continue;
+    lines.push_back({wall, {{rows[0].x, 0}}});
+    std::vector<Point>& below = lines.back().points;
+    for (std::size_t k = 1; k < rows.size(); ++k) {
+      const double flux = (rows[k - 1].y + rows[k].y) / 2 * (rows[k].x - rows[k - 1].x);
+      below.push_back({rows[k].x, below.back().y + flux});
+      if (flux > 0) highest = std::max(highest, rows[k].x);
+    }
+  }
+  if (!(highest > 0)) return {};
+  const double width = highest / bins;
+  for (Line& line : lines) {
+    const std::vector<Point> below = std::exchange(line.points, {});
+    for (int bin = 0; bin < bins; ++bin)
+      line.points.push_back(
+          {(bin + 0.5) * width, (value_at(below, (bin + 1) * width) - value_at(below, bin * width)) / width});
+  }
+  return lines;
+}
+
 }  // namespace
 
 std::string profile_charts(const std::filesystem::path& folder, const RunScene& scene,
@@ -62,15 +92,18 @@ std::string spectrum_charts(const std::filesystem::path& folder, const RunScene&
   for (const std::string& species : scene.species) {
     const auto file = files.find(group_name(species));
     if (file == files.end()) continue;
-    const RunTable table = read_run_table(file->second.path, "energy", chart_stretches);
+    const RunTable table = read_run_table(file->second.path, "energy", every_row);
     faults.push_back(table.fault);
-    std::vector<Line> lines;
-    for (const Quantity& quantity : table.quantities)
-      if (quantity.name != "energy") lines.push_back({quantity.name, quantity.points});
-    if (std::ranges::all_of(lines, is_all_zero)) continue;
-    charts += line_chart(fmt::format("Energy spectrum of {} at step {}", species, file->second.step), lines,
-                         Axis::logarithmic,
-                         {scene.units.of("energy", "eV"), scene.units.of("distribution", "1/eV")});
+    const auto chart = [&](const std::string& title, Axis axis, const std::string& y_label,
+                           const std::vector<Line>& lines) {
+      if (std::ranges::all_of(lines, is_all_zero)) return;
+      charts += line_chart(fmt::format("{} at step {}", title, file->second.step), lines, axis,
+                           {scene.units.of("energy", "eV"), y_label});
+    };
+    chart("Energy spectrum of " + species, Axis::logarithmic, scene.units.of("distribution", "m⁻³ eV⁻¹"),
+          {{"", table.points_of("volume")}});
+    chart("Flux of " + species + " to the walls", Axis::linear, scene.units.of("flux", "m⁻² s⁻¹ eV⁻¹"),
+          wall_spectra(table));
   }
   return grid_of(charts);
 }

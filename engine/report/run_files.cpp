@@ -43,6 +43,22 @@ void read_rows(const std::filesystem::path& path, const std::string& x_column, s
   }
 }
 
+// Where one species' name starts another's, a column belongs to the longer.
+std::vector<RunScene::Process> processes_in(const RunTable& cross_sections,
+                                            const std::vector<std::string>& species) {
+  std::vector<RunScene::Process> processes;
+  for (const Quantity& column : cross_sections.quantities) {
+    RunScene::Process found;
+    for (std::size_t at = column.name.find('_'); at != std::string::npos; at = column.name.find('_', at + 1))
+      for (const std::string& name : species)
+        if (const RunScene::Process process{name, column.name.substr(at + 1)};
+            csv_text(process.column()) == csv_text(column.name))
+          found = process;
+    if (!found.name.empty()) processes.push_back(found);
+  }
+  return processes;
+}
+
 }  // namespace
 
 bool Quantity::is_added() const {
@@ -86,9 +102,14 @@ RunTable read_run_table(const std::filesystem::path& path, const std::string& x_
   return table;
 }
 
+RunTable read_cross_sections(const std::filesystem::path& folder) {
+  return read_run_table(folder / "cross_sections.csv", "energy", every_row);
+}
+
 RunHistory read_run_history(const std::filesystem::path& folder, std::size_t max_stretches) {
   RunHistory history{read_run_table(folder / history_names::file, history_names::time, max_stretches),
                      read_run_scene(folder)};
+  history.scene.processes = processes_in(read_cross_sections(folder), history.scene.species);
   const std::vector<Point> counts =
       history.points_of(history_names::particles);  // which a plug-in can change
   if (std::ranges::any_of(counts, [&](const Point& count) { return count.y != counts.front().y; }))

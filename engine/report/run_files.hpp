@@ -30,9 +30,14 @@ struct RunTable {
   std::vector<Point> points_of(const std::string& name) const;
 };
 
+// For `max_stretches`, where a table is short or is to be summed.
+constexpr std::size_t every_row = 1 << 20;
+
 // A file that is absent gives an empty table.
 RunTable read_run_table(const std::filesystem::path& path, const std::string& x_column,
                         std::size_t max_stretches);
+
+RunTable read_cross_sections(const std::filesystem::path& folder);
 
 struct RunHistory : RunTable {
   RunScene scene;

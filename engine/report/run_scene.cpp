@@ -30,6 +30,7 @@ RunScene read_run_scene(const std::filesystem::path& folder) {
     for (const Setting& one : setting_in(root, "species").items) scene.species.push_back(one.key);
     scene.units = {setting_in(setting_in(root, "units"), "system").text == "si",
                    static_cast<int>(setting_in(setting_in(root, "domain"), "length").items.size())};
+    scene.averaged_steps = setting_in(setting_in(root, "output"), "average").integer;
     scene.is_open = !setting_in(root, "sources").items.empty() ||
                     !setting_in(root, "collisions").items.empty() ||
                     !std::ranges::all_of(setting_in(root, "walls").items, conserves_energy);
