@@ -6,29 +6,37 @@ import accuracy
 import device
 import paper
 import speed
+import turner
 from runner import RESULTS
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
-        "study", nargs="?", default="quick", choices=["quick", "speed", "device", "paper", "accuracy"],
+        "study", nargs="?", default="quick", choices=["quick", "speed", "device", "paper", "accuracy", "turner"],
         help="quick (default): the paper's set-up beside its baselines; speed: all the cases; "
              "device: the decaying square against a periodic domain; "
-             "paper: the paper's two tables, phase by phase; accuracy: errors against time and memory",
+             "paper: the paper's two tables, phase by phase; accuracy: errors against time and memory; "
+             "turner: a helium discharge against its published result and WarpX, which fails on a miss",
     )
     parser.add_argument("--rounds", type=int, default=3, help="how often cases and baselines alternate")
-    parser.add_argument("--only", default="", metavar="TEXT", help="the speed or device cases whose name holds this")
+    parser.add_argument("--only", default="", metavar="TEXT",
+                        help="the speed, device or turner cases whose name holds this")
+    parser.add_argument("--data", type=Path, metavar="DIR", help="for turner: the folder with the paper's tables")
     parser.add_argument("--yardstick", type=Path, metavar="PROGRAM",
                         help="one more baseline: PROGRAM PARTICLES LEVEL must end its output with the "
                              "nanoseconds per particle of a bare fused pass")
     arguments = parser.parse_args()
+    if (arguments.study == "turner") != (arguments.data is not None):
+        parser.error("turner and --data DIR go together; docs/discharges.md says where to get the data")
 
     RESULTS.mkdir(parents=True, exist_ok=True)
     if arguments.study == "accuracy":
         accuracy.main()
     elif arguments.study == "device":
         device.main(arguments.only, arguments.rounds)
+    elif arguments.study == "turner":
+        turner.main(arguments.data, arguments.only)
     elif arguments.study == "paper":
         paper.main(arguments.rounds)
     else:

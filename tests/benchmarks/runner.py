@@ -54,11 +54,15 @@ def launcher(ranks: int) -> list[str]:
     return ["mpirun", *as_root, "-n", str(ranks)] if ranks > 1 else []
 
 
+def run_into(out: Path, job: Job) -> None:
+    output_of(*launcher(job.ranks), BUILD / "sparsepic", "run", *job.arguments(), "--out", out, "--overwrite",
+              "--quiet", isa=job.isa)
+
+
 def run(job: Job) -> Result:
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        output_of(*launcher(job.ranks), BUILD / "sparsepic", "run", *job.arguments(), "--out", folder, "--quiet",
-                  isa=job.isa)
+        run_into(Path(folder), job)
         elapsed = time.perf_counter() - start
         summary = json.loads((Path(folder) / "summary.json").read_text())
     work = summary["particle_steps"] / 1e9
