@@ -35,8 +35,9 @@ std::string charts_along(int axis, const RunTable& table, std::int64_t step, con
   for (const char* name : {"ex", "ey", "ez"}) fields.push_back({name, table.points_of(name)});
   chart("Electric field", units.of("field", "V/m"), fields);
   chart("Temperature", units.of("temperature", "eV"), by_species("_temperature"));
-  chart("Mean velocity", units.of(fmt::format("v{}", letter), "m/s"),
-        by_species(fmt::format("_velocity_{}", letter)));
+  for (const char component : {'x', 'y', 'z'})
+    chart(fmt::format("Mean v{}", component), units.of(fmt::format("v{}", component), "m/s"),
+          by_species(fmt::format("_velocity_{}", component)));
   chart("Power from the field", units.of("power density", "W/m³"), by_species("_power"));
   chart("Creation rate", units.of("rate", "m⁻³ s⁻¹"), by_species("_creation_rate"));
   return charts;

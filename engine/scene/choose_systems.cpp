@@ -41,7 +41,7 @@ struct Chooser {
           fmt::format("the system '{}' has not declared that it works with {}, and could be silently wrong; "
                       "if it does work, register it with the feature {}",
                       system.name, describe_features(unserved),
-                      (unserved & with_devices) != 0 ? "with_devices" : "with_subcycling"));
+                      (features & with_subcycling) != 0 ? "with_devices | with_subcycling" : "with_devices"));
   }
 
   const SystemInfo* find_system(const std::string& phase, const Value& use) {

@@ -93,7 +93,7 @@ void Collider::prepare(const Context& context) {
   if (warned_)
     context.warn(
         fmt::format("by step {}, some particles of '{}' have a collision rate above {} per step, and at most "
-                    "one collision happens in a step, so some are missed; divide time.dt{} by {}",
+                    "one collision happens in a step, so some are missed; divide time.dt{} by {:.4g}",
                     context.clock().step, species_.name, max_collisions_per_step,
                     species_.every > 1 ? " or the species' 'every'" : "", excess));
 }

@@ -33,6 +33,15 @@ std::pair<double, double> peak_rate(const Process& process, double mass, double 
   return peak;
 }
 
+// The cross section times the speed, at the root mean square of the relative speed at t = 0.
+double starting_rate(const Process& process, const SpeciesSpec& species, const Gas& gas) {
+  double square = 3 * si::boltzmann * gas.kelvin / gas.mass;
+  for (const VectorExpression* speeds : {&species.thermal_speed, &species.drift})
+    for (const Expression& speed : *speeds) square += speed.is_constant() ? std::pow(speed.value(), 2) : 0;
+  return process.cross_section(square / (1 / species.mass + 1 / gas.mass) / 2 / si::elementary_charge) *
+         std::sqrt(square);
+}
+
 std::string cross_section_table(const Scene& scene, const Collisions& collisions) {
   std::string text = "energy";
   for (std::size_t s = 0; s < scene.species.size(); ++s)
@@ -64,7 +73,9 @@ void note_collisions(Setup& setup, const Collisions& collisions) {
     const double step = setup.scene.dt * static_cast<double>(species.every);
     constexpr std::array<double, 4> energies{0.1, 1, 10, 100};
     std::array<double, energies.size()> paths{};  // their inverses, at first
+    double typical_rate = 0;
     for (const Process& process : collisions.by_species[s]) {
+      typical_rate += densities[process.gas] * starting_rate(process, species, collisions.gases[process.gas]);
       const auto [rate, energy] = peak_rate(process, species.mass, collisions.gases[process.gas].mass);
       setup.note(
           fmt::format("{} {}: from {}; threshold {:.5g} eV; peak rate below {:g} eV {:.3g} per second "
@@ -74,6 +85,11 @@ void note_collisions(Setup& setup, const Collisions& collisions) {
       for (std::size_t k = 0; k < energies.size(); ++k)
         paths[k] += densities[process.gas] * process.cross_section(energies[k]);
     }
+    if (typical_rate * step > 1)
+      setup.warn(fmt::format(
+          "a typical particle of '{}' would collide {:.3g} times per step, but can do so only once; check "
+          "the gas's pressure or density, or keep time.dt{} below {:.2g} s",
+          species.name, typical_rate * step, species.every > 1 ? " times 'every'" : "", 0.09 / typical_rate));
     for (double& path : paths) path = 1 / path;
     setup.note(fmt::format("the mean free path of {} in the densest gas is {:.3g} m at {:g} eV", species.name,
                            fmt::join(paths, ", "), fmt::join(energies, ", ")));

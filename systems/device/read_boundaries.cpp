@@ -30,7 +30,8 @@ void read_boundaries(const Options& root, Scene& scene) {
     read_boundary(Options(*own), wall, scene, potentials.of_wall[wall]);
     const bool on_an_axis = wall / 2 < scene.mesh.dimension;
     if (on_an_axis && walls.find(wall_names[wall ^ 1])) continue;
-    own->reject(on_an_axis ? fmt::format("an axis has a wall at both ends or is periodic; add [walls.{}]",
+    own->reject(on_an_axis ? fmt::format("an axis has a wall at both ends or is periodic; add [walls.{}], or "
+                                         "remove this table for a periodic axis",
                                          wall_names[wall ^ 1])
                            : fmt::format("the domain is {}D, so it has no such wall", scene.mesh.dimension));
     scene.mesh.boundary[wall] = Boundary::periodic;

@@ -221,7 +221,19 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Sc
     spec.weight = weight->real(Range::positive);
   else if (weight)
     read_weight(*weight, scene.mesh, spec);
-  if (const std::optional<Value> every = table.find("every")) spec.every = every->integer(1, 1'000'000);
+  if (const std::optional<Value> every = table.find("every")) {
+    spec.every = every->integer(1, 1'000'000);
+    if (scene.steps > 0 && spec.every > scene.steps)
+      every->warn("is more than the run's steps, so the species is pushed once at most");
+  }
+  for (const Expression& speed : spec.thermal_speed)
+    if (scene.is_si() && speed.is_constant() && speed.value() > si::speed_of_light / 4) {
+      table.warn(
+          fmt::format("has a thermal speed of {:.2g} times that of light, but the push is not relativistic; "
+                      "a temperature is in eV, not in kelvin",
+                      speed.value() / si::speed_of_light));
+      break;
+    }
   if (leader != nullptr && !file) follow_leader(table, *leader, scene.mesh, spec);
   return spec;
 }

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "engine/api/parallel.hpp"
+#include "engine/api/registry.hpp"
 
 namespace sparsepic {
 namespace {

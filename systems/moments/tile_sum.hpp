@@ -6,9 +6,11 @@
 #include <span>
 #include <vector>
 
-#include "engine/api/registry.hpp"
+#include "engine/api/task.hpp"
 
 namespace sparsepic {
+
+class Setup;
 
 // Sums the particles' charge into a table of tiles from many threads, with the same bits on any number.
 //

@@ -1,5 +1,6 @@
 // For kernel files, which are compiled once for each instruction set. A kernel calls nothing that is
 // inline and too large to be inlined: the linker could hand its copy to code for another processor.
+// Nor may it include a variable that needs code at start-up, as those of scene.hpp do.
 #pragma once
 
 #include <array>

@@ -19,8 +19,10 @@ template <class Error>
 void require_room(const Expression& strength, double births) {
   if (births < 1e6) return;
   if (const std::optional<std::string> lack = shortfall_of_growth(bytes_per_birth * births))
-    throw Error(fmt::format("{}: makes {:.3g} particles in one step, which {}; raise the species' weight",
-                            strength.source, births, *lack));
+    throw Error(
+        fmt::format("{}: makes {:.3g} particles in one step, which {}; raise the species' weight, which is "
+                    "its density times the volume over its count unless the scene gives it",
+                    strength.source, births, *lack));
 }
 
 }  // namespace

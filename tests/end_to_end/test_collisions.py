@@ -178,3 +178,13 @@ def test_a_resume_refuses_other_cross_sections(sparsepic, swarm):
     sparsepic(*resume, "time.steps=2")
     table.write_text("0,2e-19\n10,1e-19\n")
     assert "other numbers" in sparsepic(*resume, "time.steps=3", status=2).stderr
+
+
+@pytest.mark.parametrize("changes, warning", [
+    (["gases.G.density=1e25", "species.e.temperature=2", "collisions.e={builtin='argon', ions='i'}"], "but can do so"),
+    (["gases={Xe={density=1, kelvin=0}}", "collisions.e={builtin='argon', ions='i'}"], "argon's cross sections to"),
+    (["species.e.temperature=116000"], "not in kelvin"), (["species.e.every=5"], "pushed once at most"),
+    (["sources.s={species='e', rate=1}"], "makes no macro-particle"),
+])
+def test_check_warns_of_a_newcomers_slips(sparsepic, swarm, changes, warning):
+    assert warning in sparsepic("check", swarm, *settings(changes)).stderr

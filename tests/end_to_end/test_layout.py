@@ -1,9 +1,9 @@
-"""The lint step that keeps includes running one way."""
+"""What a file may include."""
 import subprocess
 import sys
 
 import pytest
-from driver import ROOT
+from driver import BINARY, ROOT, shell
 
 
 @pytest.mark.parametrize("source, target, reason", [
@@ -20,3 +20,9 @@ def test_an_include_against_the_grain_is_named(tmp_path, source, target, reason)
     (tmp_path / source).write_text(f'#include "{target}"\n')
     done = subprocess.run([sys.executable, ROOT / "tests/check_includes.py", tmp_path], capture_output=True, text=True)
     assert done.returncode == bool(reason) and reason in done.stderr
+
+
+def test_no_kernel_runs_code_at_start_up():
+    """That code would be for the kernel's instruction set, which the processor may lack."""
+    objects = list(BINARY.parent.glob("CMakeFiles/sparsepic_kernels_*/**/*.o"))
+    assert objects and "_GLOBAL__sub_I" not in shell("nm", *objects)

@@ -82,3 +82,8 @@ def test_runs_on_different_levels_can_be_compared(sparsepic):
     listed = "mesh={grids=[[5, 1], [3, 2], [1, 3]]}"
     sparsepic("compare", sparsepic.small, "--set", "mesh.level=[5, 3]", "--with", listed, "--tolerance", 1e-12)
     assert "domain.origin" in sparsepic("compare", sparsepic.small, "--with", "domain.origin=[1, 0]", status=2).stderr
+
+
+def test_a_count_of_cells_in_place_of_a_level_is_the_one_fault_named(sparsepic):
+    message = sparsepic("check", "small.toml", "--set", "mesh={level=[256, 5], min_level=3}", status=2).stderr
+    assert "write 8" in message and message.count("error") == 1

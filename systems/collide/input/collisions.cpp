@@ -19,6 +19,12 @@
 namespace sparsepic {
 namespace {
 
+bool names_another_gas(const std::string& name) {
+  constexpr std::array others{"he", "helium",   "ne", "neon",     "kr", "krypton", "xe", "xenon",
+                              "h2", "hydrogen", "n2", "nitrogen", "o2", "oxygen",  "air"};
+  return std::ranges::count(others, lower_case(name)) > 0;
+}
+
 // Its mass stays 0 if the table gives none.
 Gas read_gas(const std::string& name, const Options& table, const Scene& scene) {
   Gas gas;
@@ -221,15 +227,22 @@ void read_collisions(const Options& root, Scene& scene) {
   std::vector<std::optional<std::size_t>> gas_of_table;
   for (const auto& [name, table] : tables) {
     const std::optional<std::size_t> gas = gas_of_table.emplace_back(read_gas_name(table, gas_names));
-    if (gas && table.find("builtin") && collisions.gases[*gas].mass == 0)
-      collisions.gases[*gas].mass = argon_mass;
+    const std::optional<Value> builtin = table.find("builtin");
+    if (!gas || !builtin) continue;
+    if (collisions.gases[*gas].mass == 0) collisions.gases[*gas].mass = argon_mass;
+    if (names_another_gas(gas_names[*gas]))
+      builtin->warn(
+          fmt::format("gives argon's cross sections to the gas '{}'; for its own, give an LXCat 'file'",
+                      gas_names[*gas]));
   }
   for (std::size_t gas = 0; gas < gas_tables.size(); ++gas) {
     const Options& table = gas_tables[gas].second;
     if (std::ranges::count(gas_of_table, std::optional(gas)) == 0)
       table.warn("has no effect, since no table under [collisions] uses it");
     else if (collisions.gases[gas].mass == 0)
-      table.reject("needs the 'mass' of one atom or molecule, as mass = \"4.0026*amu\"");
+      table.reject(
+          "needs the 'mass' of one atom or molecule, as mass = \"4.0026*amu\" for helium, unless a table "
+          "under [collisions] has builtin = \"argon\"");
   }
   for (std::size_t index = 0; index < tables.size(); ++index)
     read_collision_table(tables[index].first, tables[index].second, gas_of_table[index], scene, collisions);
