@@ -46,7 +46,7 @@ std::string cross_section_table(const Scene& scene, const Collisions& collisions
   std::string text = "energy";
   for (std::size_t s = 0; s < scene.species.size(); ++s)
     for (const Process& process : collisions.by_species[s])
-      text += "," + csv_text(scene.species[s].name + "_" + process.name);
+      text += fmt::format(",{}", csv_text(scene.species[s].name + "_" + process.name));
   for (const double energy : listed_energies()) {
     text += fmt::format("\n{:.6g}", energy);
     for (const std::vector<Process>& processes : collisions.by_species)
