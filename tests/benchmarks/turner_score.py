@@ -1,4 +1,5 @@
 """Holds a run of Turner's case 1 against the published result."""
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,11 +27,12 @@ class Score:
 
 
 def read_numbers(path: Path, columns: int) -> Any:
-    """One of the paper's files, with semicolons or spaces between its numbers."""
+    """One of the paper's files, with semicolons, commas or spaces between its numbers."""
     try:
-        table = np.loadtxt(path.read_text(encoding="utf-8-sig").replace(";", " ").splitlines(), ndmin=2)
+        lines = re.sub('[;,"]', " ", path.read_text(encoding="utf-8-sig")).splitlines()
+        table = np.asarray_chkfinite(np.loadtxt(lines, ndmin=2, comments="# "))
     except ValueError as error:
-        raise SystemExit(f"{path}: should hold only numbers, between semicolons or spaces: {error}") from error
+        raise SystemExit(f"{path}: should hold only rows of numbers: {error}") from error
     if table.shape[1] != columns:
         raise SystemExit(f"{path}: should have {columns} numbers in a row, not {table.shape[1]}")
     return table
