@@ -27,7 +27,7 @@ void new_command(const std::string& name) {
     if (file.extension() != ".toml") continue;
     names.push_back(file.stem());
     // A scene's first line is a comment that says what it shows.
-    if (name.empty()) fmt::print("{:<17}{}\n", names.back(), text.substr(2, text.find('\n') - 2));
+    if (name.empty()) fmt::print("{:<20} {}\n", names.back(), text.substr(2, text.find('\n') - 2));
   }
   if (name.empty()) return;
   const std::string stem = lower_case(name.ends_with(".toml") ? name.substr(0, name.size() - 5) : name);
