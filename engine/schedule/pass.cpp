@@ -149,6 +149,7 @@ void Pass::run_block(std::size_t index, const Block& block, std::size_t first_li
     const bool sampled =
         (chunk.first - block.first) / chunk_size % chunks_per_timing == chunks_per_timing / 2;
     for (std::size_t i = first_link; i < links_.size(); ++i) {
+      if (i == settling_link_) continue;  // it only marks a place
       if (species.is_resting && (block.is_settled ? !links_[i].takes_settled : links_[i].task->advances))
         continue;
       if (sampled || chunk.ends_block) {

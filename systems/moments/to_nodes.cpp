@@ -28,13 +28,13 @@ void spread_to_nodes(const Mesh& mesh, const Grid& grid, const LayerMoments<cons
   static constexpr std::array<AxisMatrix, 3> on_each_axis{splines, splines, splines};
 
   const auto add_tile = [&](std::size_t tile) {
-    for (std::size_t box = tile * layer.tile_size(); box < (tile + 1) * layer.tile_size(); ++box) {
-      Tensor<Dim, Degree> own;
-      for (int k = 0; k < std::ssize(own); ++k) own[k] = moments[box * stride + moment_slot(Degree, k)];
-      const Tensor<Dim, Degree> shares = apply_on_all_axes<Dim, Degree>(on_each_axis, own);
-      const auto nodes = stencil<Dim, Degree>(layer, lines, box);
-      for (std::size_t k = 0; k < nodes.size(); ++k) loads[nodes[k]] += shares[k];
-    }
+    for_each_stencil<Dim, Degree>(
+        layer, lines, tile, [&](std::size_t box, const Stencil<Dim, Degree>& nodes) {
+          Tensor<Dim, Degree> own;
+          for (int k = 0; k < std::ssize(own); ++k) own[k] = moments[box * stride + moment_slot(Degree, k)];
+          const Tensor<Dim, Degree> shares = apply_on_all_axes<Dim, Degree>(on_each_axis, own);
+          for (std::size_t k = 0; k < nodes.size(); ++k) loads[nodes[k]] += shares[k];
+        });
   };
 
   std::fill(loads.begin(), loads.end(), 0.0);

@@ -59,12 +59,13 @@ inline bool is_occupied(std::span<const std::uint8_t> occupancy, std::size_t til
   return occupancy.empty() || occupancy[tile] != 0;
 }
 
+template <int Dim, int Degree>
+using Stencil = std::array<std::size_t, power(Degree + 1, Dim)>;
+
 // The nodes that a box of a grid's own layer touches, in the order of a Tensor.
 template <int Dim, int Degree>
-std::array<std::size_t, power(Degree + 1, Dim)> stencil(const Layer& layer,
-                                                        const std::array<NodeLine, 3>& lines,
-                                                        std::size_t box) {
-  std::array<std::size_t, power(Degree + 1, Dim)> nodes;
+Stencil<Dim, Degree> stencil(const Layer& layer, const std::array<NodeLine, 3>& lines, std::size_t box) {
+  Stencil<Dim, Degree> nodes;
   nodes[0] = 0;
   for (int axis = 0, filled = 1; axis < Dim; ++axis, filled *= Degree + 1) {
     const NodeLine& line = lines[axis];
@@ -75,6 +76,29 @@ std::array<std::size_t, power(Degree + 1, Dim)> stencil(const Layer& layer,
     }
   }
   return nodes;
+}
+
+// Calls visit(box, nodes) for each box of a tile. Most tiles are a row that does not wrap, whose stencils
+// differ only by a stride.
+template <int Dim, int Degree, class Visit>
+void for_each_stencil(const Layer& layer, const std::array<NodeLine, 3>& lines, std::size_t tile,
+                      const Visit& visit) {
+  const std::size_t size = layer.tile_size(), first = tile * size;
+  for (int axis = 0; axis < Dim; ++axis) {
+    const NodeLine& line = lines[axis];
+    const std::size_t cell = first & (line.cells - 1);
+    if (layer.shift[axis] != 0 || line.cells < size ||
+        line.node(cell + size - 1, Degree) != line.node(cell, 0) + size - 1 + Degree)
+      continue;
+    auto nodes = stencil<Dim, Degree>(layer, lines, first);
+    for (std::size_t box = first; box < first + size; ++box) {
+      visit(box, nodes);
+      for (std::size_t& node : nodes) node += line.stride;
+    }
+    return;
+  }
+  for (std::size_t box = first; box < first + size; ++box)
+    visit(box, stencil<Dim, Degree>(layer, lines, box));
 }
 
 }  // namespace sparsepic

@@ -13,10 +13,11 @@ CASES = {
 
 
 def main(only: str, rounds: int) -> None:
-    print_head("The decaying square on one thread, in ns per live particle and step",
-               ["case", "with walls", "periodic", "walls over periodic"])
+    print_head("The decaying square on one thread, over the same plasma in a periodic domain",
+               ["case", "time per step", "time per live particle and step", "ns with walls", "ns periodic"])
     for name, job in CASES.items():
         if only in name:
-            pairs = [(run(job).nanoseconds, run(job.but("walls={}")).nanoseconds) for _ in range(rounds)]
-            print_row([name, *(f"{median(times):.1f}" for times in zip(*pairs)),
-                       with_range(walled / periodic for walled, periodic in pairs)])
+            pairs = [(run(job), run(job.but("walls={}"))) for _ in range(rounds)]
+            print_row([name, with_range(a.stepping_seconds / b.stepping_seconds for a, b in pairs),
+                       with_range(a.nanoseconds / b.nanoseconds for a, b in pairs),
+                       *(f"{median(result.nanoseconds for result in side):.1f}" for side in zip(*pairs))])

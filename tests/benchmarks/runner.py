@@ -39,6 +39,7 @@ class Result:
     peak_bytes: int
     start_up_steps: float  # all the time outside the steps, counted in steps
     parallelism: float
+    stepping_seconds: float
 
 
 def output_of(*command: object, isa: str = "") -> str:
@@ -70,7 +71,7 @@ def run(job: Job) -> Result:
         summary["particles"], summary["isa"], summary["ns_per_particle_step"],
         {system: seconds / work for system, seconds in summary["seconds"].items()},
         summary["peak_memory_bytes"], (elapsed / summary["step_seconds"] - 1) * summary["steps"],
-        summary["step_seconds"] / summary.get("longest_chain_seconds", float("nan")),
+        summary["step_seconds"] / summary.get("longest_chain_seconds", float("nan")), summary["step_seconds"],
     )
 
 

@@ -47,16 +47,11 @@ template <int Dim, int Degree>
         simd::store(starts[line] + row, index + (index >> run_bits) * Degree);
       }
     }
-    // The addresses come first, since a load may have to wait until the stores before it have theirs.
-    double* targets[lines][group];
-    for (int line = 0; line < lines; ++line)
-      for (std::size_t row = 0; row < count; ++row)
-        targets[line][row] = draft.origin(tiles[line][row]) + starts[line][row];
     for (std::size_t row = 0; row < count; ++row) {
       double shares[Degree + 1];
       for (int i = 0; i <= Degree; ++i) shares[i] = along[i][row];
       for (int line = 0; line < lines; ++line) {
-        double* nodes = targets[line][row];
+        double* nodes = draft.origin(tiles[line][row]) + starts[line][row];
         const double share = across[line][row];
         for (int i = 0; i <= Degree; ++i) nodes[i] += share * shares[i];
       }

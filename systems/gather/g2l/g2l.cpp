@@ -34,17 +34,18 @@ void nodes_to_polynomials(const Context& context, int g) {
 
   parallel_each(layer.tiles(), static_cast<double>(2 * stride * layer.tile_size()), [&](std::size_t tile) {
     if (!is_occupied(occupied, tile)) return;
-    for (std::size_t box = tile * layer.tile_size(); box < (tile + 1) * layer.tile_size(); ++box) {
-      const auto nodes = stencil<Dim, Degree>(layer, lines, box);
-      for (int component = 0; component < Dim; ++component) {
-        Tensor<Dim, Degree> values;
-        for (std::size_t k = 0; k < nodes.size(); ++k)
-          values[k] = source[component * source_stride + nodes[k]];
-        const Tensor<Dim, Degree> polynomial = apply_on_all_axes<Dim, Degree>(matrices[component], values);
-        for (std::size_t k = 0; k < polynomial.size(); ++k)
-          locals[box * stride + k * Dim + component] = polynomial[k];
-      }
-    }
+    for_each_stencil<Dim, Degree>(layer, lines, tile,
+                                  [&](std::size_t box, const Stencil<Dim, Degree>& nodes) {
+                                    for (int component = 0; component < Dim; ++component) {
+                                      Tensor<Dim, Degree> values;
+                                      for (std::size_t k = 0; k < nodes.size(); ++k)
+                                        values[k] = source[component * source_stride + nodes[k]];
+                                      const Tensor<Dim, Degree> polynomial =
+                                          apply_on_all_axes<Dim, Degree>(matrices[component], values);
+                                      for (std::size_t k = 0; k < polynomial.size(); ++k)
+                                        locals[box * stride + k * Dim + component] = polynomial[k];
+                                    }
+                                  });
   });
 }
 
