@@ -66,7 +66,7 @@ target_include_directories(sparsepic_engine SYSTEM PRIVATE ${RANDOM123_INCLUDE})
 target_include_directories(sparsepic_engine PRIVATE ${PROJECT_BINARY_DIR}/generated)
 # The engine is bookkeeping; more optimisation would only slow the build.
 target_compile_options(sparsepic_engine PRIVATE $<$<CONFIG:Release>:-O2>)
-set_source_files_properties(engine/commands/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(engine/commands/arguments.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 target_link_libraries(sparsepic_engine
   PUBLIC sparsepic_settings TBB::tbb fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE tomlplusplus::tomlplusplus CLI11::CLI11 PkgConfig::muparser ZLIB::ZLIB hdf5::hdf5 ${CMAKE_DL_LIBS})
@@ -89,6 +89,12 @@ target_include_directories(sparsepic_systems SYSTEM PRIVATE ${RANDOM123_INCLUDE}
 target_link_libraries(sparsepic_systems
   PUBLIC sparsepic_engine
   PRIVATE sparsepic_font Eigen3::Eigen PNG::PNG PkgConfig::cgif ${FFTW_THREADS} PkgConfig::fftw)
+
+# Nearly every group needs these. The linter's build does without, so a missing include is still found.
+foreach(target sparsepic_engine sparsepic_systems)
+  target_precompile_headers(${target} PRIVATE <algorithm> <any> <cmath> <filesystem> <functional> <list> <map>
+    <memory> <mutex> <numeric> <optional> <set> <span> <sstream> <string> <vector> <fmt/format.h>)
+endforeach()
 
 # Each kernel.cpp is compiled once for each instruction set, and chosen at run time.
 function(add_kernels isa)
