@@ -103,13 +103,16 @@ Cover smallest_cover(const MeshShape& shape, int layers) {
   });
 }
 
-Cover cheapest_cover(const MeshShape& shape, std::uint64_t particles) {
+double cover_cost(const MeshShape& shape, const Cover& cover, std::uint64_t particles) {
   // Both costs grow alike with dimension and degree, so one measured ratio serves.
   constexpr double visits_per_box = 8;
-  return minimise(shape, [&](const Cover& cover) {
-    return static_cast<double>(particles) * static_cast<double>(cover.size()) +
-           visits_per_box * box_count(cover);
-  });
+  const double visit = 2 + 0.5 * shape.monomials();
+  return visit * (static_cast<double>(particles) * static_cast<double>(cover.size()) +
+                  visits_per_box * box_count(cover));
+}
+
+Cover cheapest_cover(const MeshShape& shape, std::uint64_t particles) {
+  return minimise(shape, [&](const Cover& cover) { return cover_cost(shape, cover, particles); });
 }
 
 }  // namespace sparsepic

@@ -20,7 +20,10 @@ Cover fewest_layers(const MeshShape& shape, int bits);
 // The cover with the fewest boxes among those of at most `layers` layers; empty if there is none.
 Cover smallest_cover(const MeshShape& shape, int layers);
 
-// Weighs the particles' visits to every layer against the sweeps over every box.
+// A model of the nanoseconds that a step spends on particles and sweeps: it weighs the particles' visits to
+// every layer against the sweeps over every box.
+double cover_cost(const MeshShape& shape, const Cover& cover, std::uint64_t particles);
+
 Cover cheapest_cover(const MeshShape& shape, std::uint64_t particles);
 
 }  // namespace sparsepic
