@@ -41,6 +41,7 @@ void register_builtin_systems(Registry& registry) {
   // clang-format off
   phase(unlisted({"load", always("scene")}),                                  // once, before the first step
         register_units, register_boundaries, register_load);
+  phase(unlisted({"choose", always("estimate")}), register_choose);           // the grids, now and then
 
   phase({"sort", always("tiles")}, register_sort);                            // orders particles in memory
   phase({"gather", coupling, {"g2l", "l2l", "l2p"}}, register_gather);        // the field at each particle:

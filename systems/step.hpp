@@ -11,6 +11,7 @@ void register_builtin_systems(Registry& registry);
 void register_units(Registry& registry);
 void register_boundaries(Registry& registry);
 void register_load(Registry& registry);
+void register_choose(Registry& registry);
 void register_sort(Registry& registry);
 void register_gather(Registry& registry);
 void register_g2l(Registry& registry);

@@ -3,9 +3,11 @@
 #include <functional>
 #include <list>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "engine/api/registry.hpp"
 #include "engine/api/task.hpp"
 
 namespace sparsepic {
@@ -53,6 +55,13 @@ struct NamedTally {
 struct NamedState {
   std::string name;
   std::size_t size = 0;
+  bool is_on_grids = false;  // it starts again from zero when they change
+};
+
+// It is no part of the step's graph.
+struct GridChooser {
+  Task task;
+  std::function<GridChoice(const Context&)> choose;
 };
 
 // What the chosen systems have asked for.
@@ -72,6 +81,11 @@ struct Plan {
   std::vector<std::string> notes;
   std::vector<Probe> probes;
   double reserved_bytes = 0;
+
+  std::optional<GridChooser> grid_chooser;
+  // Whether a change of grids before this step would lose sums over earlier ones.
+  std::function<bool(std::int64_t step)> holds_grids = [](std::int64_t) { return false; };
+  bool has_particles = false;  // it replaces a plan whose loaders have run
 
   std::size_t tally_size() const {
     return tallies.empty() ? 0 : tallies.back().tally.first + tallies.back().tally.size;

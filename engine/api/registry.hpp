@@ -15,6 +15,15 @@ namespace sparsepic {
 class Registry;
 struct Plan;
 
+// What a look at the particles has found.
+struct GridChoice {
+  // Level sets by their finest grids, best first. A scene with_auto_grids changes to the first that fits in
+  // memory, joined with its own least grids.
+  std::vector<std::vector<Levels>> sets{};
+  std::string advice{};   // for a scene with fixed grids, which is not looked at again
+  std::int64_t wait = 1;  // the steps until the next look
+};
+
 // Given to a system as it is installed. Installing must be cheap, since `check` does it too: allocate when
 // a task first runs. An InputError thrown here is reported with the scene's other faults.
 class Setup {
@@ -54,6 +63,8 @@ class Setup {
   // Runs once, before any task, to fill the particle tables, which start with their ids, equal weights, and
   // zeros. A resumed run skips it.
   void add_loader(std::function<void(std::vector<Species>&)> load);
+  // Runs between steps, first at step 0, on every rank. The first rank's answer counts.
+  void choose_grids(Access access, std::function<GridChoice(const Context&)> choose);
   // A file in the output folder; a '*' stands for any text.
   void add_output(const std::string& name);
   // Memory beyond the declared arrays, for the estimate.

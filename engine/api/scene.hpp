@@ -75,13 +75,14 @@ enum Feature : unsigned {
   with_collisions = 64,
   with_devices = 127,     // all of the above
   with_subcycling = 128,  // a species is pushed only once in several steps
+  with_auto_grids = 256,  // the grids change during a run, and each time every system is installed anew
 };
 
 // The engine fills in the seed, the mesh and the times. The systems' readers fill in the rest.
 struct Scene {
   std::filesystem::path folder;  // of the scene file, where relative paths start
   std::uint64_t seed = 1;
-  MeshShape mesh;
+  MeshShape mesh;  // with_auto_grids, these are the least grids, and Setup::mesh has those in use
   std::vector<Levels> leaves;
   double dt = 1;
   std::int64_t steps = 0;

@@ -192,6 +192,13 @@ void Setup::add_history_sum(const std::string& name, Access access,
 void Setup::add_loader(std::function<void(std::vector<Species>&)> load) {
   plan_.loaders.push_back(std::move(load));
 }
+void Setup::choose_grids(Access access, std::function<GridChoice(const Context&)> choose) {
+  if (plan_.grid_chooser)
+    throw InputError(fmt::format("the systems '{}' and '{}' both choose the grids",
+                                 plan_.grid_chooser->task.system, identity_.system));
+  plan_.grid_chooser = {identity_, std::move(choose)};
+  plan_.grid_chooser->task.access = std::move(access);
+}
 void Setup::add_output(const std::string& name) { plan_.output_names.push_back(name); }
 void Setup::reserve(double bytes) { plan_.reserved_bytes += bytes; }
 void Setup::warn(const std::string& message) { findings_.warnings.push_back(message); }

@@ -32,6 +32,9 @@ void check_command(Simulation& simulation) {
   for (const SpeciesSpec& spec : scene.species)
     fmt::print("#   {}: {}\n", toml_key(spec.name), with_commas(spec.count));
   fmt::print("# steps: {}\n# memory: about {}\n", with_commas(scene.steps), format_bytes(memory));
+  if ((scene.features & with_auto_grids) != 0)
+    fmt::print(
+        "# note: these are the least grids; the run adds to them as the particles and the memory allow\n");
   for (const std::string& note : simulation.plan().notes) fmt::print("# note: {}\n", note);
   fmt::print("# note: the run ends at t = {:.10g}{}\n", static_cast<double>(scene.steps) * scene.dt,
              scene.is_si() ? " s" : "");

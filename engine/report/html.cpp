@@ -41,6 +41,7 @@ polyline { fill: none; stroke-width: 1.5; stroke-linejoin: round; stroke-linecap
 .bars span:nth-child(3n) { text-align: right; }
 pre { font-size: 13px; white-space: pre-wrap; }
 .scroll { margin-top: 16px; overflow-x: auto; overflow-wrap: normal; }
+td.long { white-space: normal; overflow-wrap: anywhere; }
 table { width: 100%; border-collapse: collapse; font-size: 14px; }
 th, td { padding: 5px 16px 5px 0; text-align: left; } td { border-top: 1px solid var(--rule); }
 )";

@@ -62,6 +62,15 @@ std::string notes(const std::vector<std::string>& messages, const char* kind) {
   return html;
 }
 
+std::string grid_table(const RunSummary& summary) {
+  std::string rows;
+  for (const auto& [step, levels] : summary.grids)
+    rows += fmt::format("<tr><td>{}</td><td class=\"long\">{}</td></tr>\n", escaped(step), escaped(levels));
+  if (rows.empty()) return "";
+  return "<table><tr><th>from step</th><th>the finest grids, by their levels</th></tr>\n" + rows +
+         "</table>\n";
+}
+
 std::string timing_chart(const RunSummary& summary) {
   double total = 0;
   for (const auto& [system, seconds] : summary.seconds) total += seconds;
@@ -97,6 +106,7 @@ std::string report_page(const std::filesystem::path& folder) {
   body += section("Profiles", profiles) + section("Spectra", spectra);
   body += section("Gas", grid_of(power_balance_chart(folder, history) + cross_sections));
   body += section("History", history_charts(history));
+  body += section("Grids", notes({summary.text("advice")}, "warning") + grid_table(summary));
   body += section("Time per system", timing_chart(summary));
   body += section("Scene", fmt::format("<pre>{}</pre>\n", escaped(scene.text)));
   return whole_page(report_opening, std::filesystem::canonical(folder, error).filename().string(), body);

@@ -123,7 +123,7 @@ RunSummary read_run_summary(const std::filesystem::path& folder) {
   if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return summary;
   Json json;
   try {
-    const auto shallow = [](int depth, Json::parse_event_t, Json&) { return depth <= 3; };
+    const auto shallow = [](int depth, Json::parse_event_t, Json&) { return depth <= 5; };
     json = Json::parse(read_text(path, 10'000'000), shallow, false);
     if (!json.is_object()) throw InputError("summary.json is damaged, and is left out");
   } catch (const InputError& error) {
@@ -135,6 +135,9 @@ RunSummary read_run_summary(const std::filesystem::path& folder) {
     if (value.is_number()) summary.numbers[key] = value.get<double>();
   }
   if (json.contains("checksums")) summary.checksums = json_text(json["checksums"]);
+  for (const Json& use : json["grids"])
+    if (use.contains("step") && use.contains("levels"))
+      summary.grids.emplace_back(json_text(use["step"]), json_text(use["levels"]));
   for (const Json& warning : json["warnings"])
     if (warning.is_string()) summary.warnings.push_back(warning.get<std::string>());
   for (const auto& [system, seconds] : json["seconds"].items())

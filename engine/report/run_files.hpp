@@ -53,8 +53,9 @@ struct RunSummary {
   std::map<std::string, std::string> texts;
   std::map<std::string, double> numbers;
   std::vector<std::string> warnings;
-  std::vector<std::pair<std::string, double>> seconds;  // by system
-  std::string checksums;                                // as JSON
+  std::vector<std::pair<std::string, double>> seconds;     // by system
+  std::vector<std::pair<std::string, std::string>> grids;  // each set's first step, and its finest grids
+  std::string checksums;                                   // as JSON
   std::string fault;
 
   std::string text(const std::string& key) const { return texts.contains(key) ? texts.at(key) : ""; }

@@ -12,14 +12,15 @@
 
 namespace sparsepic {
 
-LastingArrays Simulation::lasting_arrays() {
+LastingArrays Simulation::lasting_arrays(bool on_grids) {
   LastingArrays arrays;
-  if (subcycling_) subcycling_->list_arrays(arrays);
+  if (subcycling_) subcycling_->list_arrays(arrays, on_grids);
   for (const auto& [name, tally] : plan_.tallies)
     arrays[fmt::format("tally {} of {}", name, scene_.species[tally.species].name)] =
         std::span(world_.tallies).subspan(tally.first, tally.size);
   for (const NamedState& state : plan_.states)
-    arrays["state " + state.name] = world_.doubles({state.name}, 0);
+    if (on_grids || !state.is_on_grids) arrays["state " + state.name] = world_.doubles({state.name}, 0);
+  if (!on_grids) return arrays;
   // Rows have moved since the deposit, so another would add them up in another order.
   for (int g = 0; (world_.is_open || subcycling_) && g < world_.mesh.grid_count(); ++g)
     arrays["charge " + world_.mesh.label(world_.mesh.grids[g].levels)] =

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <oneapi/tbb/task_arena.h>
 
+#include <algorithm>
 #include <optional>
 #include <utility>
 
@@ -128,6 +129,7 @@ class Run {
   // Returns whether the run reached its end.
   bool take_steps() {
     std::optional<Progress> progress;
+    give_advice(progress);
     if (speaks_) progress.emplace(step(), scene_.steps, scene_.dt);
     while (step() < scene_.steps) {
       timing_.particle_steps += static_cast<double>(simulation_.particles());
@@ -137,9 +139,11 @@ class Run {
       if (folder_) folder_->set_step(step());
 
       for (const std::string& warning : std::exchange(simulation_.world().warnings, {})) {
+        if (is_repeated(warning)) continue;
         warnings_.push_back(warning);
         if (folder_) tell("{}warning: {}\n", progress ? progress->make_room() : "", warning);
       }
+      give_advice(progress);
       if (simulation_.memory_shortfall() && step() < scene_.steps) stop_for_memory();
       const interrupts::Requests asked = interrupts::agreed();
       if (asked.stop || asked.checkpoint || scene_.is_due(scene_.output.checkpoint_every, step()))
@@ -148,6 +152,22 @@ class Run {
       if (asked.stop) break;
     }
     return step() == scene_.steps;
+  }
+
+  void give_advice(std::optional<Progress>& progress) {
+    if (const std::optional<std::string> advice = simulation_.seek_advice(); advice && speaks_)
+      tell("{}advice: {}\n", progress ? progress->make_room() : "", *advice);
+  }
+
+  // Systems are installed anew on new grids, and so forget what they have said. Only the figures then differ.
+  bool is_repeated(const std::string& warning) const {
+    const auto words = [](std::string text) {
+      std::erase_if(text, [](char c) { return (c >= '0' && c <= '9') || c == '.'; });
+      return text;
+    };
+    return (scene_.features & with_auto_grids) != 0 &&
+           std::ranges::any_of(warnings_,
+                               [&](const std::string& said) { return words(said) == words(warning); });
   }
 
   [[noreturn]] void stop_for_memory() {
@@ -169,6 +189,7 @@ class Run {
 
   Timing timing() const {
     Timing whole = timing_;
+    whole.choosing += simulation_.choosing_seconds();
     for (const auto& [system, seconds] : simulation_.step_seconds()) whole.add(system, seconds);
     if (checkpoint_seconds_ > 0) whole.add("checkpoint", checkpoint_seconds_);
     return whole;

@@ -74,7 +74,9 @@ SceneSource open_scene(const std::filesystem::path& path, std::vector<std::strin
 }
 
 Simulation::Simulation(const SceneSource& source, const Registry& registry, Isa isa)
-    : settings_(parse_source(source, registry)),
+    : registry_(registry),
+      isa_(isa),
+      settings_(parse_source(source, registry)),
       root_(Value(settings_, "", findings_)),
       scene_(read_scene(root_, findings_, source.path.parent_path(), registry)),
       world_(Mesh(scene_.mesh, scene_.leaves)),
@@ -84,7 +86,11 @@ Simulation::Simulation(const SceneSource& source, const Registry& registry, Isa 
   std::vector<std::string> errors = unknown_key_errors(settings_);
   errors.insert(errors.end(), findings_.errors.begin(), findings_.errors.end());
   throw_if_any(std::move(errors));
+  grid_record_.uses.push_back({0, list_grids(scene_.mesh), scene_.leaves});
+  adopt_plan();
+}
 
+void Simulation::adopt_plan() {
   dependencies_ = std::make_unique<Dependencies>(plan_.tasks);
   const Selection later = dependencies_->after_advancing();
   const Selection advancing = dependencies_->advancing();
@@ -125,6 +131,7 @@ void Simulation::load() {
   world_.allocate();
   run_once(Stage::arrange, needed_for_phase("sort"));
   run_once(Stage::fields, dependencies_->without_advancing());
+  revise_grids();
 }
 
 std::vector<std::vector<double>> Simulation::particle_field() {
@@ -165,9 +172,15 @@ void Simulation::prepare_steps() {
                                      [this](const Selection& selection) { return schedule(selection); });
 }
 
-void Simulation::restore(std::vector<Species> species, const StoredArrays& arrays, std::int64_t step) {
+void Simulation::restore(std::vector<Species> species, const StoredArrays& arrays, std::int64_t step,
+                         const GridRecord& grids) {
   plan_.loaders.clear();
   for (const InputFile& input : plan_.inputs) input.release();
+  if (!grids.uses.empty()) grid_record_ = grids;
+  if (has_auto_grids()) {
+    replan(grid_record_.uses.back());
+    require_memory(memory_estimate());
+  }
   world_.species = std::move(species);
   world_.clock.step = step;
   world_.allocate();
@@ -176,6 +189,7 @@ void Simulation::restore(std::vector<Species> species, const StoredArrays& array
 }
 
 void Simulation::step() {
+  revise_grids();
   world_.clock.stage = Stage::step;
   if (subcycling_) subcycling_->before_step();
   step_graph_->run();
@@ -191,7 +205,7 @@ void Simulation::step() {
 void Simulation::finish() { run_once(Stage::finish, needed_for_phase("output")); }
 
 std::vector<std::pair<std::string, double>> Simulation::step_seconds() const {
-  std::vector<std::pair<std::string, double>> seconds;
+  std::vector<std::pair<std::string, double>> seconds = earlier_seconds_;
   const std::vector<double> slow =
       subcycling_ ? subcycling_->seconds() : std::vector<double>(plan_.tasks.size());
   for (std::size_t task = 0; task < plan_.tasks.size(); ++task) {

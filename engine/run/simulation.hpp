@@ -9,6 +9,7 @@
 
 #include "engine/api/plan.hpp"
 #include "engine/api/registry.hpp"
+#include "engine/run/grid_record.hpp"
 #include "engine/run/subcycling.hpp"
 #include "engine/scene/setting.hpp"
 #include "engine/schedule/executor.hpp"
@@ -57,20 +58,30 @@ class Simulation {
   // A run is load(), start(), any number of step(), and finish(), which writes the last step's output.
   void start();
   // In place of load() and start(): goes on from particles as they stood at a step.
-  void restore(std::vector<Species> species, const StoredArrays& arrays, std::int64_t step);
+  void restore(std::vector<Species> species, const StoredArrays& arrays, std::int64_t step,
+               const GridRecord& grids);
   void step();
   void finish();
 
-  LastingArrays lasting_arrays();
+  // On fixed grids, between steps. It changes no result, and returns advice once in a run at most.
+  std::optional<std::string> seek_advice();
+  const GridRecord& grid_record() const { return grid_record_; }
+
+  // With or without those that lie on the grids.
+  LastingArrays lasting_arrays(bool on_grids = true);
   std::uint64_t particles() const;
   // Set on every rank once the particles would soon outgrow the memory of any.
   const std::optional<std::string>& memory_shortfall() const { return memory_shortfall_; }
   // Over the steps so far: the most by which a rank's count was off an equal share, as a fraction of that.
   double largest_imbalance() const { return largest_imbalance_; }
 
+  // In looks at the particles, and in changes of grids.
+  double choosing_seconds() const { return choosing_seconds_; }
   // By system, over all the steps, in the order of the phases.
   std::vector<std::pair<std::string, double>> step_seconds() const;
-  double longest_chain_seconds() const { return step_graph_->longest_chain_seconds(); }
+  double longest_chain_seconds() const {
+    return earlier_chain_seconds_ + step_graph_->longest_chain_seconds();
+  }
 
  private:
   Schedule schedule(const Selection& selection) const;
@@ -80,7 +91,19 @@ class Simulation {
   std::optional<std::string> check_growth();
   void balance_ranks();
   void prepare_steps();
+  void adopt_plan();
 
+  bool has_auto_grids() const { return (scene_.features & with_auto_grids) != 0; }
+  bool is_look_due() const;
+  GridChoice look();
+  void revise_grids();
+  Mesh mesh_of(const GridRecord::Use& use) const;
+  bool fits_in_memory(const GridRecord::Use& use);
+  void replan(const GridRecord::Use& use);
+  void change_grids(GridRecord::Use use);
+
+  Registry registry_;
+  Isa isa_;
   Findings findings_;
   Setting settings_;
   Options root_;
@@ -95,6 +118,9 @@ class Simulation {
   std::size_t rows_checked_ = 0;
   std::optional<std::string> memory_shortfall_;
   double largest_imbalance_ = 0;
+  GridRecord grid_record_;
+  std::vector<std::pair<std::string, double>> earlier_seconds_;  // by system, on earlier grids
+  double earlier_chain_seconds_ = 0, choosing_seconds_ = 0;
 };
 
 }  // namespace sparsepic

@@ -43,12 +43,17 @@ Subcycling::Subcycling(World& world, const std::vector<Task>& tasks, const Depen
   to_particles_ = std::make_unique<Executor>(schedule(between), tasks, world);
 }
 
-void Subcycling::list_arrays(std::map<std::string, std::span<double>>& arrays) {
+void Subcycling::list_arrays(std::map<std::string, std::span<double>>& arrays, bool on_grids) {
   arrays["first young ids"] = first_young_ids_;
+  if (!on_grids) return;
   for (Group& group : groups_) {
     arrays[fmt::format("field sum for every {}", group.every)] = group.field_sum;
     arrays[fmt::format("steps summed for every {}", group.every)] = {&group.steps_summed, 1};
   }
+}
+
+bool Subcycling::starts_longest_sum() const {
+  return groups_.empty() || std::ranges::max_element(groups_, {}, &Group::every)->steps_summed == 0;
 }
 
 // It follows from the rows and the ids alone, so that a resumed run settles the same ones.

@@ -24,7 +24,9 @@ class Subcycling {
              const Scheduler& schedule);
 
   // Adds what must be checkpointed.
-  void list_arrays(std::map<std::string, std::span<double>>& arrays);
+  void list_arrays(std::map<std::string, std::span<double>>& arrays, bool on_grids);
+  // Whether the slowest species has just been pushed, so that its sum of the field is empty.
+  bool starts_longest_sum() const;
   // Lets the slow species rest. Call it again once their rows, or those arrays, have been replaced.
   void settle_all();
   void before_step();

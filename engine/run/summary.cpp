@@ -5,7 +5,6 @@
 
 #include <algorithm>
 
-#include "engine/mesh/level_set.hpp"
 #include "engine/platform/machine.hpp"
 #include "engine/platform/ranks.hpp"
 #include "engine/report/run_files.hpp"
@@ -20,12 +19,15 @@ double ns_per_particle_step(const Outcome& outcome) {
   return work > 0 ? 1e9 * outcome.timing.stepping / work : 0;
 }
 
-// By its finest grids, as mesh.grids would list them.
-Json level_set_json(const MeshShape& mesh, std::int64_t first_step) {
-  Json levels = Json::array();
-  for (const Grid& grid : finest_grids(mesh))
-    levels.push_back(std::vector<int>(grid.levels.begin(), grid.levels.begin() + mesh.dimension));
-  return {{"step", first_step}, {"levels", levels}};
+Json grid_uses_json(const Simulation& simulation) {
+  Json uses = Json::array();
+  for (const GridRecord::Use& use : simulation.grid_record().uses) {
+    Json levels = Json::array();
+    for (const Levels& grid : use.grids)
+      levels.push_back(std::vector<int>(grid.begin(), grid.begin() + simulation.scene().mesh.dimension));
+    uses.push_back({{"step", use.first_step}, {"levels", levels}});
+  }
+  return uses;
 }
 
 }  // namespace
@@ -40,6 +42,7 @@ void Timing::add(const std::string& system, double seconds) {
 Json Timing::to_json() const {
   Json json{{"load_seconds", loading},
             {"step_seconds", stepping},
+            {"choose_seconds", choosing},
             {"particle_steps", particle_steps},
             {"seconds", Json::object()}};
   for (const auto& [system, seconds] : by_system) json["seconds"][system] = seconds;
@@ -47,7 +50,11 @@ Json Timing::to_json() const {
 }
 
 Timing Timing::from_json(const Json& json) {
-  Timing timing{json.at("load_seconds"), json.at("step_seconds"), json.value("particle_steps", 0.0), {}};
+  Timing timing{json.at("load_seconds"),
+                json.at("step_seconds"),
+                json.value("choose_seconds", 0.0),
+                json.value("particle_steps", 0.0),
+                {}};
   for (const auto& entry : json.at("seconds").items()) timing.add(entry.key(), entry.value());
   return timing;
 }
@@ -68,7 +75,9 @@ std::string summary_json(const Simulation& simulation, const Outcome& outcome, I
   if (threads == 1) summary["longest_chain_seconds"] = simulation.longest_chain_seconds();
   if (ranks::count() > 1) summary["largest_rank_imbalance"] = simulation.largest_imbalance();
   summary.update(outcome.timing.to_json());
-  summary["grids"] = Json::array({level_set_json(simulation.scene().mesh, 0)});
+  summary["grids"] = grid_uses_json(simulation);
+  if (const std::string& advice = simulation.grid_record().advice; !advice.empty())
+    summary["advice"] = advice;
   summary["checksums"] = outcome.inputs.to_json();
   summary["warnings"] = outcome.warnings;
   if (!outcome.error.empty()) summary["error"] = outcome.error;

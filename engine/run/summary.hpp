@@ -14,6 +14,7 @@ namespace sparsepic {
 // Seconds, over the whole of a run, resumed or not.
 struct Timing {
   double loading = 0, stepping = 0;
+  double choosing = 0;        // of grids; part of those two if the grids are "auto"
   double particle_steps = 0;  // the sum of the count over the steps
   std::vector<std::pair<std::string, double>> by_system;
 

@@ -17,9 +17,9 @@ bool contains(const std::vector<T>& values, const T& value) {
 }
 
 std::string describe_features(unsigned features) {
-  constexpr std::array names{"walls",         "SI units",          "a level per axis or listed grids",
-                             "one dimension", "an origin",         "particles that are created or removed",
-                             "collisions",    "a species' 'every'"};
+  constexpr std::array names{"walls",         "SI units",           "a level per axis or listed grids",
+                             "one dimension", "an origin",          "particles that are created or removed",
+                             "collisions",    "a species' 'every'", "mesh.grids = \"auto\""};
   std::vector<std::string> listed;
   for (std::size_t bit = 0; bit < names.size(); ++bit)
     if ((features >> bit & 1) != 0) listed.emplace_back(names[bit]);
@@ -39,9 +39,10 @@ struct Chooser {
     if (const unsigned unserved = features & ~system.features; unserved != 0)
       use.reject(
           fmt::format("the system '{}' has not declared that it works with {}, and could be silently wrong; "
-                      "if it does work, register it with the feature {}",
+                      "if it does work, register it with the feature with_devices{}{}",
                       system.name, describe_features(unserved),
-                      (features & with_subcycling) != 0 ? "with_devices | with_subcycling" : "with_devices"));
+                      (features & with_subcycling) != 0 ? " | with_subcycling" : "",
+                      (features & with_auto_grids) != 0 ? " | with_auto_grids" : ""));
   }
 
   const SystemInfo* find_system(const std::string& phase, const Value& use) {
@@ -148,8 +149,9 @@ struct Chooser {
 }  // namespace
 
 Plan choose_systems(const Registry& registry, const Options& table, const Scene& scene, const Mesh& mesh,
-                    Isa isa, Findings& findings) {
+                    Isa isa, Findings& findings, bool has_particles) {
   Chooser chooser{registry, scene, mesh, isa, findings};
+  chooser.plan.has_particles = has_particles;
   for (const std::string& phase : registry.phase_order) table.find(phase);
   chooser.fill_phases(table, false);
   chooser.add_extras(table.get(extra_phase, "[]"));

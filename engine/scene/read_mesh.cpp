@@ -8,6 +8,7 @@
 #include "engine/mesh/cover.hpp"
 #include "engine/mesh/level_set.hpp"
 #include "engine/mesh/read_levels.hpp"
+#include "engine/text/nearest_name.hpp"
 
 namespace sparsepic {
 namespace {
@@ -30,9 +31,7 @@ Levels read_one_or_each(const Value& value, const MeshShape& mesh, int least, co
 
 LevelSet read_listed_grids(const Value& grids, const Options& table, const MeshShape& mesh) {
   if (grids.is_text())
-    grids.reject(fmt::format(
-        "{}; list the grids' levels, as [[8, 3], [5, 5], [3, 6]], or give mesh.level",
-        grids.text() == "auto" ? "this version cannot choose the grids by itself" : "is not a list"));
+    grids.reject("is not a list; write \"auto\", or list the grids' levels, as [[8, 3], [5, 5], [3, 6]]");
   if (mesh.method == Method::full)
     grids.reject("the method 'full' has one grid; give its levels as mesh.level, or use 'sgct' or 'hsg'");
   for (const char* key : {"level", "min_level"}) table.ignore(key, "mesh.grids lists the grids");
@@ -44,6 +43,20 @@ LevelSet read_listed_grids(const Value& grids, const Options& table, const MeshS
   }
   if (set.listed.empty()) grids.reject("needs at least one grid");
   return set;
+}
+
+// The list in mesh.grids, unless that is "auto".
+std::optional<Value> find_listed_grids(const Options& table, Scene& scene) {
+  const std::optional<Value> grids = table.find("grids");
+  if (!grids || !grids->is_text() || lower_case(grids->text()) != "auto") return grids;
+  grids->resolve_to("auto");
+  if (scene.mesh.dimension == 1)
+    table.ignore("grids", "a 1D mesh has one grid");
+  else if (scene.mesh.method == Method::full)
+    table.ignore("grids", "the method 'full' has one grid");
+  else
+    scene.features |= with_auto_grids | with_any_levels;
+  return std::nullopt;
 }
 
 Levels read_floor(const Options& table, const MeshShape& mesh, const Levels& top) {
@@ -82,7 +95,7 @@ void read_mesh(const Options& table, Scene& scene) {
   const std::string method = table.get("method", "'sgct'").choice(method_names);
   mesh.method = static_cast<Method>(std::ranges::find(method_names, method) - method_names.begin());
   const Levels limits = mesh.on_each_axis(max_mesh_level(mesh.dimension));
-  const std::optional<Value> grids = table.find("grids");
+  const std::optional<Value> grids = find_listed_grids(table, scene);
   const Value given = grids ? *grids : table.required("level");
   LevelSet set =
       grids ? read_listed_grids(given, table, mesh) : LevelSet{read_one_or_each(given, mesh, 1, limits)};

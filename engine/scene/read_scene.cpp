@@ -90,8 +90,10 @@ Scene read_scene(const Options& root, Findings& findings, const std::filesystem:
   constexpr std::uint64_t usual_per_node = 20;
   const std::uint64_t expected = std::max<std::uint64_t>(
       scene.particles(), (scene.features & with_births) != 0 ? usual_per_node * sparse_nodes(scene.mesh) : 0);
-  scene.leaves =
-      read_leaves(root.table("mesh").get("leaves", "'auto'"), scene.mesh, expected / ranks::count());
+  const Value leaves = root.table("mesh").get("leaves", "'auto'");
+  if ((scene.features & with_auto_grids) != 0 && !leaves.is_text())
+    leaves.reject("must be \"auto\" when mesh.grids is, since the leaf layers change with the grids");
+  scene.leaves = read_leaves(leaves, scene.mesh, expected / ranks::count());
   return scene;
 }
 

@@ -19,6 +19,14 @@ int World::part_count(const Component& component) const {
   return component.axes;
 }
 
+void World::change_mesh(Mesh geometry) {
+  mesh = std::move(geometry);
+  changed_.clear();
+  arrays_.clear();
+  created.clear();
+  ledger.by_task.clear();
+}
+
 void World::provide_for(const Task& task) {
   for (const Use& use : task.access.uses) {
     if (!use.changes()) continue;

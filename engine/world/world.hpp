@@ -27,7 +27,7 @@ class World {
  public:
   explicit World(Mesh geometry) : mesh(std::move(geometry)) {}
 
-  const Mesh mesh;
+  Mesh mesh;
   Clock clock;
   std::vector<Species> species;
   Output* output = nullptr;
@@ -42,6 +42,8 @@ class World {
   std::mutex warnings_mutex;
   std::vector<std::string> warnings;  // not yet shown
 
+  // Drops every array, and keeps the particles and the tallies. provide_for() and allocate() must follow.
+  void change_mesh(Mesh geometry);
   // Notes what the tasks produce; nothing large is allocated yet.
   void provide_for(const Plan& plan);
   std::size_t array_bytes() const;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <memory>
 
+#include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
 #include "systems/average/samples.hpp"
 #include "systems/step.hpp"
@@ -185,7 +186,20 @@ void install_average(Setup& setup) {
   const auto* averaging = setup.scene.part<Averaging>();
   if (averaging == nullptr) return;
   install_samples(setup, *averaging);
+  Plan& plan = setup.plan();
+  const std::size_t other_states = plan.states.size();
   const auto windows = std::make_shared<Windows>(setup, *averaging);
+  for (auto state = std::next(plan.states.begin(), static_cast<std::ptrdiff_t>(other_states));
+       state != plan.states.end(); ++state)
+    state->is_on_grids = true;
+  plan.holds_grids = [averaging, last = setup.scene.steps](std::int64_t step) {
+    return averaging->has_sums_at(step, last);
+  };
+  if ((setup.scene.features & with_auto_grids) != 0 &&
+      (averaging->steps > averaging->every || averaging->every == 1))
+    setup.warn(
+        "mesh.grids = \"auto\" cannot change the grids while a mean is being taken, which here is always; "
+        "make output.profiles_every at least 2, and no less than output.average");
   setup.add_task("windows", windows->access(), [windows](const Context& context) { windows->run(context); });
 }
 

@@ -27,6 +27,13 @@ struct Averaging {
     return step >= window_start(next_multiple(step)) ||
            (step >= window_start(last_step) && step <= last_step);
   }
+  // Whether anything has been summed for this step before it begins. Where windows follow each other without
+  // a gap, the events that led to a window's first step do not count, or no step would be free.
+  bool has_sums_at(std::int64_t step, std::int64_t last_step) const {
+    if (steps != every || every == 1) return samples(step, last_step);
+    return step % every != 1 ||
+           (last_step % every != 0 && step > window_start(last_step) && step <= last_step);
+  }
 };
 
 inline std::int64_t profiles_every(const Scene& scene) {

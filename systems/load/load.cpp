@@ -42,6 +42,7 @@ void share_peaks(const Scene& scene, std::vector<ParticleSource>& sources) {
 }
 
 void install_load(Setup& setup) {
+  if (setup.plan().has_particles) return;
   const Scene& scene = setup.scene;
   std::vector<ParticleSource> sources;
   std::string faults;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
 #include "systems/numerics/splines.hpp"
 #include "systems/numerics/wave_transform.hpp"
@@ -32,12 +33,21 @@ void mix(double* a, double* b, std::size_t count, double aa, double ab, double b
   }
 }
 
+int coarsest_in_use(const Mesh& mesh, int axis) {
+  int coarsest = mesh.level;
+  for (const Grid& grid : mesh.grids) coarsest = std::min(coarsest, grid.levels[axis]);
+  return coarsest;
+}
+
 }  // namespace
 
 AxisBasis::AxisBasis(const Mesh& mesh, const Boundaries& boundary, int axis)
-    : periodic_(!mesh.has_walls(axis)), coarsest_(mesh.level), levels_(mesh.finest_levels()[axis] + 1) {
-  for (const Grid& grid : mesh.grids) coarsest_ = std::min(coarsest_, grid.levels[axis]);
-  Grid grid = mesh.grids.front();
+    : AxisBasis(mesh, boundary, axis, coarsest_in_use(mesh, axis)) {}
+
+AxisBasis::AxisBasis(const MeshShape& mesh, const Boundaries& boundary, int axis, int coarsest)
+    : periodic_(!mesh.has_walls(axis)), coarsest_(coarsest), levels_(mesh.finest_levels()[axis] + 1) {
+  Grid grid{.degree = mesh.degree};
+  grid.walled[axis] = !periodic_;
   for (int level = coarsest_; level < std::ssize(levels_); ++level) {
     grid.levels[axis] = level;
     add_level(level, AxisImages(grid, boundary, axis), mesh.degree);
@@ -59,6 +69,7 @@ void AxisBasis::add_level(int level, const AxisImages& images, int degree) {
     const double mass = wave_mass(degree, angle);
     // Waves are phased about the splines' centres, which makes every coupling real.
     const double phase = periodic_ ? 2 * angle * node_offset(degree) : 0;
+    table.mass.push_back(mass);
     table.own.push_back(std::cos(phase) / std::sqrt(mass));
     table.mirrored.push_back(std::sin(phase) / std::sqrt(mass));
     table.eigenvalue.push_back(std::pow(2 * cells * std::sin(angle), 2) * wave_mass(degree - 1, angle) /
@@ -91,20 +102,57 @@ void AxisBasis::transform(int level, std::size_t stride, std::span<double> value
           for (std::size_t i = 0; i < stride; ++i) line[k * stride + i] *= table.own[k];
       }
     };
-    const auto rotate = [&](const Level& table, double sign) {
-      for (std::size_t k = 0; k < table.cosine.size(); ++k)
-        if (table.partner[k] != unpaired)
-          mix(line + k * stride, line + table.partner[k] * stride, stride, table.cosine[k],
-              sign * table.sine[k], -sign * table.sine[k], table.cosine[k]);
-    };
     if (transpose) {
-      for (int finer = coarsest_ + 1; finer <= level; ++finer) rotate(levels_[finer], -1);
+      join_waves(level, stride, line);
       make_waves();
     } else {
       make_waves();
-      for (int finer = level; finer > coarsest_; --finer) rotate(levels_[finer], 1);
+      split_waves(level, stride, line);
     }
   }
+}
+
+void AxisBasis::rotate(const Level& table, double sign, std::size_t stride, double* line) {
+  for (std::size_t k = 0; k < table.cosine.size(); ++k)
+    if (table.partner[k] != unpaired)
+      mix(line + k * stride, line + table.partner[k] * stride, stride, table.cosine[k], sign * table.sine[k],
+          -sign * table.sine[k], table.cosine[k]);
+}
+
+void AxisBasis::split_waves(int level, std::size_t stride, double* line) const {
+  for (int finer = level; finer > coarsest_; --finer) rotate(levels_[finer], 1, stride, line);
+}
+
+void AxisBasis::join_waves(int level, std::size_t stride, double* line) const {
+  for (int finer = coarsest_ + 1; finer <= level; ++finer) rotate(levels_[finer], -1, stride, line);
+}
+
+void AxisBasis::smooth(int level, std::size_t stride, std::span<double> values) const {
+  const std::vector<double>& mass = levels_[level].mass;
+  for (double* line = values.data(); line != values.data() + values.size(); line += mass.size() * stride) {
+    join_waves(level, stride, line);
+    for (std::size_t k = 0; k < mass.size(); ++k)
+      for (std::size_t i = 0; i < stride; ++i) line[k * stride + i] *= mass[k];
+    split_waves(level, stride, line);
+  }
+}
+
+double AxisBasis::smoothing_trace(int level) const {
+  return std::accumulate(levels_[level].mass.begin(), levels_[level].mass.end(), 0.0);
+}
+
+// The finer smoothing, seen from a coarser level, still only scales each of that level's waves.
+double AxisBasis::smoothing_trace(int level, int other) const {
+  const int coarse = std::min(level, other), fine = std::max(level, other);
+  std::vector<double> left = levels_[fine].mass;
+  for (int finer = fine; finer > coarse; --finer) {
+    const Level& table = levels_[finer];
+    for (std::size_t k = 0; k < table.cosine.size(); ++k)
+      if (table.partner[k] != unpaired)
+        left[k] = table.cosine[k] * table.cosine[k] * left[k] +
+                  table.sine[k] * table.sine[k] * left[table.partner[k]];
+  }
+  return std::inner_product(levels_[coarse].mass.begin(), levels_[coarse].mass.end(), left.begin(), 0.0);
 }
 
 std::vector<AxisBasis::Coupling> AxisBasis::couplings(std::size_t i) const {

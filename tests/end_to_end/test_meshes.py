@@ -69,7 +69,7 @@ def test_outputs_follow_the_levels(sparsepic, changes, shape, grids):
     ("mesh={grids=[[4, -1]]}", "mesh.grids[0][1]: must be from 0 to 20"),
     ("mesh={grids=[[15, 15]]}", "mesh.grids: gives a grid of 2^30 nodes"),
     ("mesh={grids=[[4, 3]], method='full'}", "the method 'full' has one grid"),
-    ("mesh.grids=auto", "cannot choose the grids"),
+    ("mesh.grids=best", 'write "auto"'),
     ("domain.origin=[1]", "domain.origin: expected 2 values, not 1"),
     ("domain.origin=[1e12, 0]", "too few digits"),
     ("output.level=[20, 5]", "output.level: gives 2^25 points"),

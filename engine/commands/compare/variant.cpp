@@ -76,9 +76,9 @@ void Variant::append(const std::string& name, std::string_view lines) {
   for (std::size_t end = 0; (end = lines.find('\n')) != std::string_view::npos;
        lines.remove_prefix(end + 1)) {
     split_cells(lines.substr(0, end), cells);
-    if (!energy_column_)
+    if (cells.front() == history_names::step)  // the header comes again when the grids change
       energy_column_ = std::ranges::find(cells, history_names::total_energy) - cells.begin();
-    else if (*energy_column_ < cells.size())
+    else if (energy_column_ && *energy_column_ < cells.size())
       energies_[simulation.world().clock.step] = cell_number(cells[*energy_column_]);
   }
 }

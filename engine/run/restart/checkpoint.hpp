@@ -13,6 +13,7 @@
 #include "engine/io/json.hpp"
 #include "engine/io/output_folder.hpp"
 #include "engine/platform/ranks.hpp"
+#include "engine/run/grid_record.hpp"
 
 namespace sparsepic {
 
@@ -47,6 +48,7 @@ struct RunState {
   LineCounts lines;
   bool is_open = false;  // ids are then neither dense nor shared out in order
   Json timing = Json::object();
+  GridRecord grids{};  // empty in a checkpoint from before grids could change
 };
 
 // What is wrong with a file that is cut short or fails a checksum.

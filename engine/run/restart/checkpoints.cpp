@@ -41,6 +41,7 @@ CheckpointNames find_checkpoints(const std::filesystem::path& folder) {
 
 void save_checkpoint(Simulation& simulation, RunState state, OutputFolder* folder) {
   state.is_open = simulation.world().is_open;
+  state.grids = simulation.grid_record();
   const auto write_to = [&](const std::filesystem::path& path) {
     write_checkpoint(path, state, simulation.world().species, simulation.plan().added_columns,
                      simulation.lasting_arrays());
@@ -83,7 +84,7 @@ std::optional<RunState> restore_checkpoint(Simulation& simulation, const RunStat
         warnings.push_back(
             fmt::format("the run so far had {} and {} ranks, so round-off will differ from here on",
                         state.isa, state.ranks));
-      simulation.restore(std::move(species), arrays, state.step);
+      simulation.restore(std::move(species), arrays, state.step, state.grids);
       return state;
     }
     warnings.push_back(

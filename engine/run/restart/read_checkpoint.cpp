@@ -73,6 +73,23 @@ class CheckedInput {
 
 std::uint64_t column_bytes(std::uint64_t particles, int rank_count) { return 8 * particles + 4 * rank_count; }
 
+GridList read_grid_list(const Json& json) {
+  GridList list = json;
+  const auto is_grid = [](const Levels& grid) {
+    return refines(grid, {}) && std::ranges::max(grid) <= max_layer_bits && level_sum(grid) <= max_layer_bits;
+  };
+  if (list.empty() || !std::ranges::all_of(list, is_grid)) throw DamagedCheckpoint("its header is not valid");
+  return list;
+}
+
+GridRecord read_grid_record(const Json& json) {
+  GridRecord record{{}, json.at("next_look"), json.at("advice")};
+  for (const Json& use : json.at("uses"))
+    record.uses.push_back(
+        {use.at("step"), read_grid_list(use.at("levels")), read_grid_list(use.at("leaves"))});
+  return record;
+}
+
 }  // namespace
 
 CheckpointReader::CheckpointReader(std::filesystem::path path) : path_(std::move(path)) {
@@ -104,6 +121,7 @@ void CheckpointReader::parse_header(const std::string& text, std::uint32_t versi
             header.at("lines"),
             version > 1 && header.at("open"),
             header.at("timing")};
+  if (header.contains("grids")) state_.grids = read_grid_record(header["grids"]);
   const std::uint64_t size = std::filesystem::file_size(path_);
   if (state_.step < 0 || state_.ranks < 1 || state_.ranks > 1 << 24)
     throw DamagedCheckpoint("its header is not valid");

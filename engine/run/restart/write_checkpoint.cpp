@@ -14,12 +14,26 @@ static_assert(std::endian::native == std::endian::little, "checkpoints hold the 
 
 std::string word_bytes(std::uint32_t word) { return {reinterpret_cast<const char*>(&word), sizeof word}; }
 
+Json grid_record_json(const GridRecord& record) {
+  Json uses = Json::array();
+  for (const auto& [step, grids, leaves] : record.uses)
+    uses.push_back({{"step", step}, {"levels", grids}, {"leaves", leaves}});
+  return {{"uses", uses}, {"next_look", record.next_look}, {"advice", record.advice}};
+}
+
 std::string checkpoint_head(const RunState& state, const std::vector<Species>& all,
                             const std::vector<Column>& added,
                             const std::map<std::string, std::span<double>>& arrays) {
-  Json header{{"step", state.step},      {"scene", state.scene},  {"inputs", state.inputs.to_json()},
-              {"isa", state.isa},        {"ranks", state.ranks},  {"lines", state.lines},
-              {"timing", state.timing},  {"open", state.is_open}, {"arrays", Json::object()},
+  Json header{{"step", state.step},
+              {"scene", state.scene},
+              {"inputs", state.inputs.to_json()},
+              {"isa", state.isa},
+              {"ranks", state.ranks},
+              {"lines", state.lines},
+              {"timing", state.timing},
+              {"open", state.is_open},
+              {"arrays", Json::object()},
+              {"grids", grid_record_json(state.grids)},
               {"species", Json::array()}};
   for (const auto& [name, values] : arrays) header["arrays"][name] = values.size();
   for (const Species& species : all) {
