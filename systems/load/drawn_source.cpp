@@ -44,79 +44,103 @@ class Maxwellian {
   std::array<bool, 3> is_temperature_{}, warm_{};
 };
 
+// Where a species' particles go: to the sites of its layout, or else as its density's map says.
+struct Placement {
+  // Rejection is exact but random, so a quiet start leaves it almost nothing to do.
+  Placement(const Scene& scene, const SpeciesSpec& spec) : layout(start_of(scene, spec).layout) {
+    if (!layout) map.emplace(survey_density(spec.density, scene.mesh, spec.count), spec.quiet ? 1e-3 : 0.1);
+  }
+  double contrast() const { return layout ? layout->contrast() : map ? map->contrast() : 0; }
+
+  const std::optional<CellLayout>& layout;
+  std::optional<DensityMap> map;
+};
+
+struct Drawn {
+  std::uint64_t id;
+  UnitPoint at;
+  std::array<double, 3> velocity;
+  double share = 0;  // of the species' weight, in a layout
+};
+
 // Draws particles from a species' expressions. For one thread.
 class Sampler {
  public:
-  Sampler(const Scene& scene, const SpeciesSpec& spec, const DensityMap& map)
-      : map_(map),
+  Sampler(const Scene& scene, const SpeciesSpec& spec, const Placement& placement)
+      : placement_(placement),
         uniforms_(scene.seed, spec.name, spec.quiet),
         density_(spec.density, scene.mesh, false),
         maxwellian_(scene, spec) {}
 
-  // Calls take(particle, position, velocity).
   template <class Take>
   void draw(std::uint64_t first, std::uint64_t last, const Take& take) {
+    if (const std::optional<CellLayout>& layout = placement_.layout)
+      layout->visit(first, std::min(last, layout->particles()), density_,
+                    [&](std::uint64_t id, const UnitPoint& at, double share) {
+                      take(Drawn{id, at, maxwellian_.velocity(at, uniforms_.draw(id)), share});
+                    });
     std::array<Uniforms::Draw, DensityMap::batch_size> draws;
-    for (; first < last; first += draws.size()) {
+    for (; placement_.map && first < last; first += draws.size()) {
       const std::size_t count = std::min<std::uint64_t>(draws.size(), last - first);
       for (std::size_t i = 0; i < count; ++i) draws[i] = uniforms_.draw(first + i);
-      map_.place({draws.data(), count}, first, uniforms_, density_);
+      placement_.map->place({draws.data(), count}, first, uniforms_, density_);
       for (std::size_t i = 0; i < count; ++i)
-        take(first + i, draws[i].position, maxwellian_.velocity(draws[i].position, draws[i]));
+        take(Drawn{first + i, draws[i].position, maxwellian_.velocity(draws[i].position, draws[i])});
     }
   }
 
   // Draws a few particles, which also lets `check` find most faults in the expressions.
   double typical_thermal_speed(int dimension) {
-    constexpr int samples = 1024;
-    double sum = 0;
-    draw(0, samples, [&](std::uint64_t, const UnitPoint& at, const std::array<double, 3>&) {
-      for (int axis = 0; axis < dimension; ++axis) sum += std::pow(maxwellian_.thermal_speed(axis, at), 2);
+    double sum = 0, samples = 0;
+    draw(0, 1024, [&](const Drawn& drawn) {
+      for (int axis = 0; axis < dimension; ++axis)
+        sum += std::pow(maxwellian_.thermal_speed(axis, drawn.at), 2);
+      ++samples;
     });
-    return std::sqrt(sum / samples / dimension);
+    return std::sqrt(sum / std::max(samples, 1.0) / dimension);
   }
 
  private:
-  const DensityMap& map_;
+  const Placement& placement_;
   Uniforms uniforms_;
   Profile density_;
   Maxwellian maxwellian_;
 };
 
-void fill(const Scene& scene, const SpeciesSpec& spec, const DensityMap& map, Species& species) {
+void fill(const Scene& scene, const SpeciesSpec& spec, const Placement& placement, Species& species) {
+  using namespace components;
+  if (placement.layout && !placement.layout->has_equal_weights()) {
+    species.column(weight) = Buffer<double>(padded_rows(species.count));
+    species.has_weights = true;
+    species.weight_scale = 1;
+  }
   const double cells = scene.mesh.finest_cells();
-  tbb::enumerable_thread_specific<Sampler> samplers([&] { return Sampler(scene, spec, map); });
-  parallel_ranges(species.count, 100, [&](std::size_t first, std::size_t last) {
-    samplers.local().draw(species.first_id + first, species.first_id + last,
-                          [&](std::uint64_t id, const UnitPoint& at, const std::array<double, 3>& velocity) {
-                            const std::size_t row = id - species.first_id;
-                            for (int axis = 0; axis < scene.mesh.dimension; ++axis)
-                              species.column(components::position, axis)[row] =
-                                  scene.mesh.has_walls(axis)
-                                      ? std::min(at[axis] * cells, scene.mesh.highest_position())
-                                  : at[axis] < 1 ? at[axis] * cells
-                                                 : 0;
-                            for (int axis = 0; axis < 3; ++axis)
-                              species.column(components::velocity, axis)[row] = velocity[axis];
-                          });
+  tbb::enumerable_thread_specific<Sampler> samplers([&] { return Sampler(scene, spec, placement); });
+  constexpr std::size_t rows = 1 << 14;  // enough to repay a layout's search for the first of them
+  parallel_each((species.count + rows - 1) / rows, 100 * rows, [&](std::size_t batch) {
+    const std::size_t first = batch * rows, last = std::min(first + rows, species.count);
+    samplers.local().draw(species.first_id + first, species.first_id + last, [&](const Drawn& drawn) {
+      const std::size_t row = drawn.id - species.first_id;
+      for (int axis = 0; axis < scene.mesh.dimension; ++axis)
+        species.column(position, axis)[row] =
+            scene.mesh.has_walls(axis) ? std::min(drawn.at[axis] * cells, scene.mesh.highest_position())
+            : drawn.at[axis] < 1       ? drawn.at[axis] * cells
+                                       : 0;
+      for (int axis = 0; axis < 3; ++axis) species.column(velocity, axis)[row] = drawn.velocity[axis];
+      if (species.has_weights) species.column(weight)[row] = drawn.share * species.total_weight;
+    });
   });
-}
-
-// Rejection is exact but random, so a quiet start leaves it almost nothing to do.
-DensityMap map_density(const Scene& scene, const SpeciesSpec& spec) {
-  return {survey_density(spec.density, scene.mesh, spec.count), spec.quiet ? 1e-3 : 0.1};
 }
 
 }  // namespace
 
 std::vector<Point> first_drawn_places(const Scene& scene, const SpeciesSpec& spec, std::uint64_t count) {
-  const DensityMap map = map_density(scene, spec);
+  const Placement placement(scene, spec);
   std::vector<Point> places(count);
-  Sampler(scene, spec, map)
-      .draw(0, count, [&](std::uint64_t id, const UnitPoint& at, const std::array<double, 3>&) {
-        for (int axis = 0; axis < scene.mesh.dimension; ++axis)
-          places[id][axis] = scene.mesh.place(axis, at[axis]);
-      });
+  Sampler(scene, spec, placement).draw(0, count, [&](const Drawn& drawn) {
+    for (int axis = 0; axis < scene.mesh.dimension; ++axis)
+      places[drawn.id][axis] = scene.mesh.place(axis, drawn.at[axis]);
+  });
   return places;
 }
 
@@ -148,10 +172,10 @@ void fill_on_positions(const Scene& scene, const Species& leader, Species& speci
 }
 
 ParticleSource drawn_source(const Scene& scene, const SpeciesSpec& spec) {
-  const auto map = std::make_shared<DensityMap>(map_density(scene, spec));
-  return {spec.mean_density * map->contrast(),
-          Sampler(scene, spec, *map).typical_thermal_speed(scene.mesh.dimension),
-          [&scene, &spec, map](Species& species) { fill(scene, spec, *map, species); }};
+  const auto placement = std::make_shared<Placement>(scene, spec);
+  return {spec.mean_density * placement->contrast(),
+          Sampler(scene, spec, *placement).typical_thermal_speed(scene.mesh.dimension),
+          [&scene, &spec, placement](Species& species) { fill(scene, spec, *placement, species); }};
 }
 
 }  // namespace sparsepic

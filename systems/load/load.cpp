@@ -41,6 +41,11 @@ void share_peaks(const Scene& scene, std::vector<ParticleSource>& sources) {
   }
 }
 
+bool has_own_weights(const Scene& scene, const SpeciesSpec& spec) {
+  const std::optional<CellLayout>& layout = start_of(scene, spec).layout;
+  return spec.rows ? spec.rows->has_weights : layout && !layout->has_equal_weights();
+}
+
 void install_load(Setup& setup) {
   if (setup.plan().has_particles) return;
   const Scene& scene = setup.scene;
@@ -53,8 +58,8 @@ void install_load(Setup& setup) {
       faults += (faults.empty() ? "" : "\n") + std::string(error.what());
     }
     const std::optional<std::size_t> leader = start_of(scene, spec).leader;
-    const ParticleRows* rows = (leader ? scene.species[*leader] : spec).rows.get();
-    const int columns = scene.mesh.dimension + 4 + (rows != nullptr && rows->has_weights ? 1 : 0);
+    const int columns =
+        scene.mesh.dimension + 4 + (has_own_weights(scene, leader ? scene.species[*leader] : spec) ? 1 : 0);
     setup.reserve(8.0 * columns * static_cast<double>(ranks::share(spec.count).count));
   }
   if (!faults.empty()) throw InputError(faults);
@@ -75,10 +80,10 @@ void install_load(Setup& setup) {
 
 void register_load(Registry& registry) {
   registry.readers.emplace_back(read_all_species);
-  const std::vector<std::string> amounts{"particles", "particles_per_cell", "weight", "file"};
+  const std::vector<std::string> amounts{"particles", "particles_per_cell", "weight", "file", "layout"};
   std::vector<std::string> origins = amounts;
   origins.emplace_back("positions");
-  registry.alternatives.push_back({"species.*", {"file", "positions"}, origins});
+  registry.alternatives.push_back({"species.*", {"file", "layout", "positions"}, origins});
   registry.alternatives.push_back({"species.*", amounts, amounts});
   const std::vector<std::string> spreads{"temperature", "thermal_speed"};
   registry.alternatives.push_back({"species.*", spreads, spreads});

@@ -83,6 +83,10 @@ void read_number_density(const Value& value, const Options& table, const Variabl
       other->reject(
           "cannot be given with number_density, which sets both the shape and the mean; remove one");
   const Expression density = value.expression(space, Range::non_negative);
+  if (table.find("layout") && !density.is_constant()) {  // its sites give the mean
+    spec.density = density;
+    return;
+  }
   try {
     spec.mean_density = domain_mean(density, mesh);
   } catch (const InputError& error) {
@@ -182,6 +186,12 @@ void read_weight(const Value& weight, const MeshShape& mesh, SpeciesSpec& spec) 
         "is over twice the {:.3g} physical particles in the domain, so the species starts empty", number));
 }
 
+void read_layout(const Options& table, const Scene& scene, SpeciesSpec& spec, SpeciesStart& start) {
+  const CellLayout& layout = start.layout.emplace(table.table("layout"), scene, spec);
+  spec.count = layout.particles();
+  if (table.find("number_density") && !spec.density.is_constant()) spec.mean_density = layout.mean();
+}
+
 SpeciesSpec read_species(const std::string& name, const Options& table, const Scene& scene,
                          const SpeciesSpec* leader, SpeciesStart& start) {
   SpeciesSpec spec;
@@ -195,11 +205,15 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Sc
   const std::optional<Value> weight = table.find("weight");
   const std::optional<Value> file = table.find("file");
   const std::optional<Value> positions = table.find("positions");
-  const int amounts = (per_cell ? 1 : 0) + (count ? 1 : 0) + (weight ? 1 : 0) + (file ? 1 : 0);
+  const std::optional<Value> layout = table.find("layout");
+  const int amounts =
+      (per_cell ? 1 : 0) + (count ? 1 : 0) + (weight ? 1 : 0) + (file ? 1 : 0) + (layout ? 1 : 0);
   if (amounts > 1 || (amounts == 0 && !positions))
-    table.reject("needs exactly one of 'particles_per_cell', 'particles', 'weight' and 'file'");
-  if (file && positions)
-    positions->reject("cannot be given with file, which holds the positions; remove one");
+    table.reject(
+        "needs exactly one of 'particles_per_cell', 'particles', 'weight' and 'file', or a 'layout'");
+  if ((file || layout) && positions)
+    positions->reject(fmt::format("cannot be given with {}, which holds the positions; remove one",
+                                  file ? "file" : "layout"));
   if (count) spec.count = count->integer(0, max_particles);
   if (per_cell)
     spec.count = rounded_count(
@@ -216,6 +230,7 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Sc
       spec.thermal_speed[axis] = Expression(thermal_speed_of(scene, temperature.value(), spec.mass));
       spec.thermal_speed[axis].source = temperature.source;
     }
+  if (layout) read_layout(table, scene, spec, start);
   read_mean_density(table, scene, spec);
   if (weight && positions && !table.find("mean_density") && !table.find("number_density"))
     spec.weight = weight->real(Range::positive);

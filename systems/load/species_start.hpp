@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/api/scene.hpp"
+#include "systems/load/cell_layout.hpp"
 
 namespace sparsepic {
 
@@ -12,6 +13,7 @@ namespace sparsepic {
 struct SpeciesStart {
   VectorExpression temperature;       // where a component varies, it stands for the thermal speed
   std::optional<std::size_t> leader;  // the species whose positions it takes, which has its own
+  std::optional<CellLayout> layout;
 };
 
 // A part of every scene, in the order of its species.

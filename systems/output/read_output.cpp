@@ -6,6 +6,7 @@
 #include "engine/mesh/read_levels.hpp"
 #include "systems/device/means.hpp"
 #include "systems/output/output.hpp"
+#include "systems/output/snapshots/centring.hpp"
 
 namespace sparsepic {
 namespace {
@@ -56,6 +57,9 @@ void read_output(const Options& root, Scene& scene) {
   output.fields_every = table.get("fields_every", "0").integer(0);
   output.particles_every = table.get("particles_every", "0").integer(0);
   output.particles_stride = table.get("particles_stride", "1").integer(1, std::int64_t{1} << 48);
+  if (const std::optional<Value> momenta = table.find("momenta");
+      momenta && momenta->choice({"staggered", "centred", "centered"}) != "staggered")
+    scene.add_part<CentredMomenta>();
   output.pictures_every = table.get("pictures_every", "0").integer(0);
   if (const std::optional<Value> species = table.find("species")) output.species = species->flag();
   output.checkpoint_every = table.get("checkpoint_every", "0").integer(0);

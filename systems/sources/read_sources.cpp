@@ -26,24 +26,48 @@ void read_members(const Options& table, const Scene& scene, SourceSpec& source) 
   }
 }
 
+void read_wall(const Value& wall, const MeshShape& mesh, SourceSpec& source) {
+  const std::string name = wall.choice({wall_names.begin(), wall_names.end()});
+  source.wall = static_cast<int>(std::ranges::find(wall_names, name) - wall_names.begin());
+  if (!mesh.has_walls(source.wall / 2)) wall.reject(fmt::format("the scene has no [walls.{}]", name));
+}
+
+void read_plane(const Options& plane, const MeshShape& mesh, SourceSpec& source) {
+  std::vector<std::string> directions{"+x", "-x", "+y", "-y", "+z", "-z"};
+  directions.resize(2 * static_cast<std::size_t>(mesh.dimension));
+  const std::string direction = plane.required("towards").choice(directions);
+  source.wall = static_cast<int>(std::ranges::find(directions, direction) - directions.begin());
+  const int axis = source.wall / 2;
+  const Value at = plane.required("at");
+  const double fraction = (at.real() - mesh.origin[axis]) / mesh.length[axis];
+  if (fraction < -1e-12 || fraction > 1 + 1e-12)
+    at.reject(
+        fmt::format("is outside the domain, which spans {} to {}", mesh.place(axis, 0), mesh.place(axis, 1)));
+  source.plane = std::clamp(fraction, 0.0, 1.0);
+}
+
 void read_strength(const Options& table, const Scene& scene, SourceSpec& source) {
   Variables allowed = scene.variables(true);
-  const std::optional<Value> rate = table.find("rate"), wall = table.find("wall"), flux = table.find("flux");
-  if (rate && !wall && !flux) {
+  const std::optional<Value> rate = table.find("rate"), wall = table.find("wall"),
+                             plane = table.find("plane"), flux = table.find("flux");
+  if (rate && !wall && !plane && !flux) {
     source.strength = rate->expression(allowed, Range::non_negative);
-  } else if (!rate && wall && flux) {
-    const std::string name = wall->choice({wall_names.begin(), wall_names.end()});
-    source.wall = static_cast<int>(std::ranges::find(wall_names, name) - wall_names.begin());
-    if (!scene.mesh.has_walls(source.wall / 2))
-      wall->reject(fmt::format("the scene has no [walls.{}]", name));
+    table.ignore("velocities", "the source is in the volume");
+  } else if (!rate && wall.has_value() != plane.has_value() && flux) {
+    if (wall) read_wall(*wall, scene.mesh, source);
+    if (plane) read_plane(Options(*plane), scene.mesh, source);
     allowed[source.wall / 2] = false;
     source.strength = flux->expression(allowed, Range::non_negative);
+    if (const std::optional<Value> velocities = table.find("velocities"))
+      source.is_gaussian = velocities->choice({"flux", "gaussian"}) == "gaussian";
   } else {
-    table.reject("needs either 'rate', for the volume, or both 'wall' and 'flux'");
+    table.reject(
+        "needs either 'rate', for the volume, or both 'wall' and 'flux', or both 'plane' and 'flux'");
   }
 }
 
-void read_velocities(const Options& table, const Scene& scene, int wall, SourceSpec::Member& member) {
+void read_velocities(const Options& table, const Scene& scene, const SourceSpec& source,
+                     SourceSpec::Member& member) {
   const SpeciesSpec& species = scene.species[member.species];
   const auto read_three = [&](const Value& list, Range range, VectorExpression& vector) {
     int axis = 0;
@@ -59,11 +83,14 @@ void read_velocities(const Options& table, const Scene& scene, int wall, SourceS
   const std::optional<Value> drift = value_for_species(table, "drift", species);
   if (!drift) return;
   read_three(*drift, Range::any, member.drift);
-  if (wall >= 0 && member.temperature[wall / 2].is_zero() && member.drift[wall / 2].is_constant() &&
-      inwards(wall) * member.drift[wall / 2].value() < 0)
+  const int wall = source.wall;
+  if (wall >= 0 && !(source.plane && source.is_gaussian) && member.temperature[wall / 2].is_zero() &&
+      member.drift[wall / 2].is_constant() && inwards(wall) * member.drift[wall / 2].value() < 0)
     drift->reject(
-        fmt::format("points out through the wall {}, so no cold particle can come in; reverse its sign",
-                    wall_names[wall]));
+        source.plane
+            ? "points against the plane's direction, so no cold particle can cross; reverse its sign"
+            : fmt::format("points out through the wall {}, so no cold particle can come in; reverse its sign",
+                          wall_names[wall]));
 }
 
 }  // namespace
@@ -82,7 +109,7 @@ void read_sources(const Options& root, Scene& scene) {
     read_members(table.table(name), scene, source);
     read_strength(table.table(name), scene, source);
     for (SourceSpec::Member& member : source.members)
-      read_velocities(table.table(name), scene, source.wall, member);
+      read_velocities(table.table(name), scene, source, member);
   }
   if (sources.all.empty()) return;
   scene.features |= with_births;

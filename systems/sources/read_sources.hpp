@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,7 +16,9 @@ struct SourceSpec {
 
   std::string name;
   std::vector<Member> members;  // born together, with equal weights
-  int wall = -1;                // none for a source in the volume
+  int wall = -1;                // or that which a plane faces like; none for a source in the volume
+  std::optional<double> plane;  // its place across the domain, as a fraction
+  bool is_gaussian = false;     // velocities follow the Maxwellian itself, and not its flux
   Expression strength;          // physical particles per time, and per volume or per area of the wall
 };
 

@@ -61,13 +61,16 @@ class Source {
       std::array<double, 3> position{};
       Point point{0, 0, 0, clock.time() + clock.dt / 2};
       for (int axis = 0; axis < mesh.dimension; ++axis) {
-        position[axis] = spec_.wall >= 0 && axis == spec_.wall / 2 ? wall_position(mesh, spec_.wall)
-                                                                   : at[axis] * mesh.finest_cells();
+        position[axis] =
+            spec_.wall >= 0 && axis == spec_.wall / 2 ? surface(mesh) : at[axis] * mesh.finest_cells();
         point[axis] = mesh.coordinate(axis, position[axis]);
       }
       const double flight = spec_.wall >= 0 ? random.uniform() * clock.dt : 0;
       for (std::size_t k = 0; k < velocities_.size(); ++k) {
-        Newborn particle{spec_.members[k].species, position, velocities_[k].draw(point, spec_.wall, random)};
+        Newborn particle{spec_.members[k].species, position,
+                         velocities_[k].draw(point, spec_.is_gaussian ? -1 : spec_.wall, random)};
+        if (spec_.is_gaussian && !spec_.plane && inwards(spec_.wall) * particle.velocity[spec_.wall / 2] < 0)
+          continue;
         fly_inside(mesh, particle, flight);
         context.create(particle);
       }
@@ -78,6 +81,11 @@ class Source {
   Birthplaces places;
 
  private:
+  double surface(const MeshShape& mesh) const {
+    return spec_.plane ? std::min(*spec_.plane * mesh.finest_cells(), mesh.highest_position())
+                       : wall_position(mesh, spec_.wall);
+  }
+
   const SourceSpec& spec_;
   RandomStream stream_;
   std::vector<Maxwellian> velocities_;
@@ -106,7 +114,8 @@ void install_sources(Setup& setup) {
 
 void register_sources(Registry& registry) {
   registry.readers.emplace_back(read_sources);
-  registry.alternatives.push_back({"sources.*", {"rate"}, {"wall", "flux"}});
+  registry.alternatives.push_back({"sources.*", {"rate"}, {"wall", "plane", "flux"}});
+  registry.alternatives.push_back({"sources.*", {"wall", "plane"}, {"wall", "plane"}});
   registry.alternatives.push_back({"sources.*", {"flux"}, {"rate"}});
   registry.add({"sources", "scene", "creates the particles of [sources], in the volume and through walls",
                 install_sources});

@@ -1,5 +1,6 @@
 """Particles that are born."""
 import json
+import math
 import resource
 
 import numpy as np
@@ -81,3 +82,34 @@ def test_a_population_that_outgrows_the_memory_stops_with_a_checkpoint(sparsepic
     resumed = sparsepic(*arguments, "--set", f"time.steps={steps + 1}", "--set", "output.history_every=1")
     assert f"Resuming at step {steps}." in resumed.stderr
     assert abs(read_history(sparsepic.folder / "out")["particles"][-1] - 60000 * (steps + 1)) <= 1
+
+
+@pytest.mark.parametrize("changes", [[], walls()], ids=["periodic", "walls"])
+def test_a_plane_sends_a_beam_one_way(sparsepic, changes):
+    source = "sources.s={species='e', plane={at=1.5, towards='-y'}, flux='2*x', drift=[0, -2, 0]}"
+    end = particles(sparsepic.run(sparsepic.small, *EMPTY, source, *changes), 4)
+    assert abs(len(end["id"]) - 9 * 0.4 / 1e-3) <= 1
+    assert_follows(end["position/x"], lambda x: (x / 3)**2)
+    assert_follows(end["position/y"], lambda y: (y - 0.7) / 0.8)
+
+
+@pytest.mark.parametrize("surface, lowest", [("wall='x_low'", -1), ("plane={at=1.5, towards='+x'}", -np.inf)])
+def test_gaussian_velocities_lose_only_those_that_point_out_through_a_wall(sparsepic, surface, lowest):
+    def normal(v):
+        return (1 + np.vectorize(math.erf)(v / np.sqrt(2))) / 2
+
+    source = f"sources.s={{species='e', {surface}, flux=10, velocities='gaussian', temperature=0.25, drift=[0.5,0,0]}}"
+    end = particles(sparsepic.run(sparsepic.small, *EMPTY, source, *walls(axes="x")), 4)
+    kept = 1 - normal(lowest)
+    assert abs(len(end["id"]) / 8000 - kept) < 0.015
+    assert_follows(end["momentum/x"], lambda v: (normal((v - 0.5) / 0.5) - normal(lowest)) / kept)
+
+
+@pytest.mark.parametrize("keys, message", [
+    ("plane={at=4, towards='+x'}", "outside the domain"), ("plane={at=1, towards='+z'}", "plane.towards"),
+    ("plane={at=1, towards='+x'}, drift=[-1, 0, 0]", "against the plane's direction"),
+    ("plane={at=1, towards='+x'}, wall='x_low'", "both 'plane' and 'flux'"),
+])
+def test_a_bad_plane_is_named(sparsepic, keys, message):
+    changes = settings([*EMPTY, f"sources.s={{species='e', flux=1, {keys}}}"])
+    assert message in sparsepic("check", "small.toml", *changes, status=2).stderr

@@ -3,6 +3,7 @@
 #include "engine/api/parallel.hpp"
 #include "engine/io/group_name.hpp"
 #include "engine/platform/ranks.hpp"
+#include "systems/output/snapshots/centring.hpp"
 #include "systems/output/snapshots/records.hpp"
 #include "systems/output/snapshots/thinning.hpp"
 
@@ -41,6 +42,16 @@ class SpeciesWriter {
     const Hdf5 record = column.axes == 1 ? add(group_, name, 0) : group_.add_group(name);
     for (int axis = 0; column.axes > 1 && axis < axes; ++axis) add(record, axis_letter(axis), axis);
     describe(record, unit, weighting_power, time_offset);
+  }
+
+  void add_centred_momenta(const Scene& scene, const SiUnit& unit) const {
+    const Hdf5 record = group_.add_group("momentum");
+    int axis = 0;
+    for (std::vector<double>& values : centred_velocities(scene, context_, species_, rows_)) {
+      for (double& value : values) value *= species_.mass;
+      add_values(record, axis_letter(axis++), values, unit);
+    }
+    describe(record, unit, 1);
   }
 
   void add_constants(const SiUnits& si) const {
@@ -137,12 +148,15 @@ class SpeciesWriter {
 
 }  // namespace
 
-void write_species(const Hdf5& particles, const Context& context, const SiUnits& si,
-                   const SpeciesInfo& species, const std::vector<Column>& added, std::uint64_t stride) {
-  const SpeciesWriter writer(particles, context, species, stride);
+void write_species(const Hdf5& particles, const Scene& scene, const Context& context, const SiUnits& si,
+                   const SpeciesInfo& species, const std::vector<Column>& added) {
+  const SpeciesWriter writer(particles, context, species, scene.output.particles_stride);
   writer.add_positions(si.length);
-  writer.add_record("momentum", components::velocity, 3, si.momentum, species.mass,
-                    -context.clock().dt * static_cast<double>(species.every) / 2, 1);
+  if (scene.part<CentredMomenta>() != nullptr)
+    writer.add_centred_momenta(scene, si.momentum);
+  else
+    writer.add_record("momentum", components::velocity, 3, si.momentum, species.mass,
+                      -context.clock().dt * static_cast<double>(species.every) / 2, 1);
   for (const Column& column : added)
     writer.add_record(std::string(column.name), column, column.axes, si.number, 1);
   writer.add_weights(si.weight);

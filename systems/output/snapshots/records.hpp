@@ -17,10 +17,10 @@ void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si,
 
 void write_mean_meshes(const Hdf5& meshes, const Means& means, const SiUnits& si);
 
-// Every rank takes part. One particle in `stride` is written: rank after rank, and each rank's in the order
-// of their ids.
-void write_species(const Hdf5& particles, const Context& context, const SiUnits& si,
-                   const SpeciesInfo& species, const std::vector<Column>& added, std::uint64_t stride);
+// Every rank takes part. One particle in `particles_stride` is written: rank after rank, and each rank's in
+// the order of their ids.
+void write_species(const Hdf5& particles, const Scene& scene, const Context& context, const SiUnits& si,
+                   const SpeciesInfo& species, const std::vector<Column>& added);
 
 inline std::string axis_letter(int axis) { return {"xyz"[axis]}; }
 

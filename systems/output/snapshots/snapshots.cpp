@@ -9,6 +9,7 @@
 #include "engine/platform/ranks.hpp"
 #include "systems/numerics/nodal_field.hpp"
 #include "systems/output/output.hpp"
+#include "systems/output/snapshots/centring.hpp"
 #include "systems/output/snapshots/records.hpp"
 
 namespace sparsepic {
@@ -123,7 +124,7 @@ class Snapshots {
     root.set("particlesPath", "particles/");
     const Hdf5 group = iteration.add_group("particles");
     for (const SpeciesInfo& species : context.species())
-      write_species(group, context, si_, species, added_, scene_.output.particles_stride);
+      write_species(group, scene_, context, si_, species, added_);
   }
 
   const Scene& scene_;
@@ -151,7 +152,10 @@ void install_snapshots(Setup& setup) {
     for (const Column& column : added) access.reads_previous(column);
     std::uint64_t most = 0;
     for (const SpeciesSpec& spec : scene.species) most = std::max(most, ranks::share(spec.count).count);
-    setup.reserve(16 * static_cast<double>(most) / static_cast<double>(scene.output.particles_stride));
+    const bool centres = scene.part<CentredMomenta>() != nullptr;
+    if (centres) access.reads_previous(field_source(scene.mesh));
+    setup.reserve((centres ? 32 : 16) * static_cast<double>(most) /
+                  static_cast<double>(scene.output.particles_stride));
   }
   setup.add_output("openpmd/*.h5");
   for (const View& view : views_of(scene)) setup.add_output(std::string(view.folder) + "*.h5");
