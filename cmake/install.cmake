@@ -26,6 +26,11 @@ write_basic_package_version_file(sparsepicConfigVersion.cmake COMPATIBILITY AnyN
 install(FILES cmake/sparsepicConfig.cmake ${PROJECT_BINARY_DIR}/sparsepicConfigVersion.cmake
   DESTINATION ${package_folder})
 
+# Debian's Python looks here under /usr. Under another prefix, use pip or PYTHONPATH.
+install(DIRECTORY python/sparsepic DESTINATION lib/python3/dist-packages PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY python/examples DESTINATION ${CMAKE_INSTALL_DOCDIR}/python FILES_MATCHING PATTERN "*.py"
+  PATTERN __pycache__ EXCLUDE PATTERN diags EXCLUDE)
+
 install(FILES docs/sparsepic.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
 if(SPARSEPIC_FONT_LICENCE)
@@ -47,5 +52,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "python3 (>= 3.11), python3-numpy")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-h5py, python3-periodictable")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, openmpi-bin")
 include(CPack)

@@ -6,6 +6,7 @@ import pytest
 
 sys.path.insert(0, str(Path(__file__).parent / "end_to_end"))
 from driver import BINARY, Driver, shell  # noqa: E402
+from python_package import import_picmi  # noqa: E402
 
 
 @pytest.fixture
@@ -23,3 +24,10 @@ def prefix(tmp_path_factory):
 @pytest.fixture
 def installed(prefix, tmp_path):
     return Driver(tmp_path, prefix / "bin" / "sparsepic")
+
+
+@pytest.fixture
+def picmi(tmp_path, monkeypatch):
+    """sparsepic.picmi, in an empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return import_picmi()

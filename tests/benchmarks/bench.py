@@ -5,6 +5,7 @@ from pathlib import Path
 import accuracy
 import device
 import paper
+import picmi_codes
 import speed
 import turner
 from runner import RESULTS
@@ -13,15 +14,17 @@ from runner import RESULTS
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
-        "study", nargs="?", default="quick", choices=["quick", "speed", "device", "paper", "accuracy", "turner"],
+        "study", nargs="?", default="quick",
+        choices=["quick", "speed", "device", "paper", "accuracy", "turner", "picmi"],
         help="quick (default): the paper's set-up beside its baselines; speed: all the cases; "
              "device: the decaying square against a periodic domain; "
              "paper: the paper's two tables, phase by phase; accuracy: errors against time and memory; "
-             "turner: a helium discharge against its published result and WarpX, which fails on a miss",
+             "turner: a helium discharge against its published result and WarpX, which fails on a miss; "
+             "picmi: five PICMI scripts here and in WarpX, which fails if they differ",
     )
     parser.add_argument("--rounds", type=int, default=3, help="how often cases and baselines alternate")
     parser.add_argument("--only", default="", metavar="TEXT",
-                        help="the speed, device or turner cases whose name holds this")
+                        help="the speed, device, turner or picmi cases whose name holds this")
     parser.add_argument("--data", type=Path, metavar="DIR", help="for turner: the folder with the paper's tables")
     parser.add_argument("--yardstick", type=Path, metavar="PROGRAM",
                         help="one more baseline: PROGRAM PARTICLES LEVEL must end its output with the "
@@ -37,6 +40,8 @@ def main() -> None:
         device.main(arguments.only, arguments.rounds)
     elif arguments.study == "turner":
         turner.main(arguments.data, arguments.only)
+    elif arguments.study == "picmi":
+        picmi_codes.main(arguments.only)
     elif arguments.study == "paper":
         paper.main(arguments.rounds)
     else:

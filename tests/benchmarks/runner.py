@@ -11,6 +11,7 @@ from statistics import median
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SPARSEPIC_BUILD", ROOT / "build"))
+CONDA = Path(os.environ.get("SPARSEPIC_CONDA_ENV") or ROOT / "build-conda").absolute()
 RESULTS = ROOT / "out" / "bench"
 
 

@@ -1,15 +1,14 @@
 """The first periods of Turner's case, in sparsepic and in WarpX."""
-import os
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import turner_plot
 from device_results import read_table
-from runner import RESULTS, ROOT, Job, output_of, print_head, print_row, run_into
+from runner import CONDA, RESULTS, Job, output_of, print_head, print_row, run_into
 from turner_score import read_numbers
 
-WARPX = Path(os.environ.get("SPARSEPIC_CONDA_ENV") or ROOT / "build-conda").absolute() / "bin" / "warpx.1d"
+WARPX = CONDA / "bin" / "warpx.1d"
 PERIODS, STEPS_A_PERIOD, STEPS_A_ROW = 5, 400, 10
 # By our column: WarpX's file and column, and how far the means over a period may differ. The codes draw
 # different random numbers, and the energies rest on fewer particles than the counts do.

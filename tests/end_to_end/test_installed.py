@@ -108,6 +108,18 @@ def test_the_debian_package_runs_and_names_its_libraries(tmp_path):
     packaged("new", "beam")
     assert len(packaged.history("beam.toml", "time.steps=3")) == 4
 
+    # Debian's own Python, which lacks picmistandard, and with no program on the PATH.
+    def python(code):
+        return shell("/usr/bin/python3", "-c", code, cwd=tmp_path,
+                     env={"PYTHONPATH": str(tmp_path / "usr/lib/python3/dist-packages"), "PATH": "/nonexistent"})
+
+    assert "python3-numpy" in depends and (tmp_path / "usr/share/doc/sparsepic/python/examples/diode.py").exists()
+    printed = python("import sparsepic; results = sparsepic.run('beam.toml', changes={'time.steps': 3});"
+                     "print(len(results.history['time']), sparsepic.find_program())")
+    assert printed == f"4 {packaged.binary}\n"
+    with pytest.raises(AssertionError, match="sparsepic.picmi needs picmistandard.*pip install picmistandard"):
+        python("import sys; sys.modules['picmistandard'] = None; from sparsepic import picmi")
+
 
 def test_the_examples_are_short():
     sources = list(ROOT.glob("examples/*/*.cpp"))

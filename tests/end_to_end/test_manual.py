@@ -113,7 +113,9 @@ def test_the_code_blocks_work(page, prefix, tmp_path):
     if check := {"tutorial.md": check_tutorial, "plugins.md": check_plugins}.get(page.name):
         check(tmp_path)
     if python:
-        run_python("yt", python, tmp_path)
+        package = f"import os, sys; sys.path.insert(0, {str(ROOT / 'python')!r})\n"
+        program = f"os.environ['SPARSEPIC_BINARY'] = {str(prefix / 'bin/sparsepic')!r}\n"
+        run_python("yt", package + program + python, tmp_path)
 
 
 def test_the_man_pages_examples_work(prefix, tmp_path):
@@ -133,7 +135,7 @@ def test_links_lead_somewhere(page):
 
 @pages()
 def test_named_files_exist(page):
-    folders = "|".join([*SOURCE_FOLDERS, "scenes", "tests", "docs", "cmake", r"\.ci"])
+    folders = "|".join([*SOURCE_FOLDERS, "scenes", "tests", "docs", "cmake", "python", r"\.ci"])
     for name in re.findall(rf"`((?:{folders})/[\w./-]*)`", prose(page)):
         assert (ROOT / name).exists(), name
 

@@ -1,0 +1,111 @@
+"""Reads a run's folder."""
+import json
+import os
+import re
+import string
+import tomllib
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from .errors import InputError, needed_module
+from .tables import Table
+from .units import Units
+
+DIAGNOSTICS_FILE = "diagnostics.json"  # in the folder of a PICMI run
+
+
+def stored_name(species: str) -> str:
+    """A species' name in a snapshot, or in the name of a file."""
+    plain = (string.punctuation + " ").replace("/", "").replace("%", "")
+    return re.sub(r"^\.", "%2E", quote(species, safe=plain))
+
+
+class Results:
+    """What a run has written. Each file is read when it is first needed."""
+
+    def __init__(self, folder: str | os.PathLike[str]) -> None:
+        self.folder = Path(folder).absolute()
+        if not (self.folder / "scene.toml").is_file():
+            raise FileNotFoundError(f"{folder} is not the folder of a sparsepic run, since it has no scene.toml")
+
+    def __repr__(self) -> str:
+        return f"<sparsepic results in {self.folder}>"
+
+    @cached_property
+    def scene(self) -> dict[str, Any]:
+        """The scene, with all its defaults."""
+        return tomllib.loads((self.folder / "scene.toml").read_text(encoding="utf-8"))
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """How the run went, once it has ended."""
+        return dict(json.loads((self.folder / "summary.json").read_text(encoding="utf-8")))
+
+    @cached_property
+    def history(self) -> Table:
+        """Energies and other totals against time."""
+        if not (self.folder / "history.csv").exists():
+            raise FileNotFoundError(f"{self.folder} has no history; output.history_every asks for one")
+        return Table(self.folder / "history.csv", Units(self.scene).history,
+                     is_growing=not (self.folder / "summary.json").exists())
+
+    @property
+    def profile_steps(self) -> list[int]:
+        """The steps that have profiles and spectra."""
+        names = (re.fullmatch(r"x_(\d+)\.csv", path.name) for path in self.folder.glob("profiles/*"))
+        return sorted(int(name[1]) for name in names if name)
+
+    def profiles(self, axis: str = "x", step: int | None = None) -> Table:
+        """The means along one of the scene's axes, by default at the last step that has them."""
+        axes = list("xyz"[:len(self.scene["domain"]["length"])])
+        if axis not in axes:
+            raise InputError(f"the scene has no axis {axis!r}; it has {', '.join(axes)}")
+        return Table(self._means_file("profiles", axis, step), Units(self.scene).profile)
+
+    def spectrum(self, species: str, step: int | None = None) -> Table:
+        """A species' distribution in energy, by default at the last step that has one."""
+        if species not in self.scene["species"]:
+            raise InputError(f"the scene has no species {species!r}; it has {', '.join(self.scene['species'])}")
+        return Table(self._means_file("spectra", stored_name(species), step), Units(self.scene).spectrum)
+
+    def _means_file(self, folder: str, name: str, step: int | None) -> Path:
+        steps = self.profile_steps
+        if not steps:
+            raise FileNotFoundError(f"{self.folder} has no {folder}; output.profiles_every asks for them")
+        if step is not None and step not in steps:
+            raise InputError(f"step {step} has no {folder}; the nearest that has is "
+                             f"{min(steps, key=lambda other: abs(other - (step or 0)))}")
+        return self.folder / folder / f"{name}_{steps[-1] if step is None else step:06}.csv"
+
+    def snapshots(self, kind: str | None = None) -> Any:
+        """An OpenPMDTimeSeries of the "fields", "particles" or "profiles", or of the PICMI diagnostic of this name.
+
+        The default is the first of these that the run has. If they share their interval, each holds the others too.
+        """
+        series = self._series()
+        if not series:
+            raise FileNotFoundError(f"{self.folder} has no snapshots; output.fields_every and output.particles_every "
+                                    "ask for them")
+        if kind is not None and kind not in series:
+            raise InputError(f"the run has no snapshots named {kind!r}; it has {', '.join(series)}")
+        viewer = needed_module("openpmd_viewer", "openPMD-viewer", "Opening snapshots")
+        return viewer.OpenPMDTimeSeries(str(series[kind or next(iter(series))]))
+
+    def _series(self) -> dict[str, Path]:
+        series = {}
+        for kind in ("fields", "particles", "profiles"):
+            view = self.folder / f"openpmd-{kind}"
+            if self.scene.get("output", {}).get(f"{kind}_every"):
+                series[kind] = view if view.exists() else self.folder / "openpmd"
+        if (self.folder / DIAGNOSTICS_FILE).exists():
+            listed = json.loads((self.folder / DIAGNOSTICS_FILE).read_text(encoding="utf-8"))["series"]
+            series |= {name: self.folder / path for name, path in listed.items()}
+        return {name: path for name, path in series.items() if any(path.glob("*.h5"))}
+
+
+def open(folder: str | os.PathLike[str]) -> Results:
+    """Opens the folder of a run, or the folder `diags` of a PICMI script."""
+    inner = Path(folder, "sparsepic")
+    return Results(inner if (inner / "scene.toml").exists() and not Path(folder, "scene.toml").exists() else folder)
