@@ -2,10 +2,14 @@
 import os
 import select
 import shutil
+import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from signal import SIGTERM
 
 from .errors import InputError, ProgramNotFoundError, RunError
 
@@ -46,6 +50,19 @@ def _lines(pipe: int, meanwhile: Callable[[], None]) -> Iterator[str]:
             return
 
 
+@contextmanager
+def _exiting_on_sigterm() -> Iterator[None]:
+    """Python would otherwise die at once, and leave the program running."""
+    is_free = threading.current_thread() is threading.main_thread() and signal.getsignal(SIGTERM) == signal.SIG_DFL
+    if is_free:
+        signal.signal(SIGTERM, lambda *_: sys.exit(128 + SIGTERM))
+    try:
+        yield
+    finally:
+        if is_free:
+            signal.signal(SIGTERM, signal.SIG_DFL)
+
+
 class Program:
     """Passes the program's messages on through sys.stderr, where a notebook shows them, and each warning once."""
 
@@ -58,8 +75,8 @@ class Program:
     def call(self, arguments: Sequence[str], meanwhile: Callable[[], None] = lambda: None) -> None:
         """Calls `meanwhile` every few seconds, while the program is silent."""
         fault: list[str] = []
-        with subprocess.Popen([*self._command, *arguments], stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
-                              stderr=subprocess.STDOUT) as process:
+        with _exiting_on_sigterm(), subprocess.Popen([*self._command, *arguments], stdin=subprocess.DEVNULL,
+                                                     stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as process:
             assert process.stdout is not None
             try:
                 for line in _lines(process.stdout.fileno(), meanwhile):

@@ -3,11 +3,13 @@ import os
 import pickle
 import random
 import shutil
+import subprocess
+import sys
 import tomllib
 
 import numpy as np
 import pytest
-from driver import BINARY, ROOT, SCENES, SMALL_SCENE, read_history, shell
+from driver import BINARY, ROOT, SCENES, SMALL_SCENE, read_history, shell, wait_until
 from field_tools import ENVIRONMENT, need, run_python
 from picmi_scripts import steps_in
 from python_package import package
@@ -50,6 +52,14 @@ def test_the_programs_errors_are_raised_with_their_text(sparsepic):
         package.run({"time": {"dt": print}})
     with pytest.raises(package.RunError, match="Stopped at step"):
         package.run(sparsepic.small, changes={"time.steps": 10**9}, max_time="0.2s")
+
+
+def test_a_terminated_script_stops_its_run_with_a_checkpoint(sparsepic):
+    code = "import sparsepic; sparsepic.run('small.toml', changes={'time.steps': 10**6}, threads=1)"
+    with subprocess.Popen([sys.executable, "-c", code], env=os.environ | {"PYTHONPATH": ROOT / "python"}) as script:
+        wait_until((sparsepic.folder / "out/small/history.csv").exists)
+        script.terminate()
+    assert script.returncode == 143 and package.open("out/small").summary["status"] == "interrupted"
 
 
 def test_any_dict_comes_back_from_its_text():
