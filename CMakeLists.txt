@@ -31,6 +31,8 @@ pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
 pkg_check_modules(fftw REQUIRED IMPORTED_TARGET fftw3)
 find_library(FFTW_THREADS fftw3_threads HINTS ${fftw_LIBRARY_DIRS} REQUIRED)
 find_path(RANDOM123_INCLUDE Random123/philox.h REQUIRED)
+find_path(PCG_INCLUDE pcg_random.hpp REQUIRED)
+find_package(Boost REQUIRED)
 
 add_library(sparsepic_settings INTERFACE)
 target_include_directories(sparsepic_settings INTERFACE ${PROJECT_SOURCE_DIR})
@@ -85,10 +87,10 @@ file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS systems/kernel.cpp)
 list(REMOVE_ITEM system_sources ${kernel_sources})
 add_library(sparsepic_systems STATIC ${system_sources})
 compile_in_groups(sparsepic_systems)
-target_include_directories(sparsepic_systems SYSTEM PRIVATE ${RANDOM123_INCLUDE})
+target_include_directories(sparsepic_systems SYSTEM PRIVATE ${RANDOM123_INCLUDE} ${PCG_INCLUDE})
 target_link_libraries(sparsepic_systems
   PUBLIC sparsepic_engine
-  PRIVATE sparsepic_font Eigen3::Eigen PNG::PNG PkgConfig::cgif ${FFTW_THREADS} PkgConfig::fftw)
+  PRIVATE sparsepic_font Boost::headers Eigen3::Eigen PNG::PNG PkgConfig::cgif ${FFTW_THREADS} PkgConfig::fftw)
 
 # Nearly every group needs these. The linter's build does without, so a missing include is still found.
 foreach(target sparsepic_engine sparsepic_systems)

@@ -64,6 +64,20 @@ struct GridChooser {
   std::function<GridChoice(const Context&)> choose;
 };
 
+class Setup;
+
+// A quicker way to the same result, for one combination of built-in systems. Once all systems are installed,
+// it takes the place of their tasks, unless some other task depends on what would then be missing.
+struct Shortcut {
+  struct Part {
+    std::string phase, system;
+    std::function<void(Setup&)> install;
+    bool only_on_particles = false;  // the system's other tasks stay
+  };
+  std::vector<Part> parts;
+  std::function<bool(const Task&)> is_ruled_out_by;
+};
+
 // What the chosen systems have asked for.
 struct Plan {
   std::vector<Task> tasks;
@@ -80,6 +94,7 @@ struct Plan {
       table_checksums;  // of what other files say, by the scene's table that names them
   std::vector<std::string> notes;
   std::vector<Probe> probes;
+  std::vector<Shortcut> shortcuts;
   double reserved_bytes = 0;
 
   std::optional<GridChooser> grid_chooser;

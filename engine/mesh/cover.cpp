@@ -104,11 +104,17 @@ Cover smallest_cover(const MeshShape& shape, int layers) {
 }
 
 double cover_cost(const MeshShape& shape, const Cover& cover, std::uint64_t particles) {
-  // Both costs grow alike with dimension and degree, so one measured ratio serves.
-  constexpr double visits_per_box = 8;
-  const double visit = 2 + 0.5 * shape.monomials();
-  return visit * (static_cast<double>(particles) * static_cast<double>(cover.size()) +
-                  visits_per_box * box_count(cover));
+  // Measured on tables that fit the cache, by dimension and degree.
+  constexpr double visits[3][3] = {{1.6, 2.2, 2.5}, {3, 6, 8}, {7, 19, 37}};
+  const double visit = visits[shape.dimension - 1][shape.degree - 1];
+  double nanoseconds = 0;
+  for (const Levels& leaf : cover) {
+    // A node is swept, and then fetched by the particles. That takes longer from memory than from the cache.
+    const auto boxes = static_cast<double>(cell_count(leaf));
+    const double per_box = (shape.dimension + 1) * (boxes <= 0x1p18 ? 2 : 10);
+    nanoseconds += visit * static_cast<double>(particles) + per_box * boxes;
+  }
+  return nanoseconds;
 }
 
 Cover cheapest_cover(const MeshShape& shape, std::uint64_t particles) {

@@ -28,6 +28,7 @@ std::size_t next_stagger() {
 }  // namespace
 
 std::shared_ptr<void> allocate_zeroed(std::size_t bytes) {
+  bytes += cache_line;  // a vector load may start at the last number
   if (bytes < huge_page / 2 || sanitized) {
     void* memory = ::operator new (bytes, std::align_val_t{cache_line});
     std::memset(memory, 0, bytes);

@@ -15,11 +15,11 @@ thread_local double parallelisable = 0;
 
 void run_ranges_in_turn(std::size_t count, std::size_t grain, const RangeBody& body) {
   double total = 0, slowest = 0;
+  Stopwatch stopwatch;
   for (std::size_t first = 0; first < count; first += grain) {
     const double before = parallelisable;
-    const Stopwatch stopwatch;
     body(first, std::min(first + grain, count));
-    const double serial = stopwatch.seconds() - (parallelisable - before);
+    const double serial = stopwatch.lap() - (parallelisable - before);
     total += serial;
     slowest = std::max(slowest, serial);
   }

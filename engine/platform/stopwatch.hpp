@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <utility>
 
 namespace sparsepic {
 
@@ -8,6 +9,11 @@ class Stopwatch {
  public:
   double seconds() const {
     return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+  // The same, and starts again.
+  double lap() {
+    const auto earlier = std::exchange(start_, std::chrono::steady_clock::now());
+    return std::chrono::duration<double>(start_ - earlier).count();
   }
 
  private:

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "engine/api/errors.hpp"
 #include "engine/text/nearest_name.hpp"
@@ -34,6 +35,14 @@ struct Chooser {
   Findings& findings;
   Plan plan{};
   std::vector<std::pair<const SystemInfo*, Value>> chosen{};
+
+  struct Installed {
+    std::string system;
+    Task identity;
+    std::size_t first_task;
+    double reserved_bytes;
+  };
+  std::map<std::string, Installed> by_phase{};
 
   static void require_features(const SystemInfo& system, const Value& use, unsigned features) {
     if (const unsigned unserved = features & ~system.features; unserved != 0)
@@ -96,7 +105,11 @@ struct Chooser {
       identity.phases = phase.parts;
       identity.phases.push_back(phase.name);
       if (whole_of.contains(phase.name)) identity.phases.push_back(whole_of[phase.name]);
+      const std::size_t first_task = plan.tasks.size();
+      const double reserved_before = plan.reserved_bytes;
       install(system, options, identity);
+      if (system != nullptr)
+        by_phase[phase.name] = {system->name, identity, first_task, plan.reserved_bytes - reserved_before};
       for (const std::string& part : phase.parts) {
         whole_of[part] = phase.name;
         if (system != nullptr && system->install)
@@ -118,6 +131,47 @@ struct Chooser {
     }
   }
 
+  // For tasks that no key of the scene stands for.
+  void install_unlisted(const Task& identity, const std::function<void(Setup&)>& install) {
+    Setting none;
+    Setup setup(registry, scene, mesh, Options(Value(none, "", findings)), isa, identity, plan, findings);
+    install(setup);
+  }
+
+  static bool replaces(const Shortcut::Part& part, const Task& task) {
+    return task.extra_rank < 0 && task.system == part.phase &&
+           (task.particle_work || !part.only_on_particles);
+  }
+
+  bool is_open_to(const Shortcut& shortcut) const {
+    const auto is_chosen = [&](const Shortcut::Part& part) {
+      return by_phase.contains(part.phase) && by_phase.at(part.phase).system == part.system;
+    };
+    const auto objects = [&](const Task& task) {
+      const auto replaces_it = [&](const Shortcut::Part& part) { return replaces(part, task); };
+      return std::ranges::none_of(shortcut.parts, replaces_it) && shortcut.is_ruled_out_by(task);
+    };
+    return std::ranges::all_of(shortcut.parts, is_chosen) && std::ranges::none_of(plan.tasks, objects);
+  }
+
+  // The new tasks take the old ones' place in the plan, and so in the summary.
+  void take_shortcuts() {
+    for (const Shortcut& shortcut : std::exchange(plan.shortcuts, {})) {
+      if (!is_open_to(shortcut)) continue;
+      for (const Shortcut::Part& part : shortcut.parts) {
+        const Installed& old = by_phase.at(part.phase);
+        if (!part.only_on_particles) plan.reserved_bytes -= old.reserved_bytes;
+        std::erase_if(plan.tasks, [&](const Task& task) { return replaces(part, task); });
+        const std::size_t kept = plan.tasks.size();
+        install_unlisted(old.identity, part.install);
+        for (std::size_t added = kept; added < plan.tasks.size(); ++added)
+          plan.tasks[added].index = old.first_task;
+      }
+    }
+    std::ranges::stable_sort(plan.tasks, {}, &Task::index);
+    for (std::size_t index = 0; index < plan.tasks.size(); ++index) plan.tasks[index].index = index;
+  }
+
   // One task marks the place in the step where births and removals take effect.
   void add_settling() {
     if (std::ranges::none_of(plan.tasks,
@@ -128,9 +182,9 @@ struct Chooser {
     Task identity;
     identity.system = "births";
     identity.settles = true;
-    Setting none;
-    Setup(registry, scene, mesh, Options(Value(none, "", findings)), isa, identity, plan, findings)
-        .add_particle_task("", Access().is_event(), [](const Chunk&) {});
+    install_unlisted(identity, [](Setup& setup) {
+      setup.add_particle_task("", Access().is_event(), [](const Chunk&) {});
+    });
   }
 
   void check_named_phases() const {
@@ -156,6 +210,8 @@ Plan choose_systems(const Registry& registry, const Options& table, const Scene&
   chooser.fill_phases(table, false);
   chooser.add_extras(table.get(extra_phase, "[]"));
   chooser.fill_phases(table, true);
+  if (const auto shortcuts = table.find("shortcuts"); !shortcuts || shortcuts->flag())
+    chooser.take_shortcuts();
   chooser.add_settling();
   chooser.check_named_phases();
   return std::move(chooser.plan);

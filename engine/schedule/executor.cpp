@@ -90,15 +90,19 @@ Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, Wor
         [this, node, pass, task = chain.front(), name = chain_name(chain), &world, &serial_seconds] {
           const Trace::Span span(world.trace, name, world.clock.step);
           const double parallelisable_before = seconds_parallelisable();
-          const Stopwatch stopwatch;
+          double spent = 0;
           if (pass) {
-            const std::vector<double> spent = pass->run();
-            for (std::size_t i = 0; i < node.size(); ++i) seconds_[node[i]] += spent[i];
+            const std::span<const double> parts = pass->run();
+            for (std::size_t i = 0; i < node.size(); ++i) {
+              seconds_[node[i]] += parts[i];
+              spent += parts[i];
+            }
           } else {
+            const Stopwatch stopwatch;
             task->run(Context(world, *task));
-            seconds_[node.front()] += stopwatch.seconds();
+            seconds_[node.front()] += spent = stopwatch.seconds();
           }
-          serial_seconds += stopwatch.seconds() - (seconds_parallelisable() - parallelisable_before);
+          serial_seconds += spent - (seconds_parallelisable() - parallelisable_before);
         });
   }
 

@@ -4,7 +4,6 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "engine/api/not_finite.hpp"
 #include "engine/api/parallel.hpp"
@@ -15,7 +14,6 @@
 namespace sparsepic {
 namespace {
 
-constexpr std::size_t chunks_per_timing = 32;
 constexpr int weight_slot = components::weight.slot;
 
 }  // namespace
@@ -39,7 +37,8 @@ std::string chain_name(const std::vector<const Task*>& chain) {
 
 Pass::Pass(World& world, const std::vector<const Task*>& chain)
     : world_(world),
-      workers_(tbb::this_task_arena::max_concurrency()),
+      scratch_(tbb::this_task_arena::max_concurrency()),
+      times_(chain.size(), scratch_.size()),
       unit_weights_(chunk_size + row_padding) {
   for (const Task* task : chain) {
     const ColumnSlots slots(*task);
@@ -50,7 +49,8 @@ Pass::Pass(World& world, const std::vector<const Task*>& chain)
     changed_slots_ |= slots.changed;
     scratch_slots_ |= slots.created_scratch;
   }
-  for (Worker& worker : workers_) worker.scratch = Buffer<double>(components::first_added_slot * chunk_size);
+  for (Buffer<double>& scratch : scratch_)
+    scratch = Buffer<double>(components::first_added_slot * chunk_size);
   std::fill_n(unit_weights_.data(), chunk_size, 1.0);
 }
 
@@ -119,7 +119,6 @@ void Pass::run_block(std::size_t index, const Block& block, std::size_t first_li
   chunk.world_ = &world_;
   chunk.events_ = &events_[index];
   chunk.worker = tbb::this_task_arena::current_thread_index();
-  Worker& worker = workers_[chunk.worker];
 
   // Columns in memory advance with the chunk; the others stay in the worker's scratch.
   std::array<int, components::slot_count> stored{}, streamed{};
@@ -129,7 +128,7 @@ void Pass::run_block(std::size_t index, const Block& block, std::size_t first_li
       stored[stored_count++] = slot;
       if ((changed_slots_ >> slot & 1) != 0 || slot == weight_slot) streamed[streamed_count++] = slot;
     } else if ((scratch_slots_ >> slot & 1) != 0) {
-      chunk.columns_[slot] = worker.scratch.data() + slot * chunk_size;
+      chunk.columns_[slot] = scratch_[chunk.worker].data() + slot * chunk_size;
     }
   }
 
@@ -145,20 +144,16 @@ void Pass::run_block(std::size_t index, const Block& block, std::size_t first_li
     for (std::size_t i = 0; i < ahead; ++i) upcoming[i] = chunk.columns_[streamed[i]] + chunk_size;
     chunk.upcoming = {upcoming.data(), ahead};
 
-    // A block's last chunk carries the merging of private sums, so it stands for itself alone.
-    const bool sampled =
-        (chunk.first - block.first) / chunk_size % chunks_per_timing == chunks_per_timing / 2;
+    const double stands_for =
+        times_.weight_of_chunk((chunk.first - block.first) / chunk_size, (block.count - 1) / chunk_size + 1);
+    std::optional<Stopwatch> stopwatch;
+    if (stands_for > 0) stopwatch.emplace();
     for (std::size_t i = first_link; i < links_.size(); ++i) {
       if (i == settling_link_) continue;  // it only marks a place
       if (species.is_resting && (block.is_settled ? !links_[i].takes_settled : links_[i].task->advances))
         continue;
-      if (sampled || chunk.ends_block) {
-        const Stopwatch stopwatch;
-        run_link(links_[i], chunk);
-        worker.sampled_seconds[i] += stopwatch.seconds() * (chunk.ends_block ? 1 : chunks_per_timing);
-      } else {
-        run_link(links_[i], chunk);
-      }
+      run_link(links_[i], chunk);
+      if (stopwatch) times_.add_sample(chunk.worker, i, stopwatch->lap() * stands_for);
       if (chunk.events_->doomed_rows.empty()) continue;
       drop_doomed_rows(chunk, species);
       if (!species.has_weights) chunk.columns_[weight_slot] = unit_weights_.data() + chunk_size - chunk.count;
@@ -216,16 +211,17 @@ void Pass::admit_newborn() {
   enter_events();
 }
 
-std::vector<double> Pass::run() {
-  std::vector<double> seconds(links_.size()), shares(links_.size());
+std::span<const double> Pass::run() {
+  const Stopwatch whole;
+  times_.start_pass();
   const auto call_each = [&](void (ParticleWork::*hook)(const Context&)) {
+    std::optional<Stopwatch> stopwatch;
+    if (times_.is_detailed()) stopwatch.emplace();
     for (std::size_t i = 0; i < links_.size(); ++i) {
-      const Stopwatch stopwatch;
       (*links_[i].task->particle_work.*hook)(Context(world_, *links_[i].task));
-      seconds[i] += stopwatch.seconds();
+      if (stopwatch) times_.add_serial(i, stopwatch->lap());
     }
   };
-  for (Worker& worker : workers_) worker.sampled_seconds.assign(links_.size(), 0);
   for (Link& link : links_) link.clock = Context(world_, *link.task).clock();
   for (Species& species : world_.species) pad_table(species, 0);
   const std::vector<Block>& blocks = world_.blocks();
@@ -234,12 +230,10 @@ std::vector<double> Pass::run() {
 
   call_each(&ParticleWork::begin);
   if (world_.is_subcycled) choose_links_for_settled_rows();
-  const Stopwatch stopwatch;
   parallel_each(blocks.size() - (world_.is_open ? world_.species.size() : 0), large_cost,
                 [&](std::size_t block) { run_block(block, blocks[block], 0); });
   enter_events();
   if (settling_link_) admit_newborn();
-  const double elapsed = stopwatch.seconds();
   call_each(&ParticleWork::end);
   for (Species& species : world_.species) {
     if (gaps_[species.index].empty()) continue;
@@ -248,12 +242,7 @@ std::vector<double> Pass::run() {
     ++species.reorderings;
   }
   if (world_.is_open) world_.divide_into_blocks();
-
-  for (const Worker& worker : workers_)
-    for (std::size_t i = 0; i < links_.size(); ++i) shares[i] += worker.sampled_seconds[i];
-  const double total = std::accumulate(shares.begin(), shares.end(), 0.0);
-  for (std::size_t i = 0; i < links_.size() && total > 0; ++i) seconds[i] += elapsed * shares[i] / total;
-  return seconds;
+  return times_.end_pass(whole.seconds());
 }
 
 }  // namespace sparsepic

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/schedule/link_times.hpp"
 #include "engine/world/world.hpp"
 
 namespace sparsepic {
@@ -25,7 +26,7 @@ class Pass {
   Pass(World& world, const std::vector<const Task*>& chain);
 
   // Returns the seconds spent, shared among the tasks as a sample of the chunks shows.
-  std::vector<double> run();
+  std::span<const double> run();
 
  private:
   struct Link {
@@ -34,10 +35,6 @@ class Pass {
     bool needs_wrapping;
     Clock clock{};
     bool takes_settled = true;
-  };
-  struct Worker {
-    Buffer<double> scratch;
-    std::vector<double> sampled_seconds;
   };
 
   void pad_rows(std::span<double* const> columns, std::size_t count) const;
@@ -52,7 +49,8 @@ class Pass {
   World& world_;
   std::vector<Link> links_;
   std::optional<std::size_t> settling_link_;
-  std::vector<Worker> workers_;
+  std::vector<Buffer<double>> scratch_;  // by worker
+  LinkTimes times_;
   std::vector<BlockEvents> events_;     // by block
   std::vector<std::vector<Gap>> gaps_;  // by species
   std::uint64_t used_slots_ = 0, changed_slots_ = 0, scratch_slots_ = 0;

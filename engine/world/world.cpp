@@ -7,7 +7,8 @@ namespace {
 
 // Enough blocks to balance many cores, but each long enough to repay the merging of its private sums.
 std::size_t block_size(std::size_t particles) {
-  const std::size_t least = std::clamp<std::size_t>(particles / 32, 16'384, 49'152);
+  const std::size_t least = std::max(std::clamp<std::size_t>(particles / 8, 2048, 16'384),
+                                     std::min<std::size_t>(particles / 32, 49'152));
   return std::clamp<std::size_t>(particles / 256, least, 262'144) / chunk_size * chunk_size;
 }
 

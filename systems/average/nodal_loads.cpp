@@ -7,7 +7,7 @@
 
 #include "engine/api/parallel.hpp"
 #include "systems/device/means.hpp"
-#include "systems/simd/dispatch.hpp"
+#include "systems/nodes/fixed_point.hpp"
 
 namespace sparsepic {
 namespace {
@@ -17,55 +17,53 @@ constexpr std::size_t block_rows = 128 * chunk_size;
 
 std::size_t block_count(std::size_t rows) { return (rows + block_rows - 1) / block_rows; }
 
-double unsigned_sum(const double* amount, std::size_t rows) {
-  std::vector<double> sums(block_count(rows));
-  parallel_each(sums.size(), block_rows, [&](std::size_t block) {
-    sums[block] =
-        std::transform_reduce(amount + block * block_rows, amount + std::min(rows, (block + 1) * block_rows),
-                              0.0, std::plus(), [](double value) { return std::abs(value); });
+struct Magnitudes {
+  double sum = 0, largest = 0;
+};
+
+Magnitudes magnitudes_of(const double* amount, std::size_t rows) {
+  std::vector<Magnitudes> blocks(block_count(rows));
+  parallel_each(blocks.size(), block_rows, [&](std::size_t block) {
+    const std::span own(amount + block * block_rows, amount + std::min(rows, (block + 1) * block_rows));
+    blocks[block] = {std::transform_reduce(own.begin(), own.end(), 0.0, std::plus(),
+                                           [](double value) { return std::abs(value); }),
+                     largest_magnitude(own)};
   });
-  return std::accumulate(sums.begin(), sums.end(), 0.0);
+  Magnitudes all;
+  for (const Magnitudes& block : blocks) all = {all.sum + block.sum, std::max(all.largest, block.largest)};
+  return all;
 }
 
 }  // namespace
 
-NodalLoads::NodalLoads(Setup& setup)
-    : mesh_(setup.mesh),
-      workers_(setup.workers()),
-      kernel_(with_isa(setup.isa, [&]<Isa Set>() { return p2m_kernel<Set>(mesh_.dimension, mesh_.degree); })),
-      layers_(mesh_.layers.size()) {
+NodalLoads::NodalLoads(Setup& setup) : mesh_(setup.mesh), workers_(setup.workers()) {
   for (int index = 0; index < mesh_.layer_count(); ++index) {
-    const Layer& layer = mesh_.layers[index];
-    setup.reserve(8 * static_cast<double>(layer.boxes() * mesh_.moment_stride()));
-    if (layer.finer >= 0)
-      layers_[index].merge.emplace(mesh_, layer);
+    LayerLoads& layer = layers_.emplace_back(LayerLoads{NodeLayout(mesh_, index)});
+    setup.reserve(8 * static_cast<double>(layer.layout.size()));
+    if (mesh_.layers[index].finer >= 0)
+      layer.edge.emplace(mesh_, index, setup.isa);
     else
-      setup.reserve(layers_[index]
-                        .sum.emplace(layer.tiles(), layer.tile_size() * mesh_.moment_stride(), 1)
-                        .memory(setup));
+      setup.reserve(layer.sum.emplace(setup, layer.layout).memory());
   }
 }
 
 void NodalLoads::deposit(const ReadAxes& position, const double* amount, std::size_t count,
                          std::span<double> loads) {
   const std::size_t rows = padded_rows(count);
-  const double bound = unsigned_sum(amount, rows);
-  if (bound == 0 || !std::isfinite(bound)) return std::fill(loads.begin(), loads.end(), bound);
-  for (int index = 0; index < mesh_.layer_count() && !layers_[index].values; ++index) {
-    layers_[index].values = Buffer<double>(mesh_.layers[index].boxes() * mesh_.moment_stride());
-    layers_[index].occupied = Buffer<std::uint8_t>(mesh_.layers[index].tiles());
-  }
+  const Magnitudes bound = magnitudes_of(amount, rows);
+  if (bound.sum == 0 || !std::isfinite(bound.sum)) return std::fill(loads.begin(), loads.end(), bound.sum);
+  for (LayerLoads& layer : layers_)
+    if (!layer.values) layer.values = Buffer<double>(layer.layout.size());
   for (const int leaf : mesh_.leaves) {
-    fill_leaf(leaf, position, amount, rows, bound);
+    fill_leaf(leaf, position, amount, rows, NodeSum::quantum_of(bound.sum, bound.largest));
     hand_on(leaf, loads);
   }
 }
 
 void NodalLoads::fill_leaf(int leaf, const ReadAxes& position, const double* amount, std::size_t rows,
-                           double bound) {
-  const Locator locator(mesh_, mesh_.layers[leaf]);
-  TileSum& sum = *layers_[leaf].sum;
-  sum.open(workers_, layers_[leaf].values.span(), layers_[leaf].occupied.span(), bound);
+                           double quantum) {
+  NodeSum& sum = *layers_[leaf].sum;
+  sum.open(quantum);
   const std::size_t blocks = block_count(rows);
   std::atomic<std::size_t> next_block = 0;
   parallel_each(std::min<std::size_t>(workers_, blocks), large_cost, [&](int worker) {
@@ -74,22 +72,20 @@ void NodalLoads::fill_leaf(int leaf, const ReadAxes& position, const double* amo
       for (std::size_t first = block * block_rows; first < end; first += chunk_size) {
         ReadAxes own{};
         for (int axis = 0; axis < mesh_.dimension; ++axis) own[axis] = position[axis] + first;
-        sum.add(worker, first + chunk_size >= end, 1, [&](TileSum::Draft draft) {
-          kernel_(locator, own, amount + first, std::min(chunk_size, end - first), draft);
-        });
+        sum.add(worker, own, amount + first, 1, std::min(chunk_size, end - first));
       }
     }
   });
-  sum.close();
+  sum.take(layers_[leaf].values.data(), false);
 }
 
 void NodalLoads::hand_on(int layer, std::span<double> loads) {
-  const LayerMoments<const double> own{layers_[layer].values.span(), layers_[layer].occupied.span()};
+  const LayerLoads& own = layers_[layer];
   if (const int g = mesh_.layers[layer].grid; g >= 0)
-    moments_to_nodes(mesh_, mesh_.grids[g], own, loads.subspan(first_node(mesh_, g), mesh_.grids[g].nodes()));
+    fold_to_grid(own.layout, own.values.data(), mesh_.grids[g],
+                 loads.subspan(first_node(mesh_, g), mesh_.grids[g].nodes()));
   for (const int coarser : mesh_.layers[layer].coarser) {
-    Boxes& boxes = layers_[coarser];
-    merge_moments(mesh_, coarser, *boxes.merge, own, {boxes.values.span(), boxes.occupied.span()});
+    layers_[coarser].edge->coarsen(own.values.data(), layers_[coarser].values.data());
     hand_on(coarser, loads);
   }
 }

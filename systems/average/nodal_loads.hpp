@@ -5,13 +5,13 @@
 #include <vector>
 
 #include "engine/api/registry.hpp"
-#include "systems/moments/kernel.hpp"
-#include "systems/moments/moments.hpp"
+#include "systems/nodes/node_sum.hpp"
+#include "systems/nodes/refinement.hpp"
 
 namespace sparsepic {
 
 // Takes any quantity that particles carry to the nodes of every grid, as the hierarchical deposit takes the
-// charge. One set of boxes serves each quantity in turn.
+// charge. One set of tables serves each quantity in turn.
 class NodalLoads {
  public:
   explicit NodalLoads(Setup& setup);
@@ -20,20 +20,19 @@ class NodalLoads {
   void deposit(const ReadAxes& position, const double* amount, std::size_t count, std::span<double> loads);
 
  private:
-  struct Boxes {
-    Buffer<double> values;
-    Buffer<std::uint8_t> occupied;
-    std::optional<TileSum> sum;  // for a leaf
-    std::optional<Merge> merge;  // for any other layer
+  struct LayerLoads {
+    NodeLayout layout;
+    Buffer<double> values{};
+    std::optional<NodeSum> sum{};      // for a leaf
+    std::optional<Refinement> edge{};  // for any other layer
   };
 
-  void fill_leaf(int leaf, const ReadAxes& position, const double* amount, std::size_t rows, double bound);
+  void fill_leaf(int leaf, const ReadAxes& position, const double* amount, std::size_t rows, double quantum);
   void hand_on(int layer, std::span<double> loads);
 
   const Mesh& mesh_;
   int workers_;
-  P2mKernel kernel_;
-  std::vector<Boxes> layers_;
+  std::vector<LayerLoads> layers_;
 };
 
 }  // namespace sparsepic

@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "engine/api/plan.hpp"
 #include "systems/collide/collider.hpp"
@@ -22,9 +24,10 @@ class PlainCollisions : public ParticleWork {
 
   void process(const Chunk& chunk) override {
     Collider& collider = colliders[chunk.species->index];
+    const ReadAxes v = read_axes(chunk, components::velocity, 3);
     for (std::size_t row = 0; row < chunk.count && !collider.is_empty(); ++row) {
-      Random random = chunk.random(stream, row);
-      collider.try_particle(chunk, row, 1, random);
+      QuickRandom random(chunk.random(stream, row));
+      collider.try_particle(chunk, row, {v[0][row], v[1][row], v[2][row]}, random.exponential(), random);
     }
   }
 
@@ -40,23 +43,48 @@ class NullCollisions : public PlainCollisions {
       : PlainCollisions(setup, collisions),
         largest_square_(with_isa(setup.isa, []<Isa Set>() { return fastest_kernel<Set>(); })) {}
 
+  void begin(const Context& context) override {
+    PlainCollisions::begin(context);
+    walks_.assign(context.blocks(), {});
+  }
+
+  // Lay a block's particles end to end, each as long as its chunk's bound. An exponential jump then passes
+  // all whose depth is beyond the bound, and where it lands within the next is that one's depth.
   void process(const Chunk& chunk) override {
     Collider& collider = colliders[chunk.species->index];
     if (collider.is_empty() || chunk.count == 0) return;
-    const double fastest =
-        std::sqrt(largest_square_(read_axes(chunk, components::velocity, 3), padded_rows(chunk.count)));
-    const double bound = collider.rate_bound(fastest) * chunk.clock->drift();
+    const ReadAxes v = read_axes(chunk, components::velocity, 3);
+    const double span = chunk.clock->drift();
+    const double bound = collider.rate_up_to(largest_square_(v, padded_rows(chunk.count))) * span;
     if (!(bound > 0)) return;
-    const double picked = -std::expm1(-bound);
-    Random random = chunk.random(stream, 0);
-    // The gaps between candidates are geometric.
-    const auto gap = [&] { return std::floor(-std::log(random.uniform()) / bound); };
-    for (double row = gap(); row < static_cast<double>(chunk.count); row += 1 + gap())
-      collider.try_particle(chunk, static_cast<std::size_t>(row), picked, random);
+
+    Walk& walk = walks_[chunk.block];
+    if (!walk.random) walk.jump = walk.random.emplace(chunk.random(stream, 0)).exponential();
+    const double rows_per_depth = 1 / bound;
+    const auto count = static_cast<std::int64_t>(chunk.count);
+    std::int64_t row = 0;
+    for (double rows = walk.jump * rows_per_depth; rows < static_cast<double>(count - row);
+         rows = walk.jump * rows_per_depth) {
+      walk.jump = walk.random->exponential();
+      const auto passed = static_cast<std::int64_t>(rows);
+      const double depth = (rows - static_cast<double>(passed)) * bound;
+      row += passed;
+      const Velocity velocity{v[0][row], v[1][row], v[2][row]};
+      if (depth < collider.rate_near(square_of(velocity)) * span)
+        collider.try_particle(chunk, row, velocity, depth, *walk.random);
+      ++row;
+    }
+    if (row < count) walk.jump = std::max(walk.jump - static_cast<double>(count - row) * bound, 0.0);
   }
 
  private:
+  struct alignas(64) Walk {
+    std::optional<QuickRandom> random;
+    double jump = 0;  // what is left of it
+  };
+
   FastestKernel largest_square_;
+  std::vector<Walk> walks_;  // by block
 };
 
 template <class Work>

@@ -16,12 +16,6 @@ constexpr double max_collisions_per_step = 0.1;
 Velocity combined(double a, const Velocity& u, double b, const Velocity& v) {
   return {a * u[0] + b * v[0], a * u[1] + b * v[1], a * u[2] + b * v[2]};
 }
-double square_of(const Velocity& v) { return v[0] * v[0] + v[1] * v[1] + v[2] * v[2]; }
-
-Velocity velocity_of(const Chunk& chunk, std::size_t row) {
-  return {chunk.read(components::velocity, 0)[row], chunk.read(components::velocity, 1)[row],
-          chunk.read(components::velocity, 2)[row]};
-}
 
 // The first entry counts all, and each other one the ratios up to that power of two.
 void count_excess(const Chunk& chunk, std::size_t row, const Tally& tally, double ratio) {
@@ -47,9 +41,12 @@ Collider::Collider(Setup& setup, const Collisions& collisions, std::size_t speci
     if (processes.empty()) continue;
     const double gas_share = gas.mass / (gas.mass + species_.mass);
     const double densest = peak_gas_density(gas, scene_.mesh) * (gas.density.is_constant() ? 1 : 1.02);
+    const double thermal_speed = std::sqrt(si::boltzmann * gas.kelvin / gas.mass);
+    const RateTable table(processes, species_.mass * gas_share);
     targets_.push_back({&gas,
-                        RateTable(processes, species_.mass * gas_share),
-                        std::sqrt(si::boltzmann * gas.kelvin / gas.mass),
+                        table,
+                        RateBounds(table, thermal_speed),
+                        thermal_speed,
                         gas_share,
                         densest,
                         densest,
@@ -98,14 +95,6 @@ void Collider::prepare(const Context& context) {
                     species_.every > 1 ? " or the species' 'every'" : "", excess));
 }
 
-double Collider::rate_bound(double speed) const {
-  constexpr double gas_tail = 9;  // thermal speeds; fewer than one atom in 1e16 is faster
-  double rate = 0;
-  for (const Target& target : targets_)
-    rate += target.density_bound * target.table.bound(speed + gas_tail * target.thermal_speed);
-  return rate;
-}
-
 double Collider::density_at(Target& target, const Chunk& chunk, std::size_t row) const {
   if (target.densities.empty()) return target.gas->density.value();
   Point point{};
@@ -120,8 +109,8 @@ double Collider::density_at(Target& target, const Chunk& chunk, std::size_t row)
   return density;
 }
 
-void Collider::try_particle(const Chunk& chunk, std::size_t row, double picked, Random& random) {
-  const Velocity velocity = velocity_of(chunk, row);
+[[gnu::flatten]] void Collider::try_particle(const Chunk& chunk, std::size_t row, const Velocity& velocity,
+                                             double depth, QuickRandom& random) {
   std::array<Encounter, max_gases> encounters;
   double rate = 0;
   for (std::size_t k = 0; k < targets_.size(); ++k) {
@@ -137,22 +126,21 @@ void Collider::try_particle(const Chunk& chunk, std::size_t row, double picked, 
   const double per_step = rate * chunk.clock->drift();
   if (per_step > max_collisions_per_step && !warned_)
     count_excess(chunk, row, too_frequent_, per_step / max_collisions_per_step);
-  if (!(random.uniform() * picked < -std::expm1(-per_step))) return;
+  if (!(depth < per_step)) return;
 
   std::size_t chosen = 0;
   double left = targets_.size() > 1 ? random.uniform() * rate : 0;
   for (std::size_t k = 0; k < targets_.size() && left >= 0; left -= encounters[k++].rate)
     if (encounters[k].rate > 0) chosen = k;
-  collide(chunk, row, targets_[chosen], encounters[chosen], random);
+  collide(chunk, row, velocity, targets_[chosen], encounters[chosen], random);
 }
 
-void Collider::collide(const Chunk& chunk, std::size_t row, const Target& target, const Encounter& encounter,
-                       Random& random) const {
+void Collider::collide(const Chunk& chunk, std::size_t row, const Velocity& before, const Target& target,
+                       const Encounter& encounter, QuickRandom& random) const {
   const std::size_t k = target.table.choose(encounter.place, random.uniform());
   const Process& process = *target.table.processes()[k];
   chunk.tally(target.counts[k], row);
 
-  const Velocity before = velocity_of(chunk, row);
   const Velocity centre = combined(1 - target.gas_share, before, target.gas_share, encounter.partner);
   const auto scattered = [&](double energy) {
     return combined(1, centre, target.gas_share * target.table.speed_of(energy), random.direction());
@@ -190,7 +178,7 @@ void Collider::collide(const Chunk& chunk, std::size_t row, const Target& target
 }
 
 double Collider::make(const Chunk& chunk, std::size_t row, std::size_t species, const Velocity& velocity,
-                      Random& random) const {
+                      QuickRandom& random) const {
   Newborn particle{species, {}, velocity};
   for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
     particle.position[axis] = chunk.read(components::position, axis)[row];

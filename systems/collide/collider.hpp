@@ -3,10 +3,13 @@
 #include <vector>
 
 #include "engine/api/registry.hpp"
+#include "systems/collide/quick_random.hpp"
 #include "systems/collide/rate_table.hpp"
 #include "systems/device/emission.hpp"
 
 namespace sparsepic {
+
+inline double square_of(const Velocity& v) { return v[0] * v[0] + v[1] * v[1] + v[2] * v[2]; }
 
 // The collisions of one species with all its gases: the rates at a particle, and what then happens to it.
 class Collider {
@@ -19,12 +22,23 @@ class Collider {
   // Before each pass.
   void prepare(const Context& context);
 
-  // No smaller than the rate of any particle whose speed is at most this.
-  double rate_bound(double speed) const;
+  // No smaller than the rate of any particle whose squared speed is at most this; and of one that has just
+  // this.
+  double rate_up_to(double square) const {
+    double rate = 0;
+    for (const Target& target : targets_) rate += target.density_bound * target.bounds.up_to(square);
+    return rate;
+  }
+  double rate_near(double square) const {
+    double rate = 0;
+    for (const Target& target : targets_) rate += target.density_bound * target.bounds.near(square);
+    return rate;
+  }
 
-  // Gives the particle its chance of a collision in this step. It has come this far with probability
-  // `picked`.
-  void try_particle(const Chunk& chunk, std::size_t row, double picked, Random& random);
+  // The particle collides if its rate times the step exceeds `depth`. With that drawn from exp(-depth), the
+  // probability is 1 - exp(-rate dt).
+  void try_particle(const Chunk& chunk, std::size_t row, const Velocity& velocity, double depth,
+                    QuickRandom& random);
 
  private:
   static constexpr std::size_t max_gases = 16, excess_octaves = 64;
@@ -32,6 +46,7 @@ class Collider {
   struct Target {
     const Gas* gas;
     RateTable table;
+    RateBounds bounds;
     double thermal_speed, gas_share;  // the gas atom's share of the two masses
     double surveyed_density, density_bound;
     // Counts the places that were denser than the survey found, by octave. That raises the bound on every
@@ -47,11 +62,11 @@ class Collider {
   };
 
   double density_at(Target& target, const Chunk& chunk, std::size_t row) const;
-  void collide(const Chunk& chunk, std::size_t row, const Target& target, const Encounter& encounter,
-               Random& random) const;
+  void collide(const Chunk& chunk, std::size_t row, const Velocity& before, const Target& target,
+               const Encounter& encounter, QuickRandom& random) const;
   // Returns the kinetic energy of what it makes, for each physical particle of the row.
   double make(const Chunk& chunk, std::size_t row, std::size_t species, const Velocity& velocity,
-              Random& random) const;
+              QuickRandom& random) const;
 
   const Scene& scene_;
   const SpeciesSpec& species_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstdint>
 #include <vector>
@@ -29,8 +30,9 @@ class RateTable {
   Place locate(double energy) const;
   // The process at `share`, from 0 to 1, of the sum of the cross sections.
   std::size_t choose(const Place& place, double share) const;
-  // No smaller than the sum of the cross sections times the speed, at any relative speed up to this one.
-  double bound(double speed) const;
+  // No smaller than the sum of the cross sections times the speed, at any relative speed between these.
+  double bound(double slowest, double fastest) const;
+  double largest_area() const;
 
  private:
   struct Line {
@@ -43,7 +45,33 @@ class RateTable {
   std::vector<double> edges_;         // an interval starts at each
   std::vector<std::uint32_t> guide_;  // by the leading bits of an energy, the first interval that can hold it
   std::vector<Line> totals_, lines_;  // by interval; by interval and process
-  std::vector<double> bound_before_;  // over all the earlier intervals
+};
+
+// Bounds on that product for a particle in a warm gas, by the square of the particle's own speed.
+class RateBounds {
+ public:
+  RateBounds(const RateTable& table, double gas_thermal_speed);
+
+  double near(double square) const { return at(square).near; }
+  double up_to(double square) const { return at(square).up_to; }
+
+ private:
+  struct Bounds {
+    double near, up_to;
+  };
+
+  // Sixteen slots to an octave.
+  static std::int64_t slot_of(double square) { return std::bit_cast<std::int64_t>(square) >> 48; }
+  Bounds at(double square) const {
+    const auto slot = static_cast<std::size_t>(std::max<std::int64_t>(slot_of(square) - first_slot_, 0));
+    if (slot < slots_.size()) return slots_[slot];
+    const double bound = std::max(slots_.back().up_to, largest_area_ * (std::sqrt(square) + gas_speed_));
+    return {bound, bound};
+  }
+
+  double gas_speed_, largest_area_;
+  std::int64_t first_slot_;
+  std::vector<Bounds> slots_;
 };
 
 }  // namespace sparsepic

@@ -1,4 +1,4 @@
-#include "systems/deposit/direct/direct.hpp"
+#include "systems/deposit/nodal/nodal.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,4 +1,4 @@
-#include "systems/gather/direct/direct.hpp"
+#include "systems/gather/nodal/nodal.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

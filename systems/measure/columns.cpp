@@ -6,7 +6,7 @@
 
 #include "components/history.hpp"
 #include "engine/api/plan.hpp"
-#include "systems/measure/totals.hpp"
+#include "systems/totals/totals.hpp"
 
 namespace sparsepic {
 

@@ -1,13 +1,14 @@
 #include <numeric>
 
 #include "engine/api/parallel.hpp"
+#include "engine/api/plan.hpp"
 #include "systems/measure/columns.hpp"
-#include "systems/measure/particle_totals.hpp"
 #include "systems/measure/probes.hpp"
 #include "systems/measure/resolution_watch.hpp"
-#include "systems/measure/totals.hpp"
 #include "systems/numerics/density.hpp"
 #include "systems/step.hpp"
+#include "systems/totals/totals.hpp"
+#include "systems/totals/velocity_sums.hpp"
 
 namespace sparsepic {
 namespace {
@@ -45,6 +46,22 @@ void sum_field(const Context& context) {
   for (const double energy : context.read(components::wall_energy)) totals.energy += energy;
   totals.charge /= coefficients;  // each of hsg's grids receives it all
   context.write(components::field_totals)[0] = totals;
+}
+
+void install_particle_totals(Setup& setup) {
+  using namespace components;
+  const auto before = std::make_shared<VelocitySums>(setup, true),
+             after = std::make_shared<VelocitySums>(setup, false);
+  setup.add_particle_task(
+      "before push",
+      before->with_results(Access().reads_previous(velocity).reads_if_present(electric).reads(weight)),
+      before);
+  setup.add_particle_task("after push",
+                          after->with_results(Access().reads_before_events(velocity).reads(weight)), after);
+  for (int s = 0; has_species_columns(setup.scene) && s < std::ssize(setup.scene.species); ++s)
+    setup.plan().rank_sums.push_back({species_energy, s});
+  for (const Array<double>& totals : {totals_before_push, totals_after_push})
+    setup.plan().rank_sums.push_back({totals});
 }
 
 void install_measure(Setup& setup) {

@@ -39,6 +39,8 @@ void for_each_in_slice(const Extent& extent, std::size_t x, const Body& body) {
 // The same on every entry, in parallel if there are many.
 template <class Body>
 void for_each_entry(const Extent& extent, const Body& body) {
+  if (extent[1] * extent[2] == 1)
+    return parallel_each(extent[0], 1, [&](std::size_t x) { body(x, Extent{x, 0, 0}); });
   parallel_each(extent[0], static_cast<double>(1 + 2 * extent[1] * extent[2]),
                 [&](std::size_t x) { for_each_in_slice(extent, x, body); });
 }

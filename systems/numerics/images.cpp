@@ -61,6 +61,10 @@ inline Image Folding::image(const Extent& node) const {
 void Folding::fold(const double* load, double* free_load) const {
   if (entry_count(free) == 0) return;
   const auto add_slice = [&](std::size_t x) {
+    if (all[1] * all[2] == 1) {
+      free_load[images_[0][x].free_node] += images_[0][x].sign * load[x];
+      return;
+    }
     for_each_in_slice(all, x, [&](std::size_t entry, const Extent& node) {
       const Image target = image(node);
       free_load[target.free_node] += target.sign * load[entry];

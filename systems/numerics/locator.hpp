@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <cstdint>
 
 #include "components/mesh.hpp"
@@ -9,27 +8,24 @@
 
 namespace sparsepic {
 
-// Finds a position's cell on one level. Adding the cell count to a position in those cells fixes its
-// exponent, so the top of the mantissa is the cell. That is cheaper than rounding and converting, and no
-// position, however wrong, can index out of bounds.
+// Finds where a position's cell lies in a table.
 struct Locator {
-  std::array<double, 3> scale{}, cells{};
-  std::array<std::uint64_t, 3> whole{};  // keeps the whole part of that sum
-  std::array<std::uint64_t, 3> mask{};   // an axis's bits in an index
-  std::array<int, 3> shift{}, drop{};    // where they start, and how far below the mantissa's top that is
+  std::array<double, 3> scale{};   // from a position to cells
+  std::array<double, 3> stride{};  // from one cell to the next
+  std::uint32_t last = 0;  // the last cell's place, so that no position, however wrong, leads out of bounds
 
-  Locator(const MeshShape& mesh, const Levels& levels, const std::array<int, 3>& index_shift)
-      : shift(index_shift) {
-    for (int axis = 0; axis < 3; ++axis) {
-      const int fraction_bits = 52 - levels[axis];
-      cells[axis] = std::ldexp(1.0, levels[axis]);
-      scale[axis] = cells[axis] / mesh.finest_cells();
-      whole[axis] = ~std::uint64_t{0} << fraction_bits;
-      mask[axis] = ((std::uint64_t{1} << levels[axis]) - 1) << shift[axis];
-      drop[axis] = fraction_bits - shift[axis];
-    }
+  Locator() = default;
+  // For a table in the order of a layer's boxes.
+  Locator(const MeshShape& mesh, const Layer& layer, std::size_t box_size) {
+    for (int axis = 0; axis < mesh.dimension; ++axis)
+      set_axis(axis, mesh, std::size_t{1} << layer.levels[axis], box_size << layer.shift[axis]);
   }
-  Locator(const MeshShape& mesh, const Layer& layer) : Locator(mesh, layer.levels, layer.shift) {}
+
+  void set_axis(int axis, const MeshShape& mesh, std::size_t cells, std::size_t step) {
+    scale[axis] = static_cast<double>(cells) / mesh.finest_cells();
+    stride[axis] = static_cast<double>(step);
+    last += (cells - 1) * step;
+  }
 };
 
 // A vector column of a chunk, as kernels take it.
@@ -46,6 +42,19 @@ inline WriteAxes write_axes(const Chunk& chunk, const Column& column, int axes) 
   WriteAxes pointers{};
   for (int axis = 0; axis < axes; ++axis) pointers[axis] = chunk.write(column, axis).data();
   return pointers;
+}
+
+// Whether each of a chunk's rows, with the padding, has the weight 1.
+inline bool weighs_alike(const Chunk& chunk) {
+  return !chunk.species->has_weights && chunk.count % row_padding == 0;
+}
+
+// The gather and the deposit each fetch half of the next chunk, so that memory works all the time.
+inline std::span<const double* const> upcoming_for_gather(const Chunk& chunk) {
+  return chunk.upcoming.first((chunk.upcoming.size() + 1) / 2);
+}
+inline std::span<const double* const> upcoming_for_deposit(const Chunk& chunk) {
+  return chunk.upcoming.last(chunk.upcoming.size() / 2);
 }
 
 // What every gather declares: it sees the particles before the push.

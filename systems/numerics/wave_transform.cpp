@@ -57,11 +57,21 @@ WaveTransform::WaveTransform(const Grid& grid, const Boundaries& boundary, int d
       before_backward_[axis].push_back(is_unscaled || is_flat ? 1 : std::sqrt(0.5));
     }
   }
+  const auto are_ones = [](const std::vector<double>& values) {
+    return std::ranges::count(values, 1.0) == std::ssize(values);
+  };
+  for (Factors* factors : {&before_forward_, &after_forward_, &before_backward_})
+    if (std::ranges::all_of(*factors, are_ones)) *factors = {};
 }
 
 void WaveTransform::scale(const Factors& factors, const double* from, double* to) const {
-  for_each_entry(waves(), [&](std::size_t entry, const Extent& k) {
-    to[entry] = factors[0][k[0]] * factors[1][k[1]] * factors[2][k[2]] * from[entry];
+  if (std::ranges::all_of(factors, &std::vector<double>::empty)) {
+    if (from != to) std::copy_n(from, entry_count(waves()), to);
+    return;
+  }
+  for_each_entry(waves(), [=, x = factors[0].data(), y = factors[1].data(), z = factors[2].data()](
+                              std::size_t entry, const Extent& k) {
+    to[entry] = x[k[0]] * y[k[1]] * z[k[2]] * from[entry];
   });
 }
 

@@ -7,12 +7,11 @@ namespace {
 
 using simd::Batch;
 
-using Words = xsimd::batch<std::uint32_t>;
+using simd::Words;
+using simd::words_of;
 
 // As unsigned integers, the upper words of doubles rise with the number, and are largest for what is not
 // finite or is negative. So one running maximum tells whether any value left a range.
-inline Words words_of(Batch values) { return reinterpret_cast<Words::register_type>(values.data); }
-
 inline bool all_below(Words largest, double power_of_two) {
   const Batch values = reinterpret_cast<Batch::register_type>(largest.data);
   const simd::Bits limit = simd::to_bits(Batch(power_of_two));
@@ -34,26 +33,34 @@ bool wrap(double* position, std::size_t rows, double cells) {
   return xsimd::all(poison == poison);  // NOLINT(misc-redundant-expression): false for NaN
 }
 
-template <int Dim, int Axes, Rotation Turn>
-[[gnu::flatten]] bool push(const PushConstants& given_constants, const PushColumns& given_columns) {
+template <int Dim, int Axes, Rotation Turn, bool Sums>
+[[gnu::flatten]] bool push_rows(const PushConstants& given_constants, const PushColumns& given_columns) {
   const PushConstants constants = given_constants;  // copies, which no store can alias
   const PushColumns columns = given_columns;
   const Batch half_kick(constants.half_kick);
   Words largest[Axes];
-  for (Words& words : largest) words = Words(0);
+  Batch before[Axes], squares[Axes], after[Axes];
+  for (int axis = 0; axis < Axes; ++axis) {
+    largest[axis] = Words(0);
+    before[axis] = squares[axis] = after[axis] = Batch(0.0);
+  }
 
+#pragma GCC unroll 2
   for (std::size_t row = 0; row < columns.rows; row += simd::lanes) {
     std::array<Batch, 3> v{Batch(0.0), Batch(0.0), Batch(0.0)}, field = v;
     for (int axis = 0; axis < Axes; ++axis) {
       field[axis] = simd::load(columns.electric[axis] + row);
-      v[axis] = xsimd::fma(half_kick, field[axis], simd::load(columns.velocity[axis] + row));
+      const Batch old = simd::load(columns.velocity[axis] + row);
+      v[axis] = xsimd::fma(half_kick, field[axis], old);
+      before[axis] += old;
+      squares[axis] = xsimd::fma(v[axis], v[axis], squares[axis]);
     }
     if constexpr (Turn == Rotation::uniform) {
-      const std::array<Batch, 3> before = v;
+      const std::array<Batch, 3> straight = v;
       for (int axis = 0; axis < Axes; ++axis) {
-        v[axis] = before[0] * constants.turned[0][axis];
+        v[axis] = straight[0] * constants.turned[0][axis];
         for (int k = 1; k < Axes; ++k)
-          v[axis] = xsimd::fma(before[k], Batch(constants.turned[k][axis]), v[axis]);
+          v[axis] = xsimd::fma(straight[k], Batch(constants.turned[k][axis]), v[axis]);
       }
     } else if constexpr (Turn == Rotation::varying) {
       std::array<Batch, 3> t;
@@ -64,6 +71,7 @@ template <int Dim, int Axes, Rotation Turn>
     for (int axis = 0; axis < Axes; ++axis) {
       v[axis] = xsimd::fma(half_kick, field[axis], v[axis]);
       simd::store(columns.velocity[axis] + row, v[axis]);
+      after[axis] += v[axis];
       Batch watched = xsimd::abs(v[axis]);
       if (axis < Dim) {
         double* position = columns.position[axis] + row;
@@ -74,12 +82,23 @@ template <int Dim, int Axes, Rotation Turn>
     }
   }
 
+  for (int axis = 0; Sums && axis < Axes; ++axis) {
+    simd::add_to(columns.sums_before[axis].velocity, before[axis].data);
+    simd::add_to(columns.sums_before[axis].square, squares[axis].data);
+    simd::add_to(columns.sums_after[axis].velocity, after[axis].data);
+  }
   bool finite = true;
   for (int axis = Dim; axis < Axes; ++axis) finite &= all_below(largest[axis], INFINITY);
   for (int axis = 0; axis < Dim; ++axis)
     if (constants.periodic[axis] && !all_below(largest[axis], constants.cells))
       finite &= wrap(columns.position[axis], columns.rows, constants.cells);
   return finite;
+}
+
+template <int Dim, int Axes, Rotation Turn>
+bool push(const PushConstants& constants, const PushColumns& columns) {
+  return columns.sums_before != nullptr ? push_rows<Dim, Axes, Turn, true>(constants, columns)
+                                        : push_rows<Dim, Axes, Turn, false>(constants, columns);
 }
 
 template <Rotation Turn>

@@ -2,6 +2,7 @@
 
 #include "engine/api/isa.hpp"
 #include "systems/numerics/locator.hpp"
+#include "systems/totals/kernel.hpp"
 
 namespace sparsepic {
 
@@ -34,6 +35,8 @@ struct PushColumns {
   WriteAxes position, velocity;
   ReadAxes electric, magnetic;
   std::size_t rows;
+  // By axis. If given, they receive the history's sums, with every weight taken as 1.
+  AxisSums *sums_before = nullptr, *sums_after = nullptr;
 };
 
 // Returns whether every particle is still finite.

@@ -1,8 +1,9 @@
-
 #include "engine/api/not_finite.hpp"
+#include "engine/api/plan.hpp"
 #include "systems/push/kernel.hpp"
 #include "systems/simd/dispatch.hpp"
 #include "systems/step.hpp"
+#include "systems/totals/velocity_sums.hpp"
 
 namespace sparsepic {
 namespace {
@@ -61,13 +62,20 @@ class Boris : public ParticleWork {
     }
   }
 
-  void process(const Chunk& chunk) override {
+  void process(const Chunk& chunk) override { push(chunk, nullptr, nullptr); }
+
+ protected:
+  int axes() const { return axes_; }
+
+  void push(const Chunk& chunk, AxisSums* before, AxisSums* after) const {
     static constexpr std::array<double, chunk_size> zeros{};
     PushColumns columns{write_axes(chunk, components::position, scene_.mesh.dimension),
                         write_axes(chunk, components::velocity, axes_),
                         read_axes(chunk, components::electric, axes_),
                         read_axes(chunk, components::magnetic, rotation_ == Rotation::varying ? 3 : 0),
-                        padded_rows(chunk.count)};
+                        padded_rows(chunk.count),
+                        before,
+                        after};
     for (const double*& field : columns.electric)
       if (field == nullptr) field = zeros.data();
     if (!kernel_(constants_[chunk.species->index], columns))
@@ -83,9 +91,53 @@ class Boris : public ParticleWork {
   std::vector<PushConstants> constants_;
 };
 
+// The history's sums cost almost nothing inside the push's loop.
+class SummingBoris : public Boris {
+ public:
+  explicit SummingBoris(const Setup& setup)
+      : Boris(setup.scene, setup.isa), before_(setup, true), after_(setup, false) {}
+
+  Access access_with_sums() const {
+    Access both = access().reads_if_present(components::electric).reads(components::weight);
+    for (int axis = axes(); axis < 3; ++axis) both.reads_previous(components::velocity, axis);
+    return before_.with_results(after_.with_results(both));
+  }
+
+  void begin(const Context& context) override {
+    Boris::begin(context);
+    before_.begin(context);
+    after_.begin(context);
+  }
+
+  void process(const Chunk& chunk) override {
+    const bool inside = before_.is_active() && weighs_alike(chunk);
+    before_.add(chunk, inside ? axes() : 0);
+    push(chunk, inside ? before_.sums_of(chunk) : nullptr, inside ? after_.sums_of(chunk) : nullptr);
+    after_.add(chunk, inside ? axes() : 0);
+  }
+
+  void end(const Context& context) override {
+    before_.end(context);
+    after_.end(context);
+  }
+
+ private:
+  VelocitySums before_, after_;
+};
+
+void install_summing_push(Setup& setup) {
+  const auto boris = std::make_shared<SummingBoris>(setup);
+  setup.add_particle_task("and sums", boris->access_with_sums(), boris);
+}
+
 void install_push(Setup& setup) {
   const auto boris = std::make_shared<Boris>(setup.scene, setup.isa);
   setup.add_particle_task("", boris->access(), boris);
+  // A species that rests is summed, but not pushed.
+  if (setup.scene.output.history_every == 0 || (setup.scene.features & with_subcycling) != 0) return;
+  setup.plan().shortcuts.push_back(
+      {{{"push", "boris", install_summing_push}, {"measure", "totals", [](Setup&) {}, true}},
+       [](const Task& other) { return other.access.changes(components::velocity) && !other.access.event; }});
 }
 
 }  // namespace

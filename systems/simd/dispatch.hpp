@@ -7,16 +7,20 @@
 
 namespace sparsepic {
 
+// Calls pick.operator()<Degree>().
+template <class Pick>
+auto with_degree(int degree, Pick pick) {
+  if (degree == 1) return pick.template operator()<1>();
+  return degree == 2 ? pick.template operator()<2>() : pick.template operator()<3>();
+}
+
 // Calls pick.operator()<Dim, Degree>().
 template <class Pick>
 auto with_shape(int dimension, int degree, Pick pick) {
-  const auto with_degree = [&]<int Dim>() {
-    if (degree == 1) return pick.template operator()<Dim, 1>();
-    if (degree == 2) return pick.template operator()<Dim, 2>();
-    return pick.template operator()<Dim, 3>();
-  };
-  if (dimension == 1) return with_degree.template operator()<1>();
-  return dimension == 2 ? with_degree.template operator()<2>() : with_degree.template operator()<3>();
+  return with_degree(degree, [&]<int Degree>() {
+    if (dimension == 1) return pick.template operator()<1, Degree>();
+    return dimension == 2 ? pick.template operator()<2, Degree>() : pick.template operator()<3, Degree>();
+  });
 }
 
 // Calls pick.operator()<Dim, Degree, Axis>().

@@ -7,49 +7,58 @@
 namespace sparsepic::simd {
 inline namespace SPARSEPIC_KERNEL_ISA {
 
-struct AxisPlace {
-  Bits index;    // this axis's part of it
-  Batch offset;  // within the cell, in [0, 1)
-};
+template <int Dim>
+struct Place {
+  Bits index;
+  std::array<Batch, Dim> offset;  // within the cell, in [0, 1)
 
-inline AxisPlace locate(const Locator& level, int axis, const double* position) {
-  const Batch sum = xsimd::fma(load(position), Batch(level.scale[axis]), Batch(level.cells[axis]));
-  return {to_bits(sum) >> level.drop[axis] & level.mask[axis],
-          sum - from_bits(to_bits(sum) & level.whole[axis])};
-}
-
-// Of the nodes that reach a cell, at an offset within it.
-template <int Degree>
-std::array<Batch, Degree + 1> spline_weights(Batch offset) {
-  constexpr AxisMatrix matrix = spline_matrix(Degree);
-  std::array<Batch, Degree + 1> weights;
-  for (int i = 0; i <= Degree; ++i) {
-    weights[i] = Batch(matrix[i][Degree]);
-    for (int a = Degree - 1; a >= 0; --a) weights[i] = xsimd::fma(weights[i], offset, Batch(matrix[i][a]));
+  Place(const Locator& level, const ReadAxes& position, std::size_t row) {
+    Batch sum(0x1p52);  // with this added, a whole number stands in a double's low word
+    for (int axis = 0; axis < Dim; ++axis) {
+      const Batch cells = load(position[axis] + row) * level.scale[axis], cell = xsimd::floor(cells);
+      offset[axis] = cells - cell;
+      sum = xsimd::fma(cell, Batch(level.stride[axis]), sum);
+    }
+    index = reinterpret_cast<Bits>(xsimd::min(words_of(sum), words_of(from_bits(Bits{} + level.last))).data);
   }
-  return weights;
-}
+};
 
 // Where a chunk's particles lie on one level.
 template <int Dim>
 struct Places {
   alignas(64) double offset[Dim][chunk_size];
-  alignas(64) std::uint64_t box[chunk_size];
+  alignas(64) std::uint64_t index[chunk_size];
 
   Places(const Locator& given_level, const ReadAxes& given_position, std::size_t rows) {
     const Locator level = given_level;  // copies, which no store can alias
     const ReadAxes position = given_position;
+#pragma GCC unroll 2
     for (std::size_t row = 0; row < rows; row += lanes) {
-      Bits index{};
-      for (int axis = 0; axis < Dim; ++axis) {
-        const AxisPlace place = locate(level, axis, position[axis] + row);
-        store(offset[axis] + row, place.offset);
-        index |= place.index;
-      }
-      store(box + row, index);
+      const Place<Dim> place(level, position, row);
+      for (int axis = 0; axis < Dim; ++axis) store(offset[axis] + row, place.offset[axis]);
+      store(index + row, place.index);
     }
   }
 };
+
+// The weights of the nodes that reach a cell, at an offset within it; or their slopes.
+template <int Degree>
+std::array<Batch, Degree + 1> spline_weights(Batch offset, bool slopes = false) {
+  constexpr AxisMatrix of_values = spline_matrix(Degree), of_slopes = slope_matrix(Degree);
+  const AxisMatrix& matrix = slopes ? of_slopes : of_values;
+  std::array<Batch, Degree + 1> weights;
+  if (Degree == 1 && !slopes) {
+    weights[0] = 1.0 - offset;
+    weights[1] = offset;
+    return weights;
+  }
+  const int top = slopes ? Degree - 1 : Degree;
+  for (int i = 0; i <= Degree; ++i) {
+    weights[i] = Batch(matrix[i][top]);
+    for (int a = top - 1; a >= 0; --a) weights[i] = xsimd::fma(weights[i], offset, Batch(matrix[i][a]));
+  }
+  return weights;
+}
 
 }  // namespace SPARSEPIC_KERNEL_ISA
 }  // namespace sparsepic::simd

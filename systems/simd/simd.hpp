@@ -28,10 +28,18 @@ constexpr Isa isa = Isa::SPARSEPIC_KERNEL_ISA;
 using Batch = xsimd::batch<double>;
 constexpr std::size_t lanes = Batch::size;
 
-// The same lanes as integers, and two short vectors for work on one particle's own numbers.
+// The same lanes as integers.
 using Bits = std::uint64_t __attribute__((vector_size(8 * lanes)));
-using Pair = double __attribute__((vector_size(16)));
-using Quad = double __attribute__((vector_size(32)));
+
+// Short vectors, for work on one particle's own numbers.
+template <std::size_t Width>
+struct VectorOf {
+  using Type [[gnu::vector_size(8 * Width)]] = double;
+};
+template <std::size_t Width>
+using Vector = typename VectorOf<Width>::Type;
+using Pair = Vector<2>;
+using Quad = Vector<4>;
 
 inline Batch load(const double* from) { return Batch::load_unaligned(from); }
 inline void store(double* to, Batch values) { values.store_unaligned(to); }
@@ -39,6 +47,9 @@ inline void store(std::uint64_t* to, Bits values) { std::memcpy(to, &values, siz
 
 inline Bits to_bits(Batch values) { return reinterpret_cast<Bits>(values.data); }
 inline Batch from_bits(Bits bits) { return reinterpret_cast<Batch::register_type>(bits); }
+
+using Words = xsimd::batch<std::uint32_t>;
+inline Words words_of(Batch values) { return reinterpret_cast<Words::register_type>(values.data); }
 
 template <class Short>
 Short load_short(const double* from) {
@@ -53,31 +64,33 @@ void add_to(double* target, Short values) {
   std::memcpy(target, &values, sizeof values);
 }
 
-// One particle's field. In 3D the fourth lane is idle, so tables keep a spare double at their end.
-template <int Dim>
-using FieldVector = std::conditional_t<Dim == 1, double, std::conditional_t<Dim == 2, Pair, Quad>>;
-
-inline double lane(double field, int /*axis*/) { return field; }
-template <class Short>
-double lane(Short field, int axis) {
-  return field[axis];
+inline Quad side_by_side(Pair low, Pair high) {
+#ifdef __AVX__
+  return _mm256_set_m128d(high, low);
+#else
+  return Quad{low[0], low[1], high[0], high[1]};
+#endif
+}
+inline Vector<8> side_by_side(Quad low, Quad high) {
+  return __builtin_shufflevector(low, high, 0, 1, 2, 3, 4, 5, 6, 7);
 }
 
-// Puts, or adds, two particles' fields into neighbouring rows of the columns.
-template <int Dim, bool Add>
-void store_fields(const std::array<double*, 3>& columns, std::size_t row, FieldVector<Dim> first,
-                  FieldVector<Dim> second) {
-  for (int axis = 0; axis < Dim; ++axis) {
-    Pair both{lane(first, axis), lane(second, axis)};
-    if constexpr (Add) both += load_short<Pair>(columns[axis] + row);
-    std::memcpy(columns[axis] + row, &both, sizeof both);
+// Asks for eight rows of the next chunk. Spread over the kernels' loops, this hides the wait for memory.
+class Prefetcher {
+ public:
+  // With too few columns, it asks for `present` again, which costs less than a loop of any length.
+  Prefetcher(std::span<const double* const> columns, const double* present) : many_(columns.size() > 2) {
+    for (std::size_t k = 0; k < columns_.size(); ++k) columns_[k] = k < columns.size() ? columns[k] : present;
   }
-}
+  void operator()(std::size_t row) const {
+    for (std::size_t k = 0; k < 2; ++k) __builtin_prefetch(columns_[k] + row);
+    for (std::size_t k = 2; many_ && k < 4; ++k) __builtin_prefetch(columns_[k] + row);
+  }
 
-// Asks for eight rows of the next chunk. Spread over a kernel's loop, this hides the wait for memory.
-inline void prefetch(std::span<const double* const> columns, std::size_t row) {
-  for (const double* column : columns) __builtin_prefetch(column + row, 1, 2);
-}
+ private:
+  std::array<const double*, 4> columns_;
+  bool many_;
+};
 
 }  // namespace SPARSEPIC_KERNEL_ISA
 }  // namespace sparsepic::simd

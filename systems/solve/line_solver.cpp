@@ -60,6 +60,15 @@ void LineSolver::solve(const double* charge) {
   parallel_each(values_.size() / length, 4 * static_cast<double>(length), [&](std::size_t block) {
     double* const values = &values_[block * length];
     const double* const inverse = &inverse_pivots_[block * length];
+    if (stride == 1) {  // the running value can stay in a register
+      double last = 0;
+      for (std::size_t node = 0; node < length; ++node)
+        values[node] = last =
+            factor * inverse[node] * values[node] + rows_[node].below * inverse[node] * last;
+      for (std::size_t node = length - 1; node-- > 0;)
+        last = values[node] += rows_[node].above * inverse[node] * last;
+      return;
+    }
     for (std::size_t i = 0; i < stride; ++i) values[i] *= factor * inverse[i];
     for (std::size_t node = 1; node < rows_.size(); ++node)
       for (std::size_t i = node * stride; i < (node + 1) * stride; ++i)

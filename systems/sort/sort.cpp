@@ -24,10 +24,11 @@ int patch_level_for(const Mesh& mesh, std::uint64_t particles) {
   }
 }
 
-// A function of the positions alone, so runs repeat.
+// A function of the positions alone, so runs repeat. By this point, cache misses have cost about as much as a
+// sort.
 bool is_mixed(const PatchOrder& order, const Species& species, std::int64_t step) {
   constexpr std::int64_t steps_between_looks = 8;
-  return step % steps_between_looks == 0 && order.strayed_fraction(species, 2) > 0.25;
+  return step % steps_between_looks == 0 && order.strayed_fraction(species, 1) > 0.35;
 }
 
 // The finest cells, unless there are so many that counting them would outweigh the particles.

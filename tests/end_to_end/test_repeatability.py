@@ -12,6 +12,7 @@ VARIANTS = {
     "direct": [*coupling("direct"), "mesh.level=6"],
     "full": ["mesh.method=full", "mesh.level=9"],
     "full by sweeps": ["mesh.method=full", *coupling("hierarchical")],
+    "monomials": ["systems.shortcuts=false"],
     "3d": ["domain.length=[60, 60, 20]", "mesh={level=6}", "output.modes=[[1, 0, 1]]"],
 }
 
@@ -33,6 +34,16 @@ def test_threads_change_no_byte(sparsepic, variant):
 def test_chaining_changes_no_byte(sparsepic):
     scene = [SCENES / "diocotron.toml", *SHORT, *VARIANTS["often sorted"]]
     assert results(sparsepic.run(*scene)) == results(sparsepic.run(*scene, "systems.chain=false"))
+
+
+@pytest.mark.parametrize("more", [[], ["mesh.method=full"], ["mesh.method=hsg", "mesh.degree=3"],
+                                  ["external.magnetic=[1, 0, 'x/4']"], VARIANTS["3d"]])
+def test_shortcuts_change_only_the_rounding(sparsepic, more):
+    scene = [SCENES / "diocotron.toml", *SHORT, "mesh.level=5", "time.steps=10", "output.pictures_every=0", *more]
+    quick, plain = sparsepic.history(*scene), sparsepic.history(*scene, "systems.shortcuts=false")
+    for name in plain.dtype.names:
+        scale = abs(plain["charge"][0]) if name.startswith("momentum") else np.abs(plain[name]).max()
+        assert np.abs(quick[name] - plain[name]).max() < 1e-11 * scale, name
 
 
 def test_another_seed_changes_positions_and_velocities(sparsepic):

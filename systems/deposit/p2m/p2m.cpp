@@ -1,4 +1,5 @@
-#include "systems/moments/kernel.hpp"
+#include "systems/deposit/nodal/nodal.hpp"
+#include "systems/deposit/p2m/kernel.hpp"
 #include "systems/simd/dispatch.hpp"
 #include "systems/step.hpp"
 
@@ -10,9 +11,9 @@ class LeafMoments : public ParticleWork {
   LeafMoments(Setup& setup, int leaf)
       : leaf_(leaf),
         dimension_(setup.mesh.dimension),
-        locator_(setup.mesh, setup.mesh.layers[leaf]),
+        locator_(setup.mesh, setup.mesh.layers[leaf], 1),
         sum_(setup.mesh.layers[leaf].tiles(),
-             setup.mesh.layers[leaf].tile_size() * setup.mesh.moment_stride(), 1),
+             setup.mesh.layers[leaf].tile_size() * setup.mesh.moment_stride()),
         kernel_(
             with_isa(setup.isa, [&]<Isa Set>() { return p2m_kernel<Set>(dimension_, setup.mesh.degree); })) {
     setup.reserve(sum_.memory(setup));
@@ -26,7 +27,8 @@ class LeafMoments : public ParticleWork {
   void process(const Chunk& chunk) override {
     sum_.add(chunk, [&](TileSum::Draft draft) {
       kernel_(locator_, read_axes(chunk, components::position, dimension_),
-              chunk.read(components::weight).data(), padded_rows(chunk.count), draft);
+              chunk.read(components::weight).data(), padded_rows(chunk.count), draft,
+              upcoming_for_deposit(chunk));
     });
   }
 
@@ -48,6 +50,7 @@ void install_p2m(Setup& setup) {
         setup.mesh.label(setup.mesh.layers[leaf].levels),
         Access().reads(position).reads(weight).writes(moments, leaf).writes(occupancy, leaf),
         std::make_shared<LeafMoments>(setup, leaf));
+  offer_nodal_deposit(setup);
 }
 
 }  // namespace

@@ -5,6 +5,9 @@
 
 namespace sparsepic {
 
+// The locator counts in doubles, which is quickest, unless boxes are so large that an index could overflow.
+constexpr std::size_t doubles_per_index(std::size_t box_size) { return box_size <= 8 ? 1 : box_size; }
+
 struct L2pArguments {
   const Locator& leaf;
   const double* locals;

@@ -1,6 +1,7 @@
 #include <utility>
 
 #include "systems/gather/l2p/kernel.hpp"
+#include "systems/gather/nodal/nodal.hpp"
 #include "systems/simd/dispatch.hpp"
 #include "systems/step.hpp"
 
@@ -11,9 +12,12 @@ class LeafField : public ParticleWork {
  public:
   LeafField(const Mesh& mesh, Isa isa) : dimension_(mesh.dimension) {
     for (const int leaf : mesh.leaves)
-      leaves_.push_back({leaf, Locator(mesh, mesh.layers[leaf]), with_isa(isa, [&]<Isa Set>() {
-                           return l2p_kernel<Set>(mesh.dimension, mesh.degree, !leaves_.empty());
-                         })});
+      leaves_.push_back(
+          {leaf,
+           Locator(mesh, mesh.layers[leaf], mesh.local_stride() / doubles_per_index(mesh.local_stride())),
+           with_isa(isa, [&]<Isa Set>() {
+             return l2p_kernel<Set>(mesh.dimension, mesh.degree, !leaves_.empty());
+           })});
   }
 
   void begin(const Context& context) override {
@@ -23,7 +27,7 @@ class LeafField : public ParticleWork {
   void process(const Chunk& chunk) override {
     const ReadAxes position = read_axes(chunk, components::position, dimension_);
     const WriteAxes field = write_axes(chunk, components::electric, dimension_);
-    std::span<const double* const> upcoming = chunk.upcoming;
+    std::span<const double* const> upcoming = upcoming_for_gather(chunk);
     for (const Leaf& leaf : leaves_)
       leaf.kernel({leaf.locator, leaf.locals, position, field, padded_rows(chunk.count),
                    std::exchange(upcoming, {})});
@@ -45,6 +49,7 @@ void install_l2p(Setup& setup) {
   Access access = gather_access(setup.mesh.dimension);
   for (const int leaf : setup.mesh.leaves) access.reads_previous(components::locals, leaf);
   setup.add_particle_task("", access, std::make_shared<LeafField>(setup.mesh, setup.isa));
+  offer_nodal_gather(setup);
 }
 
 }  // namespace

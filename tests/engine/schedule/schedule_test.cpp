@@ -81,7 +81,7 @@ TEST_CASE("the edges do not depend on the order in which tasks were added") {
   const auto simulation = make_simulation({"output.history_every=1"});
   std::vector<Task> tasks = simulation->plan().tasks;
   const auto expected = edges_of(tasks);
-  CHECK(expected.contains({"l2p", "push"}));
+  CHECK(expected.contains({"l2p", "push and sums"}));
   std::mt19937 random(1);
   for (int round = 0; round < 5; ++round) {
     std::shuffle(tasks.begin(), tasks.end(), random);
@@ -94,8 +94,8 @@ TEST_CASE("the particle systems of a step share one pass") {
   CHECK(passes_of(*make_simulation({"mesh.leaves=1"})) == Passes{{"l2p", "push", "p2m"}});
   CHECK(passes_of(*make_simulation({"mesh.leaves=1", "systems.chain=false"})) ==
         Passes{{"l2p"}, {"push"}, {"p2m"}});
-  CHECK(passes_of(
-            *make_simulation({"mesh.method=full", "output.history_every=1", "output.pictures_every=1"})) ==
+  CHECK(passes_of(*make_simulation({"mesh.method=full", "output.history_every=1", "output.pictures_every=1",
+                                    "systems.shortcuts=false"})) ==
         Passes{{"gather", "measure", "push", "deposit", "measure"}});
 }
 

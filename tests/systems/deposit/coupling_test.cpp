@@ -13,6 +13,8 @@ namespace {
 
 constexpr std::array<double, 3> box_length{3, 2, 0.7};
 
+constexpr const char* monomials = "systems.shortcuts=false";
+
 struct Case {
   int dimension, level, min_level, degree;
   std::string method;
@@ -108,7 +110,7 @@ TEST_CASE("hierarchical and direct agree on any mesh, cover and particles") {
     const std::string mixed =
         std::array{"seed=1", "systems.deposit=direct", "systems.gather=direct"}[any_between(0, 2)];
     const Isa isa = supported_isas()[any_between(0, 5) % supported_isas().size()];
-    RC_ASSERT(coupling_error(mesh, particles, {{leaves}, {mixed}}, isa) <= 1e-11);
+    RC_ASSERT(coupling_error(mesh, particles, {{leaves}, {mixed}, {leaves, monomials}}, isa) <= 1e-11);
   });
 }
 
@@ -138,18 +140,25 @@ TEST_CASE("awkward particles agree on one leaf layer at level 10") {
     CHECK(coupling_error(mesh, make_particles(count, Layout::awkward, 10, 2), {{"mesh.leaves=1"}}) <= 1e-11);
 }
 
+TEST_CASE("one particle may outweigh all the others") {
+  std::vector<Particle> particles = make_particles(9000, Layout::scattered, 4, 8);
+  particles[4321].weight = 1e9;
+  CHECK(coupling_error({2, 4, 1, 1, "sgct"}, particles, {{monomials}}) <= 1e-13);
+}
+
 TEST_CASE("box-local moments keep their digits at degree 3 and level 10") {
   for (const char* method : {"sgct", "hsg"})
     CHECK(coupling_error({2, 10, 1, 3, method}, make_particles(301, Layout::scattered, 10, 3),
-                         {{"mesh.leaves=1"}, {}}) <= 1e-10);
+                         {{"mesh.leaves=1"}, {"mesh.leaves=1", monomials}, {}}) <= 1e-10);
 }
 
 TEST_CASE("every instruction set has each dimension and degree right") {
   for (const Isa isa : supported_isas())
-    for (const int dimension : {2, 3})
+    for (const int dimension : {1, 2, 3})
       for (const int degree : {1, 2, 3})
-        CHECK(coupling_error({dimension, 3, 1, degree, degree == 2 ? "hsg" : "sgct"},
-                             make_particles(67, Layout::awkward, 3, 4), {{}}, isa) <= 1e-11);
+        for (const char* method : {"sgct", "hsg"})
+          CHECK(coupling_error({dimension, 3, 1, degree, method}, make_particles(67, Layout::awkward, 3, 4),
+                               {{}, {monomials}}, isa) <= 1e-11);
 }
 
 TEST_CASE("listed leaves, slabs and overflowing drafts change nothing") {
@@ -157,12 +166,13 @@ TEST_CASE("listed leaves, slabs and overflowing drafts change nothing") {
                        {{"mesh.leaves=[[5,3,3],[3,5,3],[3,3,5]]"},
                         {"mesh.leaves=[[1,5,5],[5,5,2],[5,2,5],[5,5,5]]"}}) <= 1e-11);
   // Too few particles to sort, over more tiles than a draft holds.
-  CHECK(coupling_error({2, 9, 9, 3, "full"}, make_particles(5000, Layout::scattered, 9, 6), {{}}) <= 1e-11);
+  CHECK(coupling_error({2, 9, 9, 3, "full"}, make_particles(5000, Layout::scattered, 9, 6),
+                       {{}, {monomials}}) <= 1e-11);
 }
 
 TEST_CASE("the sweeps mark only the tiles that hold particles") {
   const auto simulation = load_particles(make_particles(50, Layout::one_box, 7, 7),
-                                         Case{2, 7, 1, 1, "sgct"}.scene({"mesh.leaves=1"}));
+                                         Case{2, 7, 1, 1, "sgct"}.scene({"mesh.leaves=1", monomials}));
   for (int layer = 0; layer < simulation->world().mesh.layer_count(); ++layer) {
     const std::span<const std::uint8_t> occupied = simulation->world().view(components::occupancy, layer);
     CHECK(std::count(occupied.begin(), occupied.end(), 1) == 1);
@@ -171,9 +181,10 @@ TEST_CASE("the sweeps mark only the tiles that hold particles") {
 
 TEST_CASE("both couplings follow a cloud as it moves into empty tiles") {
   const auto positions_after_run = [](const std::string& coupling) {
-    const auto simulation = make_simulation(
-        {"mesh.level=7", "mesh.leaves=1", "species.e.density=x<0.3 && y<0.3", "species.e.drift=[1,0.7,0]",
-         "species.e.mean_density=0.01", "systems.deposit=" + coupling, "systems.gather=" + coupling});
+    const auto simulation =
+        make_simulation({"mesh.level=7", "mesh.leaves=1", "species.e.density=x<0.3 && y<0.3",
+                         "species.e.drift=[1,0.7,0]", "species.e.mean_density=0.01", monomials,
+                         "systems.deposit=" + coupling, "systems.gather=" + coupling});
     simulation->load();
     simulation->start();
     for (int step = 0; step < 10; ++step) simulation->step();

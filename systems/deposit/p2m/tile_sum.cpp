@@ -1,4 +1,4 @@
-#include "systems/moments/tile_sum.hpp"
+#include "systems/deposit/p2m/tile_sum.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,6 +8,7 @@
 
 #include "engine/api/parallel.hpp"
 #include "engine/api/registry.hpp"
+#include "systems/nodes/fixed_point.hpp"
 
 namespace sparsepic {
 namespace {
@@ -17,24 +18,12 @@ constexpr std::size_t draft_bytes = std::size_t{4} << 20;
 // The table's doubles hold integers while the sum is open.
 using Fixed [[gnu::may_alias]] = std::uint64_t;
 
-// The largest possible sum gets 62 bits.
-double quantum_for(double bound) { return std::ldexp(1.0, std::ilogb(bound + 0x1p-900) - 61); }
-
-double unsigned_charge(const Context& context, bool settled) {
-  double bound = 0;
-  for (const SpeciesInfo& species : context.species())
-    bound += std::abs(species.charge) *
-             (settled ? species.settled_weight : species.total_weight + species.born_weight);
-  return bound;
-}
-
 }  // namespace
 
-TileSum::TileSum(std::size_t tiles, std::size_t tile_length, std::size_t reach)
+TileSum::TileSum(std::size_t tiles, std::size_t tile_length)
     : tiles_(tiles),
       tile_length_(tile_length),
-      chunk_reach_(reach * chunk_size),
-      capacity_(std::min(tiles, std::max(draft_bytes / 8 / tile_length, 2 * chunk_reach_))) {}
+      capacity_(std::min(tiles, std::max(draft_bytes / 8 / tile_length, 2 * chunk_size))) {}
 
 // The 1 keeps a stored origin from ever being 0.
 std::uintptr_t TileSum::Pool::make_room(std::size_t tile) {
@@ -58,7 +47,7 @@ void TileSum::begin(const Context& context, std::span<double> values, std::span<
   sums_settled_rows_ = std::exchange(settlings_, settlings) != settlings;
   if (!sums_settled_rows_) return;
   if (!settled_) {
-    settled_ = std::make_unique<TileSum>(tiles_, tile_length_, chunk_reach_ / chunk_size);
+    settled_ = std::make_unique<TileSum>(tiles_, tile_length_);
     settled_values_ = Buffer<double>(tiles_ * tile_length_);
     settled_occupied_ = Buffer<std::uint8_t>(tiles_);
   }

@@ -43,8 +43,7 @@ class TileSum {
     }
   };
 
-  // `reach` is the most tiles that one particle touches.
-  TileSum(std::size_t tiles, std::size_t tile_length, std::size_t reach);
+  TileSum(std::size_t tiles, std::size_t tile_length);
 
   double memory(const Setup& setup) const;
 
@@ -52,8 +51,11 @@ class TileSum {
   // Runs deposit(draft), which adds the chunk's entries of the weight column times factors within [-1, 1].
   template <class Deposit>
   void add(const Chunk& chunk, const Deposit& deposit) {
-    (chunk.is_settled ? *settled_ : *this)
-        .add(chunk.worker, chunk.ends_block, chunk.species->charge * chunk.species->weight_scale, deposit);
+    TileSum& sum = chunk.is_settled ? *settled_ : *this;
+    Pool& pool = sum.pools_[chunk.worker];
+    deposit(Draft{pool.origins.data(), &pool});
+    if (chunk.ends_block || (capacity_ < tiles_ && pool.used + chunk_size > capacity_))
+      sum.commit(pool, chunk.species->charge * chunk.species->weight_scale);
   }
   // The sum over the settled rows is kept until they change.
   bool needs_settled_rows() const { return sums_settled_rows_; }
@@ -62,20 +64,13 @@ class TileSum {
   // Leaves the sums, as doubles, in the occupied tiles.
   void end();
 
-  // The same steps for any other quantity, outside a pass. No sum may exceed `bound`.
-  void open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double bound);
-  template <class Deposit>
-  void add(int worker, bool ends_block, double factor, const Deposit& deposit) {
-    Pool& pool = pools_[worker];
-    deposit(Draft{pool.origins.data(), &pool});
-    if (ends_block || (capacity_ < tiles_ && pool.used + chunk_reach_ > capacity_)) commit(pool, factor);
-  }
-  void close();
-
  private:
+  // No sum may exceed `bound`.
+  void open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double bound);
+  void close();
   void commit(Pool& pool, double factor);
 
-  std::size_t tiles_, tile_length_, chunk_reach_, capacity_;
+  std::size_t tiles_, tile_length_, capacity_;
   std::vector<Pool> pools_;
   std::vector<std::atomic_flag> locks_;
   std::span<double> values_;

@@ -7,9 +7,9 @@
 
 namespace sparsepic {
 
-// Partial sums, enough of them to hide the adder's latency.
+// Partial sums, one for each lane.
 struct alignas(64) AxisSums {
-  static constexpr std::size_t width = 2 * row_padding;
+  static constexpr std::size_t width = row_padding;
   double velocity[width]{};  // of w v
   double square[width]{};    // of w (v + half_kick E)^2
 };

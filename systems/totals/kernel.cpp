@@ -1,4 +1,4 @@
-#include "systems/measure/kernel.hpp"
+#include "systems/totals/kernel.hpp"
 
 #include "components/particles.hpp"
 #include "systems/simd/simd.hpp"
@@ -13,12 +13,9 @@ template <bool Squares, bool Weighted>
                                double half_kick, std::size_t rows, AxisSums& sums) {
   constexpr std::size_t chains = AxisSums::width / simd::lanes;
   Batch plain[chains], squares[chains];
-  for (std::size_t chain = 0; chain < chains; ++chain) {
-    plain[chain] = simd::load(sums.velocity + chain * simd::lanes);
-    squares[chain] = simd::load(sums.square + chain * simd::lanes);
-  }
-  const auto add_rows = [&](std::size_t first, std::size_t count) {
-    for (std::size_t chain = 0; chain < count / simd::lanes; ++chain) {
+  for (std::size_t chain = 0; chain < chains; ++chain) plain[chain] = squares[chain] = Batch(0.0);
+  for (std::size_t first = 0; first < rows; first += AxisSums::width)
+    for (std::size_t chain = 0; chain < chains; ++chain) {
       const std::size_t row = first + chain * simd::lanes;
       const auto weighted = [&](Batch value) { return Weighted ? value * simd::load(weight + row) : value; };
       const Batch v = simd::load(velocity + row);
@@ -28,13 +25,9 @@ template <bool Squares, bool Weighted>
         squares[chain] = xsimd::fma(weighted(centred), centred, squares[chain]);
       }
     }
-  };
-  std::size_t row = 0;
-  for (; row + AxisSums::width <= rows; row += AxisSums::width) add_rows(row, AxisSums::width);
-  if (row < rows) add_rows(row, row_padding);
   for (std::size_t chain = 0; chain < chains; ++chain) {
-    simd::store(sums.velocity + chain * simd::lanes, plain[chain]);
-    if constexpr (Squares) simd::store(sums.square + chain * simd::lanes, squares[chain]);
+    simd::add_to(sums.velocity + chain * simd::lanes, plain[chain].data);
+    if constexpr (Squares) simd::add_to(sums.square + chain * simd::lanes, squares[chain].data);
   }
 }
 

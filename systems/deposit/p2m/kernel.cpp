@@ -1,4 +1,4 @@
-#include "systems/moments/kernel.hpp"
+#include "systems/deposit/p2m/kernel.hpp"
 
 #include "systems/simd/dispatch.hpp"
 #include "systems/simd/locate_simd.hpp"
@@ -8,14 +8,6 @@ namespace {
 
 using simd::Pair;
 using simd::Quad;
-
-inline Quad side_by_side(Pair low, Pair high) {
-#ifdef __AVX__
-  return _mm256_set_m128d(high, low);
-#else
-  return Quad{low[0], low[1], high[0], high[1]};
-#endif
-}
 
 // Where a few particles' boxes lie in the draft. A load may have to wait until the stores before it have
 // their addresses, so finding several at once keeps the particles from queueing behind each other.
@@ -33,10 +25,12 @@ std::array<double*, Count> moments_of(const std::uint64_t* boxes, std::size_t st
 // above. Two particles are taken at a time, so that building a row moves nothing across a vector's halves.
 template <int Dim, int Degree>
 [[gnu::flatten]] void add_moments(const Locator& leaf, const ReadAxes& position, const double* weight,
-                                  std::size_t rows, const TileSum::Draft draft) {
+                                  std::size_t rows, const TileSum::Draft draft,
+                                  std::span<const double* const> upcoming) {
   constexpr int first_outer_axis = Degree == 1 ? 2 : 1;
   constexpr int quads = power(Degree + 1, Dim - first_outer_axis);
   const simd::Places<Dim> places(leaf, position, rows);
+  const simd::Prefetcher prefetch(upcoming, weight);
 
   const auto add_particle = [&](std::size_t row, Quad first, double* moments) {
     Quad terms[quads] = {first};
@@ -46,15 +40,16 @@ template <int Dim, int Degree>
   };
 
   for (std::size_t first = 0; first < rows; first += row_padding) {
-    const auto moments = moments_of<row_padding>(places.box + first, 4 * quads, draft);
+    prefetch(first);
+    const auto moments = moments_of<row_padding>(places.index + first, 4 * quads, draft);
 #pragma GCC unroll 4
     for (std::size_t k = 0; k < row_padding; k += 2) {
       const std::size_t row = first + k;
       const auto w = simd::load_short<Pair>(weight + row);
       const auto xi = simd::load_short<Pair>(places.offset[0] + row);
       const Pair u = Degree == 1 ? simd::load_short<Pair>(places.offset[1] + row) : xi * xi;
-      const Quad even = side_by_side(w, w * u);
-      const Quad odd = even * side_by_side(xi, xi);
+      const Quad even = simd::side_by_side(w, w * u);
+      const Quad odd = even * simd::side_by_side(xi, xi);
       add_particle(row, __builtin_shufflevector(even, odd, 0, 4, 2, 6), moments[k]);
       add_particle(row + 1, __builtin_shufflevector(even, odd, 1, 5, 3, 7), moments[k + 1]);
     }
@@ -64,10 +59,13 @@ template <int Dim, int Degree>
 // In 1D at degree 1, a box has only half a row.
 template <>
 [[gnu::flatten]] void add_moments<1, 1>(const Locator& leaf, const ReadAxes& position, const double* weight,
-                                        std::size_t rows, const TileSum::Draft draft) {
+                                        std::size_t rows, const TileSum::Draft draft,
+                                        std::span<const double* const> upcoming) {
   const simd::Places<1> places(leaf, position, rows);
+  const simd::Prefetcher prefetch(upcoming, weight);
   for (std::size_t first = 0; first < rows; first += row_padding) {
-    const auto moments = moments_of<row_padding>(places.box + first, 2, draft);
+    prefetch(first);
+    const auto moments = moments_of<row_padding>(places.index + first, 2, draft);
 #pragma GCC unroll 8
     for (std::size_t k = 0; k < row_padding; ++k)
       simd::add_to(moments[k], weight[first + k] * Pair{1, places.offset[0][first + k]});

@@ -1,0 +1,111 @@
+#include "systems/deposit/nodal/nodal.hpp"
+
+#include "engine/api/parallel.hpp"
+#include "engine/api/plan.hpp"
+#include "systems/deposit/nodal/charge_sums.hpp"
+#include "systems/nodes/refinement.hpp"
+
+namespace sparsepic {
+namespace {
+
+constexpr Array<double> layer_charge{"layer charge", Table::layers, [](const Mesh& mesh, int layer) {
+                                       return 8 * NodeLayout(mesh, layer).size();
+                                     }};
+
+class LeafCharge : public ChargeSums {
+ public:
+  LeafCharge(Setup& setup, const std::vector<NodeLayout>& layouts) : ChargeSums(setup, layouts) {}
+
+ private:
+  double* table(const Context& context, std::size_t k) override {
+    return context.write(layer_charge, context.mesh().leaves[k]).data();
+  }
+};
+
+class GridCharge : public ChargeSums {
+ public:
+  GridCharge(Setup& setup, const std::vector<NodeLayout>& layouts)
+      : ChargeSums(setup, layouts), tables_(layouts.size()) {
+    for (const NodeLayout& layout : layouts) setup.reserve(8 * static_cast<double>(layout.size()));
+  }
+
+  void end(const Context& context) override {
+    ChargeSums::end(context);
+    parallel_each(tables_.size(), static_cast<double>(layout(0).size()), [&](int g) {
+      fold_to_grid(layout(g), tables_[g].data(), context.mesh().grids[g],
+                   context.write(components::charge, g));
+    });
+  }
+
+ private:
+  double* table(const Context& /*context*/, std::size_t k) override {
+    if (!tables_[k]) tables_[k] = Buffer<double>(layout(k).size());
+    return tables_[k].data();
+  }
+
+  std::vector<Buffer<double>> tables_;
+};
+
+void install_nodal_p2m(Setup& setup) {
+  Access access = Access().reads(components::position).reads(components::weight);
+  std::vector<NodeLayout> layouts;
+  std::string label;
+  for (const int leaf : setup.mesh.leaves) {
+    access.writes(layer_charge, leaf);
+    layouts.emplace_back(setup.mesh, leaf);
+    if (!label.empty()) label += " ";
+    label += setup.mesh.label(setup.mesh.layers[leaf].levels);
+  }
+  setup.add_particle_task(label, access, std::make_shared<LeafCharge>(setup, layouts));
+}
+
+void install_nodal_m2m(Setup& setup) {
+  for (int index = 0; index < setup.mesh.layer_count(); ++index) {
+    const Layer& layer = setup.mesh.layers[index];
+    if (layer.finer < 0) continue;
+    setup.add_task(
+        setup.mesh.label(layer.levels), Access().reads(layer_charge, layer.finer).writes(layer_charge, index),
+        [index, finer = layer.finer,
+         edge = Refinement(setup.mesh, index, setup.isa)](const Context& context) {
+          edge.coarsen(context.read(layer_charge, finer).data(), context.write(layer_charge, index).data());
+        });
+  }
+}
+
+void install_nodal_m2g(Setup& setup) {
+  for (int g = 0; g < setup.mesh.grid_count(); ++g) {
+    const Grid& grid = setup.mesh.grids[g];
+    setup.add_task(setup.mesh.label(grid.levels),
+                   Access().reads(layer_charge, grid.layer).writes(components::charge, g),
+                   [g, grid, layout = NodeLayout(setup.mesh, grid.layer)](const Context& context) {
+                     fold_to_grid(layout, context.read(layer_charge, grid.layer).data(), grid,
+                                  context.write(components::charge, g));
+                   });
+  }
+}
+
+// Without a writer every tile counts as occupied, so those who can do without one do not matter.
+bool needs_monomials(const Use& use) {
+  return use.component.name == components::moments.name ||
+         (use.component.name == components::occupancy.name && use.mode != Mode::read_if_present);
+}
+
+}  // namespace
+
+void install_direct_deposit(Setup& setup) {
+  using namespace components;
+  std::vector<NodeLayout> layouts;
+  for (const Grid& grid : setup.mesh.grids) layouts.emplace_back(setup.mesh, grid.levels);
+  setup.add_particle_task("", Access().reads(position).reads(weight).writes(charge),
+                          std::make_shared<GridCharge>(setup, layouts));
+}
+
+void offer_nodal_deposit(Setup& setup) {
+  setup.plan().shortcuts.push_back(
+      {{{"p2m", "vector", install_nodal_p2m},
+        {"m2m", "sweeps", install_nodal_m2m},
+        {"m2g", "splines", install_nodal_m2g}},
+       [](const Task& other) { return std::ranges::any_of(other.access.uses, needs_monomials); }});
+}
+
+}  // namespace sparsepic
