@@ -4,7 +4,9 @@ from pathlib import Path
 
 import accuracy
 import device
+import discharge_speed
 import paper
+import peers
 import picmi_codes
 import speed
 import turner
@@ -15,8 +17,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
         "study", nargs="?", default="quick",
-        choices=["quick", "speed", "device", "paper", "accuracy", "turner", "picmi"],
+        choices=["quick", "speed", "peers", "device", "paper", "accuracy", "turner", "picmi"],
         help="quick (default): the paper's set-up beside its baselines; speed: all the cases; "
+             "peers: WarpX beside sparsepic on the same plasmas; "
              "device: the decaying square against a periodic domain; "
              "paper: the paper's two tables, phase by phase; accuracy: errors against time and memory; "
              "turner: a helium discharge against its published result and WarpX, which fails on a miss; "
@@ -24,14 +27,15 @@ def main() -> None:
     )
     parser.add_argument("--rounds", type=int, default=3, help="how often cases and baselines alternate")
     parser.add_argument("--only", default="", metavar="TEXT",
-                        help="the speed, device, turner or picmi cases whose name holds this")
-    parser.add_argument("--data", type=Path, metavar="DIR", help="for turner: the folder with the paper's tables")
+                        help="run only the cases whose name holds this")
+    parser.add_argument("--data", type=Path, metavar="DIR",
+                        help="for turner, speed and peers: the folder with the tables of Turner's discharge")
     parser.add_argument("--yardstick", type=Path, metavar="PROGRAM",
                         help="one more baseline: PROGRAM PARTICLES LEVEL must end its output with the "
                              "nanoseconds per particle of a bare fused pass")
     arguments = parser.parse_args()
-    if (arguments.study == "turner") != (arguments.data is not None):
-        parser.error("turner and --data DIR go together; docs/discharges.md says where to get the data")
+    if arguments.study == "turner" and arguments.data is None:
+        parser.error("turner needs --data DIR; docs/discharges.md says where to get the data")
 
     RESULTS.mkdir(parents=True, exist_ok=True)
     if arguments.study == "accuracy":
@@ -42,10 +46,14 @@ def main() -> None:
         turner.main(arguments.data, arguments.only)
     elif arguments.study == "picmi":
         picmi_codes.main(arguments.only)
+    elif arguments.study == "peers":
+        peers.main(arguments.data, arguments.only, arguments.rounds)
     elif arguments.study == "paper":
         paper.main(arguments.rounds)
     else:
         speed.main(arguments.study == "quick", arguments.only, arguments.rounds, arguments.yardstick)
+        if arguments.study == "speed":
+            discharge_speed.main(arguments.data, arguments.only, arguments.rounds, arguments.yardstick)
 
 
 if __name__ == "__main__":

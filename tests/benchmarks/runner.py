@@ -41,6 +41,7 @@ class Result:
     start_up_steps: float  # all the time outside the steps, counted in steps
     parallelism: float
     stepping_seconds: float
+    steps: int
 
 
 def output_of(*command: object, isa: str = "") -> str:
@@ -73,7 +74,12 @@ def run(job: Job) -> Result:
         {system: seconds / work for system, seconds in summary["seconds"].items()},
         summary["peak_memory_bytes"], (elapsed / summary["step_seconds"] - 1) * summary["steps"],
         summary["step_seconds"] / summary.get("longest_chain_seconds", float("nan")), summary["step_seconds"],
+        summary["steps"],
     )
+
+
+def fused_pass(yardstick: Path, particles: int, level: int) -> float:
+    return float(output_of(yardstick, particles, level).split()[-1])
 
 
 def with_range(figures: Iterable[float]) -> str:

@@ -6,8 +6,10 @@ from pathlib import Path
 from statistics import median
 
 from matplotlib.figure import Figure
-from runner import (BUILD, DIRECT, HSG, RESULTS, Job, Result, diocotron, output_of, print_head, print_row, run,
-                    thermal, with_range)
+from runner import (BUILD, DIRECT, HSG, RESULTS, Job, Result, diocotron, fused_pass, output_of, print_head, print_row,
+                    run, thermal, with_range)
+
+NO_SHORTCUTS = "systems.shortcuts=false"
 
 
 @dataclass(frozen=True)
@@ -66,26 +68,26 @@ def all_cases() -> list[Case]:
     large, few_steps = diocotron(8, 2500, 20), "time.steps=8"
     plane, cube = thermal(2, 8, "particles=14720000", 100), thermal(3, 6, "particles=14720000", 50)
     sparse_cube = thermal(3, 9, "particles_per_cell=100", 10)
+    cubic_cube = thermal(3, 7, "particles=4e6", 6).but("mesh.degree=3", "mesh.min_level=3")
     return [
         diocotron_case(8, 50, 400),
-        diocotron_case(8, 500, 60, tenfold=diocotron(8, 5000, 10),
-                       **{isa: replace(diocotron(8, 500, 60), isa=isa) for isa in lesser_isas()}),
+        diocotron_case(8, 500, 60, **{isa: replace(diocotron(8, 500, 60), isa=isa) for isa in lesser_isas()}),
         diocotron_case(8, 2500, 20, quadratic=large.but("mesh.degree=2", few_steps),
                        cubic=large.but("mesh.degree=3", few_steps), threads=replace(large, threads=2),
-                       ranks=replace(large, ranks=2)),
-        diocotron_case(10, 500, 20),
-        Case("diocotron, n = 8, 50 per cell, to t = 60", diocotron(8, 50, 3000), 8, {}),
-        Case("thermal 2D, n = 8", plane, 8, baselines(plane)),
-        Case("thermal 3D, n = 6", cube, 8, baselines(cube)),
+                       ranks=replace(large, ranks=2), plain=large.but(NO_SHORTCUTS)),
+        Case("thermal 2D, n = 8", plane, 8, {**baselines(plane), "threads": replace(plane, threads=2)}),
+        Case("thermal 3D, n = 6", cube, 8, {**baselines(cube), "hsg": cube.but(*HSG),
+                                            "threads": replace(cube, threads=2), "plain": cube.but(NO_SHORTCUTS)}),
         Case("thermal 3D, n = 9", sparse_cube, 8,
              {**baselines(sparse_cube, full=False), "threads": replace(sparse_cube, threads=2),
               "ranks": replace(sparse_cube, ranks=2)}),
+        Case("thermal 3D, n = 7, degree 3, min_level 3", cubic_cube, 8, {}),
     ]
 
 
 def measure_round(case: Case, yardstick: Path | None) -> Round:
     own = run(case.job)
-    fused = float(output_of(yardstick, own.particles, case.yardstick_level).split()[-1]) if yardstick else None
+    fused = fused_pass(yardstick, own.particles, case.yardstick_level) if yardstick else None
     floor = float(output_of(BUILD / "tests" / "streaming_floor", own.particles))
     return Round(own, {name: run(job) for name, job in case.variants.items()}, floor, fused)
 
@@ -108,7 +110,7 @@ def step_time(result: Result) -> float:
 
 def print_variants(rows: list[Measured]) -> None:
     labels = {"quadratic": "degree 2", "cubic": "degree 3", "threads": "two threads", "ranks": "two ranks",
-              "tenfold": "ten times the particles", "sse2": "SSE2", "avx2": "AVX2"}
+              "plain": "no shortcuts", "sse2": "SSE2", "avx2": "AVX2"}
     print_head("Changes to a case", ["case", "change", "time of a step, over the case's"])
     for row in rows:
         for name in row.case.variants:
@@ -119,32 +121,19 @@ def print_variants(rows: list[Measured]) -> None:
 
 def print_resources(rows: list[Measured]) -> None:
     print_head("Memory, start-up and parallelism",
-               ["case", "peak bytes a particle", "`check`'s estimate over the peak", "start-up, in steps",
+               ["case", "peak MB", "peak bytes per particle", "`check`'s estimate over the peak", "start-up, in steps",
                 "work over longest chain"])
     for row in rows:
         number, unit = checked(row.case.job, "memory").split()[1:]
         peak = row.median(lambda r: r.own.peak_bytes)
-        print_row([row.case.name, f"{peak / row.rounds[0].own.particles:.1f}",
+        print_row([row.case.name, f"{peak / 1e6:.0f}", f"{peak / row.rounds[0].own.particles:.1f}",
                    f"{float(number) * {'MB': 1e6, 'GB': 1e9}[unit] / peak:.2f}",
                    f"{row.median(lambda r: r.own.start_up_steps):.0f}",
                    f"{row.median(lambda r: r.own.parallelism):.0f}"])
 
 
-def print_sweeps_of_a_cloud(rounds: int) -> None:
-    uniform = thermal(2, 10, "particles=3e6", 10).but("mesh.leaves=1")
-    cloud = uniform.but("species.electrons.density=(x - 400)^2 + (y - 600)^2 < 1024^2 / (100*pi)",
-                        "species.electrons.mean_density=1e-6")
-    times = [[sweep_time(run(job)) for job in (cloud, uniform)] for _ in range(rounds)]
-    ratio = median(sparse / dense for sparse, dense in times)
-    print(f"\nM2M and L2L for a cloud that fills 1% of the box, over a uniform plasma's (n = 10): {ratio:.2f}")
-
-
-def sweep_time(result: Result) -> float:
-    return result.by_system["m2m"] + result.by_system["l2l"]
-
-
 def plot(rows: list[Measured]) -> None:
-    groups = {"L2P": ["l2p"], "push": ["push"], "P2M": ["p2m"], "history": ["measure", "output"],
+    groups = {"L2P": ["l2p"], "push and history": ["push", "measure", "output"], "P2M": ["p2m"],
               "sweeps and solve": ["m2m", "m2g", "solve", "g2l", "l2l"], "sort": ["sort"]}
     figure = Figure(figsize=(9, 4), layout="constrained")
     axes = figure.subplots()
@@ -161,6 +150,8 @@ def plot(rows: list[Measured]) -> None:
 
 def main(quick: bool, only: str, rounds: int, yardstick: Path | None) -> None:
     cases = [diocotron_case(8, 500, 60)] if quick else [case for case in all_cases() if only in case.name]
+    if not cases:
+        return
     print_head("A whole step on one thread", ["case", "particles", "ns per particle", "over floor", "over fused",
                                               "direct over it", "full grid over it", "hsg over it"])
     rows = []
@@ -171,5 +162,4 @@ def main(quick: bool, only: str, rounds: int, yardstick: Path | None) -> None:
     if not quick:
         print_variants(rows)
     if not quick and not only:
-        print_sweeps_of_a_cloud(rounds)
         plot(rows)

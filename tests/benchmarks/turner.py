@@ -14,6 +14,7 @@ SCENE = Path(__file__).with_name("turner.toml")
 SETTINGS = tomllib.loads(SCENE.read_text())
 TABLES = [process["file"] for table in SETTINGS["collisions"].values() for process in table["processes"]]
 REFERENCE = "case_1_densities.txt"
+SETTLED_PER_SPECIES = 15_360
 CASES = {"seed 1": ("seed=1",), "seed 2": ("seed=2",), "seed 3": ("seed=3",),
          "every = 4": ("seed=4", "species.ions.every=4")}
 
@@ -37,18 +38,33 @@ def run_in_full(job: Job, names: list[str], reference: Any) -> list[str]:
     return misses
 
 
-def main(data: Path, only: str) -> None:
-    if missing := [name for name in [*TABLES, REFERENCE] if not (data / name).is_file()]:
+def require_files(data: Path, names: list[str]) -> None:
+    if missing := [name for name in names if not (data / name).is_file()]:
         raise SystemExit(f"{data.absolute()} lacks {', '.join(missing)}; docs/discharges.md says where to get them")
-    names, with_warpx = [name for name in CASES if only in name], only in "WarpX"
-    if not names and not with_warpx:
-        raise SystemExit(f"--only {only} matches none of: {', '.join(CASES)}, WarpX")
-    reference = read_reference(data / REFERENCE)
+
+
+def job_beside_tables(data: Path) -> Job:
+    require_files(data, TABLES)
     folder = RESULTS / "turner"
     folder.mkdir(exist_ok=True)
     for path in [SCENE, *(data / name for name in TABLES)]:
         (folder / path.name).write_bytes(path.read_bytes())
-    job = Job(folder / SCENE.name)
+    return Job(folder / SCENE.name)
+
+
+def timing_job(data: Path) -> Job:
+    """Twenty periods, with about as many particles as the settled discharge has."""
+    return job_beside_tables(data).but(f"species.electrons.particles={SETTLED_PER_SPECIES}", "time.steps=8000",
+                                       "output={history_every=400}")
+
+
+def main(data: Path, only: str) -> None:
+    require_files(data, [*TABLES, REFERENCE])
+    names, with_warpx = [name for name in CASES if only in name], only in "WarpX"
+    if not names and not with_warpx:
+        raise SystemExit(f"--only {only} matches none of: {', '.join(CASES)}, WarpX")
+    reference = read_reference(data / REFERENCE)
+    job = job_beside_tables(data)
     misses = run_in_full(job, names, reference) if names else []
     misses += turner_warpx.compare(job, TABLES) if with_warpx else []
     if misses:
