@@ -1,7 +1,5 @@
 add_executable(streaming_floor EXCLUDE_FROM_ALL benchmarks/streaming_floor.cpp)
 target_link_libraries(streaming_floor PRIVATE sparsepic_engine)
-add_executable(accuracy_probe EXCLUDE_FROM_ALL benchmarks/accuracy_probe.cpp)
-target_link_libraries(accuracy_probe PRIVATE sparsepic_systems)
 
 if(NOT SPARSEPIC_TESTS)
   return()

@@ -34,7 +34,7 @@ class Adviser {
   Adviser(const Scene& scene, std::int64_t every) : scene_(scene), every_(every) {}
 
   GridChoice operator()(const Context& context) {
-    constexpr double share_of_time = 0.01;
+    constexpr double share_of_time = 0.005;
     const std::int64_t step = context.clock().step;
     Look look(context);
     const std::int64_t wait = every_ > 0 ? every_ : std::max(step, look.steps_for_share(share_of_time));

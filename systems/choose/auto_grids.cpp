@@ -49,11 +49,11 @@ class AutoGrids {
   }
 
  private:
-  // A plasma changes fastest at first, so the first looks come sooner.
+  // A plasma changes fastest at first, so the first two waits are halved.
   static std::int64_t usual_wait(const Look& look, std::int64_t step) {
-    constexpr double share_of_time = 0.02;
+    constexpr double share_of_time = 0.01;
     const std::int64_t steps = look.steps_for_share(share_of_time);
-    return std::clamp(step, steps / 4, steps);
+    return std::clamp(step, steps / 2, steps);
   }
 
   // A level stays until it has not been wanted for half the run so far, and for good if it has had to come

@@ -93,9 +93,8 @@ void Search::descend(const Members& kept, double price_of_cell) {
   for (bool has_moved = true; std::exchange(has_moved, false);) {
     for (const Levels& level : all)
       if (price_of_cell == 0 && !members.contains(level) && can_add(level)) has_moved |= try_move(level, 1);
-    for (auto level = all.rbegin(); level != all.rend(); ++level)
-      if (members.contains(*level) && !kept.contains(*level) && can_drop(*level))
-        has_moved |= try_move(*level, -1);
+    for (const Levels& level : GridList(members.rbegin(), members.rend()))
+      if (!kept.contains(level) && can_drop(level)) has_moved |= try_move(level, -1);
   }
   note_candidate();
 }

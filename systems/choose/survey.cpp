@@ -90,7 +90,7 @@ Cover Survey::plan(const MeshShape& shape, int bits, std::uint64_t particles) {
 
 double Survey::cost(const MeshShape& shape, const Cover& levels, std::uint64_t particles,
                     std::size_t species) {
-  constexpr double per_grid = 3e5, per_cell = 60;
+  constexpr double per_grid = 3e5, per_cell = 80;
   return static_cast<double>(levels.size()) *
              (per_grid + static_cast<double>(particles) * (2 + shape.monomials())) +
          per_cell * total_cells(levels) * static_cast<double>(species);

@@ -2,13 +2,14 @@
 import argparse
 from pathlib import Path
 
-import accuracy
+import auto_grids
 import device
 import discharge_speed
 import paper
 import peers
 import picmi_codes
 import speed
+import time_to_error
 import turner
 from runner import RESULTS
 
@@ -17,11 +18,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
         "study", nargs="?", default="quick",
-        choices=["quick", "speed", "peers", "device", "paper", "accuracy", "turner", "picmi"],
+        choices=["quick", "speed", "peers", "device", "paper", "accuracy", "grids", "turner", "picmi"],
         help="quick (default): the paper's set-up beside its baselines; speed: all the cases; "
              "peers: WarpX beside sparsepic on the same plasmas; "
              "device: the decaying square against a periodic domain; "
-             "paper: the paper's two tables, phase by phase; accuracy: errors against time and memory; "
+             "paper: the paper's two tables, phase by phase; "
+             "accuracy: the time that each method needs for a given error; "
+             "grids: the grids that a run chooses, against the best min_level; "
              "turner: a helium discharge against its published result and WarpX, which fails on a miss; "
              "picmi: five PICMI scripts here and in WarpX, which fails if they differ",
     )
@@ -39,7 +42,9 @@ def main() -> None:
 
     RESULTS.mkdir(parents=True, exist_ok=True)
     if arguments.study == "accuracy":
-        accuracy.main()
+        time_to_error.main(arguments.only)
+    elif arguments.study == "grids":
+        auto_grids.main()
     elif arguments.study == "device":
         device.main(arguments.only, arguments.rounds)
     elif arguments.study == "turner":
