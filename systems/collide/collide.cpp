@@ -27,7 +27,8 @@ class PlainCollisions : public ParticleWork {
     const ReadAxes v = read_axes(chunk, components::velocity, 3);
     for (std::size_t row = 0; row < chunk.count && !collider.is_empty(); ++row) {
       QuickRandom random(chunk.random(stream, row));
-      collider.try_particle(chunk, row, {v[0][row], v[1][row], v[2][row]}, random.exponential(), random);
+      const Collider::Trial trial{row, random.exponential()};
+      collider.try_particles(chunk, v, {&trial, 1}, random);
     }
   }
 
@@ -62,19 +63,24 @@ class NullCollisions : public PlainCollisions {
     if (!walk.random) walk.jump = walk.random.emplace(chunk.random(stream, 0)).exponential();
     const double rows_per_depth = 1 / bound;
     const auto count = static_cast<std::int64_t>(chunk.count);
+    QuickRandom random = *walk.random;
+    double jump = walk.jump;
+    std::array<Collider::Trial, chunk_size> trials;
+    std::size_t kept = 0;
     std::int64_t row = 0;
-    for (double rows = walk.jump * rows_per_depth; rows < static_cast<double>(count - row);
-         rows = walk.jump * rows_per_depth) {
-      walk.jump = walk.random->exponential();
+    for (double rows = jump * rows_per_depth; rows < static_cast<double>(count - row);
+         rows = jump * rows_per_depth) {
+      jump = random.exponential();
       const auto passed = static_cast<std::int64_t>(rows);
       const double depth = (rows - static_cast<double>(passed)) * bound;
       row += passed;
-      const Velocity velocity{v[0][row], v[1][row], v[2][row]};
-      if (depth < collider.rate_near(square_of(velocity)) * span)
-        collider.try_particle(chunk, row, velocity, depth, *walk.random);
+      trials[kept] = {static_cast<std::size_t>(row), depth};
+      kept += depth < collider.rate_near(square_of({v[0][row], v[1][row], v[2][row]})) * span ? 1 : 0;
       ++row;
     }
-    if (row < count) walk.jump = std::max(walk.jump - static_cast<double>(count - row) * bound, 0.0);
+    walk.jump = row < count ? std::max(jump - static_cast<double>(count - row) * bound, 0.0) : jump;
+    *walk.random = random;
+    if (kept > 0) collider.try_particles(chunk, v, std::span(trials).first(kept), *walk.random);
   }
 
  private:

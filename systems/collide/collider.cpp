@@ -54,9 +54,6 @@ Collider::Collider(Setup& setup, const Collisions& collisions, std::size_t speci
                         counts,
                         {}});
   }
-  if (targets_.size() > max_gases)
-    throw InputError(
-        fmt::format("the species '{}' collides with more than {} gases", species_.name, max_gases));
   if (is_empty()) return;
   attached_ = setup.add_tally(species, "attached");
   energy_lost_ = setup.add_tally(species, "energy_gas");
@@ -109,34 +106,48 @@ double Collider::density_at(Target& target, const Chunk& chunk, std::size_t row)
   return density;
 }
 
-[[gnu::flatten]] void Collider::try_particle(const Chunk& chunk, std::size_t row, const Velocity& velocity,
-                                             double depth, QuickRandom& random) {
-  std::array<Encounter, max_gases> encounters;
-  double rate = 0;
-  for (std::size_t k = 0; k < targets_.size(); ++k) {
-    Target& target = targets_[k];
-    Encounter& met = encounters[k];
-    for (double& component : met.partner)
-      component = target.thermal_speed > 0 ? target.thermal_speed * random.normal() : 0;
-    const double square = square_of(combined(1, velocity, -1, met.partner));
-    met.energy = target.table.energy_of(square);
-    met.place = target.table.locate(met.energy);
-    rate += met.rate = density_at(target, chunk, row) * met.place.area * std::sqrt(square);
+double Collider::meet(const Chunk& chunk, Encounter& kept, QuickRandom& random) {
+  double whole_rate = 0;
+  for (Target& target : targets_) {
+    Velocity partner{};
+    if (target.thermal_speed > 0)
+      partner = {target.thermal_speed * random.normal(), target.thermal_speed * random.normal(),
+                 target.thermal_speed * random.normal()};
+    const double square = square_of(combined(1, kept.own, -1, partner)),
+                 energy = target.table.energy_of(square);
+    const RateTable::Place place = target.table.locate(energy);
+    const double rate = density_at(target, chunk, kept.row) * place.area * std::sqrt(square);
+    whole_rate += rate;
+    if (&target == targets_.data() || random.uniform() * whole_rate < rate)
+      kept = {&target, kept.row, kept.own, partner, place, energy};
   }
-  const double per_step = rate * chunk.clock->drift();
-  if (per_step > max_collisions_per_step && !warned_)
-    count_excess(chunk, row, too_frequent_, per_step / max_collisions_per_step);
-  if (!(depth < per_step)) return;
-
-  std::size_t chosen = 0;
-  double left = targets_.size() > 1 ? random.uniform() * rate : 0;
-  for (std::size_t k = 0; k < targets_.size() && left >= 0; left -= encounters[k++].rate)
-    if (encounters[k].rate > 0) chosen = k;
-  collide(chunk, row, velocity, targets_[chosen], encounters[chosen], random);
+  return whole_rate;
 }
 
-void Collider::collide(const Chunk& chunk, std::size_t row, const Velocity& before, const Target& target,
-                       const Encounter& encounter, QuickRandom& random) const {
+// No trial waits for the outcome of another, so the processor can work on several at once.
+[[gnu::flatten]] void Collider::try_particles(const Chunk& chunk, const ReadAxes& velocity,
+                                              std::span<const Trial> trials, QuickRandom& given) {
+  QuickRandom random = given;  // a copy can stay in registers
+  std::array<Encounter, chunk_size> encounters;
+  std::size_t count = 0;
+  const double span = chunk.clock->drift();
+  for (const auto& [row, depth] : trials) {
+    Encounter& encounter = encounters[count];
+    encounter.row = row;
+    encounter.own = {velocity[0][row], velocity[1][row], velocity[2][row]};
+    const double per_step = meet(chunk, encounter, random) * span;
+    if (per_step > max_collisions_per_step && !warned_)
+      count_excess(chunk, row, too_frequent_, per_step / max_collisions_per_step);
+    count += depth < per_step ? 1 : 0;
+  }
+  for (const Encounter& encounter : std::span(encounters).first(count)) collide(chunk, encounter, random);
+  given = random;
+}
+
+void Collider::collide(const Chunk& chunk, const Encounter& encounter, QuickRandom& random) const {
+  const Target& target = *encounter.target;
+  const std::size_t row = encounter.row;
+  const Velocity& before = encounter.own;
   const std::size_t k = target.table.choose(encounter.place, random.uniform());
   const Process& process = *target.table.processes()[k];
   chunk.tally(target.counts[k], row);

@@ -5,6 +5,7 @@
 #include "engine/api/registry.hpp"
 #include "systems/collide/quick_random.hpp"
 #include "systems/collide/rate_table.hpp"
+#include "systems/numerics/locator.hpp"
 #include "systems/device/emission.hpp"
 
 namespace sparsepic {
@@ -37,11 +38,15 @@ class Collider {
 
   // The particle collides if its rate times the step exceeds `depth`. With that drawn from exp(-depth), the
   // probability is 1 - exp(-rate dt).
-  void try_particle(const Chunk& chunk, std::size_t row, const Velocity& velocity, double depth,
-                    QuickRandom& random);
+  struct Trial {
+    std::size_t row;
+    double depth;
+  };
+  void try_particles(const Chunk& chunk, const ReadAxes& velocity, std::span<const Trial> trials,
+                     QuickRandom& random);
 
  private:
-  static constexpr std::size_t max_gases = 16, excess_octaves = 64;
+  static constexpr std::size_t excess_octaves = 64;
 
   struct Target {
     const Gas* gas;
@@ -56,14 +61,17 @@ class Collider {
     std::vector<Evaluator> densities;  // by worker, if the density varies
   };
   struct Encounter {
-    Velocity partner;
+    const Target* target;
+    std::size_t row;
+    Velocity own, partner;
     RateTable::Place place;
-    double energy, rate;
+    double energy;
   };
 
+  // Draws a partner in each gas, and keeps one by its share of the rate. Returns the whole rate.
+  double meet(const Chunk& chunk, Encounter& kept, QuickRandom& random);
   double density_at(Target& target, const Chunk& chunk, std::size_t row) const;
-  void collide(const Chunk& chunk, std::size_t row, const Velocity& before, const Target& target,
-               const Encounter& encounter, QuickRandom& random) const;
+  void collide(const Chunk& chunk, const Encounter& encounter, QuickRandom& random) const;
   // Returns the kinetic energy of what it makes, for each physical particle of the row.
   double make(const Chunk& chunk, std::size_t row, std::size_t species, const Velocity& velocity,
               QuickRandom& random) const;

@@ -16,8 +16,8 @@ class RateTable {
  public:
   // Where an energy lies, and the sum of the cross sections there.
   struct Place {
-    std::size_t interval = 0;
-    double offset = 0, area = 0;
+    std::size_t interval;
+    double offset, area;
   };
 
   RateTable(std::vector<const Process*> processes, double reduced_mass);

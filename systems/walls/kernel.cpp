@@ -1,5 +1,6 @@
 #include "systems/walls/kernel.hpp"
 
+#include "engine/api/task.hpp"
 #include "systems/simd/simd.hpp"
 
 namespace sparsepic {
@@ -7,7 +8,7 @@ namespace {
 
 // As integers, doubles that are not negative rise with their value. So the top bit shows a position out of
 // range.
-[[gnu::flatten]] bool any_outside(const double* position, std::size_t rows, double highest) {
+bool any_outside(const double* position, std::size_t rows, double highest) {
   const simd::Bits limit = simd::to_bits(simd::Batch(highest));
   simd::Bits signs{};
 #pragma GCC unroll 4
@@ -20,11 +21,20 @@ namespace {
   return all >> 63 != 0;
 }
 
+[[gnu::flatten]] std::uint32_t groups_outside(const double* position, std::size_t rows, double highest) {
+  static_assert(chunk_size / row_padding <= 32);
+  if (!any_outside(position, rows, highest)) return 0;
+  std::uint32_t groups = 0;
+  for (std::size_t group = 0; group < rows / row_padding; ++group)
+    groups |= std::uint32_t{any_outside(position + group * row_padding, row_padding, highest)} << group;
+  return groups;
+}
+
 }  // namespace
 
 template <Isa>
 OutsideKernel outside_kernel() {
-  return any_outside;
+  return groups_outside;
 }
 
 template OutsideKernel outside_kernel<simd::isa>();

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 
 #include "engine/api/not_finite.hpp"
@@ -23,7 +24,7 @@ class Walls : public ParticleWork {
         rules_(rules),
         averaging_(setup.scene.part<Averaging>()),
         stream_(setup.random_stream("")),
-        any_outside_(with_isa(setup.isa, []<Isa Set>() { return outside_kernel<Set>(); })),
+        groups_outside_(with_isa(setup.isa, []<Isa Set>() { return outside_kernel<Set>(); })),
         tallies_(rules.by_species.size()) {
     for (std::size_t s = 0; s < tallies_.size(); ++s)
       for (int wall = 0; wall < wall_count; ++wall)
@@ -60,18 +61,24 @@ class Walls : public ParticleWork {
   void process(const Chunk& chunk) override {
     const WriteAxes position = write_axes(chunk, components::position, mesh_.dimension);
     const double highest = mesh_.highest_position();
-    std::array<const double*, 3> suspect{};
-    int suspects = 0;
+    std::uint32_t groups = 0;
     for (int axis = 0; axis < mesh_.dimension; ++axis)
-      if (mesh_.has_walls(axis) && any_outside_(position[axis], padded_rows(chunk.count), highest))
-        suspect[suspects++] = position[axis];
-    if (suspects == 0) return;
+      if (mesh_.has_walls(axis)) groups |= groups_outside_(position[axis], padded_rows(chunk.count), highest);
+    if (groups == 0) return;
 
+    const auto is_inside = [&](std::size_t row) {
+      for (int axis = 0; axis < mesh_.dimension; ++axis)
+        if (mesh_.has_walls(axis) && !(position[axis][row] >= 0 && position[axis][row] <= highest))
+          return false;
+      return true;
+    };
+    const auto next_suspect = [groups](std::size_t row) {
+      const std::size_t clear = std::countr_zero(std::uint64_t{groups} >> row / row_padding);
+      return clear == 0 ? row : (row / row_padding + clear) * row_padding;
+    };
     const WriteAxes velocity = write_axes(chunk, components::velocity, 3);
-    for (std::size_t row = 0; row < chunk.count; ++row) {
-      if (std::all_of(suspect.begin(), suspect.begin() + suspects,
-                      [&](const double* u) { return u[row] >= 0 && u[row] <= highest; }))
-        continue;
+    for (std::size_t row = next_suspect(0); row < chunk.count; row = next_suspect(row + 1)) {
+      if (is_inside(row)) continue;
       Newborn particle{chunk.species->index, {}, {velocity[0][row], velocity[1][row], velocity[2][row]}};
       for (int axis = 0; axis < mesh_.dimension; ++axis) particle.position[axis] = position[axis][row];
       meet_walls(chunk, row, particle);
@@ -179,7 +186,7 @@ class Walls : public ParticleWork {
   const WallRules& rules_;
   const Averaging* averaging_;
   RandomStream stream_;
-  OutsideKernel any_outside_;
+  OutsideKernel groups_outside_;
   std::vector<std::array<WallTallies, wall_count>> tallies_;  // by species
   EnergyBins bins_;
   std::vector<std::vector<Impact>> impacts_;  // by block; none outside a window
