@@ -4,13 +4,13 @@ import os
 import re
 import string
 import tomllib
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from .errors import InputError, needed_module
 from .tables import Table
+from .text_files import read_keys
 from .units import Units
 
 DIAGNOSTICS_FILE = "diagnostics.json"  # in the folder of a PICMI run
@@ -23,33 +23,44 @@ def stored_name(species: str) -> str:
 
 
 class Results:
-    """What a run has written. Each file is read when it is first needed."""
+    """What a run has written so far. Each file is read when it is needed."""
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = Path(folder).absolute()
         if not (self.folder / "scene.toml").is_file():
             raise FileNotFoundError(f"{folder} is not the folder of a sparsepic run, since it has no scene.toml")
+        self._history: tuple[object, Table] | None = None  # with the state of the file that it came from
 
     def __repr__(self) -> str:
         return f"<sparsepic results in {self.folder}>"
 
-    @cached_property
+    @property
     def scene(self) -> dict[str, Any]:
         """The scene, with all its defaults."""
-        return tomllib.loads((self.folder / "scene.toml").read_text(encoding="utf-8"))
+        path = self.folder / "scene.toml"
+        scene = read_keys(path, tomllib.loads)
+        for table in sorted({"domain", "species"} - scene.keys()):
+            raise InputError(f"{path}: is not as sparsepic wrote it: it has no [{table}]")
+        return scene
 
     @property
     def summary(self) -> dict[str, Any]:
         """How the run went, once it has ended."""
-        return dict(json.loads((self.folder / "summary.json").read_text(encoding="utf-8")))
+        if not (self.folder / "summary.json").exists():
+            raise FileNotFoundError(f"{self.folder} has no summary, since its run is still going or was killed")
+        return read_keys(self.folder / "summary.json", json.loads)
 
-    @cached_property
+    @property
     def history(self) -> Table:
         """Energies and other totals against time."""
-        if not (self.folder / "history.csv").exists():
+        path = self.folder / "history.csv"
+        if not path.exists():
             raise FileNotFoundError(f"{self.folder} has no history; output.history_every asks for one")
-        return Table(self.folder / "history.csv", Units(self.scene).history,
-                     is_growing=not (self.folder / "summary.json").exists())
+        is_growing, file = not (self.folder / "summary.json").exists(), path.stat()
+        state = (file.st_size, file.st_mtime_ns, is_growing)
+        if self._history is None or self._history[0] != state:
+            self._history = state, Table(path, "step", Units(self.scene).history, is_growing)
+        return self._history[1]
 
     @property
     def profile_steps(self) -> list[int]:
@@ -62,13 +73,13 @@ class Results:
         axes = list("xyz"[:len(self.scene["domain"]["length"])])
         if axis not in axes:
             raise InputError(f"the scene has no axis {axis!r}; it has {', '.join(axes)}")
-        return Table(self._means_file("profiles", axis, step), Units(self.scene).profile)
+        return Table(self._means_file("profiles", axis, step), axis, Units(self.scene).profile)
 
     def spectrum(self, species: str, step: int | None = None) -> Table:
         """A species' distribution in energy, by default at the last step that has one."""
         if species not in self.scene["species"]:
             raise InputError(f"the scene has no species {species!r}; it has {', '.join(self.scene['species'])}")
-        return Table(self._means_file("spectra", stored_name(species), step), Units(self.scene).spectrum)
+        return Table(self._means_file("spectra", stored_name(species), step), "energy", Units(self.scene).spectrum)
 
     def _means_file(self, folder: str, name: str, step: int | None) -> Path:
         steps = self.profile_steps
@@ -100,7 +111,7 @@ class Results:
             if self.scene.get("output", {}).get(f"{kind}_every"):
                 series[kind] = view if view.exists() else self.folder / "openpmd"
         if (self.folder / DIAGNOSTICS_FILE).exists():
-            listed = json.loads((self.folder / DIAGNOSTICS_FILE).read_text(encoding="utf-8"))["series"]
+            listed = read_keys(self.folder / DIAGNOSTICS_FILE, json.loads)["series"]
             series |= {name: self.folder / path for name, path in listed.items()}
         return {name: path for name, path in series.items() if any(path.glob("*.h5"))}
 

@@ -1,14 +1,18 @@
 """The program's CSV tables, as arrays with units."""
 import csv
+import itertools
 import math
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .errors import InputError
+from .text_files import open_text
+
+_MOST_TITLE_LINES = 100
 
 
 class Column(np.ndarray[Any, np.dtype[np.float64]]):
@@ -43,20 +47,15 @@ def column_name(name: str) -> str:
 class Table(Mapping[str, Column]):
     """Columns by name. An empty cell is NaN."""
 
-    def __init__(self, path: Path, units_of: Callable[[str], str], is_growing: bool = False) -> None:
+    def __init__(self, path: Path, key: str, units_of: Callable[[str], str], is_growing: bool = False) -> None:
+        """The header is the first line with the column `key`."""
         self.path = path
-        with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        with open_text(path) as file:
             # A run that goes on may be half way through its last row.
-            rows = csv.reader(line for line in file if line.endswith("\n") or not is_growing)
-            names = [column_name(name) for name in next(rows, [""])]
-            try:
-                if len(names) < 2:
-                    raise ValueError("it has no header with commas")
-                numbers = np.fromiter(([float(cell) if cell else math.nan for cell in _whole(row, names)]
-                                       for row in rows if "".join(row).strip()), dtype=(float, len(names)))
-            except (ValueError, csv.Error) as error:
-                raise InputError(f"{path}:{rows.line_num}: is not as sparsepic wrote it: {error}") from None
-        self._columns = {name: with_units(values, units_of(name)) for name, values in zip(names, numbers.T) if name}
+            rows = _Rows(path, key, units_of, (line for line in file if line.endswith("\n") or not is_growing))
+            numbers = np.fromiter(rows, dtype=(float, len(rows.names)))
+        self._columns = {name: with_units(values, units_of(name)) for name, values in zip(rows.names, numbers.T)
+                         if name and name not in rows.remarks}
 
     def __getitem__(self, name: str) -> Column:
         if column_name(name) not in self._columns:
@@ -74,7 +73,48 @@ class Table(Mapping[str, Column]):
         return f"<{self.path}: {', '.join(names)}>"
 
 
-def _whole(row: list[str], names: list[str]) -> list[str]:
-    if len(row) != len(names):
-        raise ValueError(f"the row has {len(row)} cells, and the header has {len(names)}")
-    return row
+class _Rows:
+    """The numbers of a table, with commas, semicolons or tabs between them."""
+
+    def __init__(self, path: Path, key: str, units_of: Callable[[str], str], lines: Iterable[str]) -> None:
+        self._path, self._lines = path, iter(lines)
+        self._header_line, self._separator, self.names = self._find_header(key)
+        self._may_be_remarks = {name for name in self.names if name != key and not units_of(name)}
+        self.remarks: set[str] = set()  # the columns of text that someone has added
+        self._marks: set[str] = set()
+
+    def _find_header(self, key: str) -> tuple[int, str, list[str]]:
+        for number, line in enumerate(itertools.islice(self._lines, _MOST_TITLE_LINES), 1):
+            for separator in ",;\t":
+                names = [column_name(name) for name in next(csv.reader([line], delimiter=separator))]
+                if key in names and len(names) > 1:
+                    return number, separator, names
+        raise InputError(f"{self._path}: is not as sparsepic wrote it: it has no header with the column {key!r}")
+
+    def __iter__(self) -> Iterator[list[float]]:
+        rows = csv.reader(self._lines, delimiter=self._separator)
+        try:
+            for row in rows:
+                if not "".join(row).strip():
+                    continue
+                if len(row) != len(self.names):
+                    raise ValueError(f"the row has {len(row)} cells, and the header has {len(self.names)}")
+                yield list(map(self._number, self.names, row))
+        except (ValueError, csv.Error) as error:
+            raise InputError(f"{self._path}:{self._header_line + rows.line_num}: is not as sparsepic wrote it: "
+                             f"{error}") from None
+
+    def _number(self, name: str, cell: str) -> float:
+        try:
+            number = float(cell if self._separator == "," else cell.replace(",", "."))
+        except ValueError:
+            if cell.strip():
+                if name not in self._may_be_remarks:
+                    raise ValueError(f"{cell!r} in the column {name!r} is not a number") from None
+                self.remarks.add(name)
+            return math.nan
+        if self._separator != ",":
+            self._marks.update(mark for mark in ".," if mark in cell)
+            if len(self._marks) > 1:  # so one of them separates thousands
+                raise ValueError(f"its numbers have both points and commas, as {cell!r} shows")
+        return number

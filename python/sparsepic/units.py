@@ -24,7 +24,7 @@ class Units:
     def __init__(self, scene: Mapping[str, Any]) -> None:
         self._is_si = scene.get("units", {}).get("system", "").lower() == "si"
         self._dimension = len(scene["domain"]["length"])
-        self._species = "(" + "|".join(re.escape(column_name(name)) for name in scene["species"]) + ")"
+        self._species = "(" + "|".join(re.escape(column_name(f"{name}_")[:-1]) for name in scene["species"]) + ")"
 
     def _of(self, quantity: str) -> str:
         if quantity in _UNITS:

@@ -124,6 +124,49 @@ def test_what_a_run_lacks_is_named_and_a_row_half_written_is_left_out(sparsepic)
         package.open(out).history
 
 
+TABLE = "step,time,charge\n0,0,1.5\n1,0.125,-2e-3\n"
+
+
+@pytest.mark.parametrize("text, encoding", [
+    (TABLE.replace(",", ";"), "utf-8"), (TABLE.replace(",", ";").replace(".", ","), "utf-8-sig"),
+    (TABLE.replace(",", "\t").replace("\n", "\r\n"), "utf-16"), ("Run 7, café,\n\n" + TABLE + ",,\n", "cp1252"),
+    ("sep=,\n" + TABLE, "utf-8"), ("step,time,charge,note\n0,0,1.5,\n1,0.125,-2e-3,fine\n", "utf-8"),
+])
+def test_a_table_that_a_spreadsheet_has_saved_gives_the_same_numbers(sparsepic, text, encoding):
+    out = sparsepic.run(sparsepic.small)
+    (out / "history.csv").write_bytes(text.encode(encoding))
+    assert {name: list(column) for name, column in package.open(out).history.items()} == {
+        "step": [0, 1], "time": [0, 0.125], "charge": [1.5, -2e-3]}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_an_editor_may_save_the_scene_and_the_summary(sparsepic, encoding):
+    out = sparsepic.run(sparsepic.small)
+    for path in (out / "scene.toml", out / "summary.json"):
+        path.write_text(path.read_text(), encoding=encoding, newline="\r\n")
+    assert package.open(out).scene["time"]["steps"] == package.open(out).summary["steps"] == 4
+
+
+@pytest.mark.parametrize("name, text, message", [
+    ("history.csv", "title\nstep,time\n0,n/a\n", "history.csv:3: .*'n/a' in the column 'time'"),
+    ("history.csv", "step\ttime\n1,000\t0.5\n", "history.csv:2: .*both points and commas"),
+    ("history.csv", "STEP,TIME\n0,0\n", "no header with the column 'step'"),
+    ("summary.json", '{"steps": 4,}', "summary.json: .*line 1"), ("scene.toml", "", r"scene.toml: .*no \[domain\]"),
+])
+def test_a_damaged_file_is_named(sparsepic, name, text, message):
+    results = package.open(sparsepic.run(sparsepic.small))
+    (results.folder / name).write_text(text)
+    with pytest.raises(package.InputError, match=message):
+        getattr(results, name.partition(".")[0])
+
+
+def test_open_results_follow_a_run_that_goes_on(sparsepic):
+    results = package.run(sparsepic.small, changes={"output.checkpoint_every": 4}, quiet=True)
+    assert len(results.history["step"]) == 5 and results.scene["time"]["steps"] == 4
+    package.run(sparsepic.small, changes={"time.steps": 6}, resume=True, quiet=True)
+    assert len(results.history["step"]) == 7 and results.scene["time"]["steps"] == 6
+
+
 def test_snapshots_go_to_the_viewer(sparsepic):
     out = sparsepic.run(sparsepic.small, "output={fields_every=2, particles_every=3}")
     found, _ = run_python("openpmd-viewer", f"""

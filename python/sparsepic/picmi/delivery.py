@@ -7,6 +7,7 @@ import zlib
 from pathlib import Path
 
 from ..results import DIAGNOSTICS_FILE, Results
+from ..text_files import read_keys
 from .draft import Draft
 from .openpmd import can_fill, copy_snapshot, is_ours
 from .output_plan import OutputPlan
@@ -35,7 +36,7 @@ class Delivery:
     def clear(self) -> list[str]:
         """Removes the diagnostics of an earlier run of ours, and moves any others aside. Returns warnings."""
         listing = self._run / DIAGNOSTICS_FILE
-        checksums = json.loads(listing.read_text(encoding="utf-8"))["checksums"] if listing.exists() else []
+        checksums = read_keys(listing, json.loads)["checksums"] if listing.exists() else []
         foreign: dict[Path, list[Path]] = {}
         found = [(path, is_ours(path)) for series in self._plan.series.values()
                  for pattern in ("openpmd_[0-9]*", "openpmd.bp*", "openpmd.h5", "paraview.pmd")
