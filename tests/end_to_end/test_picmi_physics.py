@@ -220,3 +220,23 @@ def test_ionization_fills_an_empty_species_with_ions_of_the_electrons_weight(pic
     energy = M_E * (found["vx"]**2 + found["vy"]**2 + found["vz"]**2) / (2 * Q_E)
     assert set(energy.round()) == {20, 100}
     assert np.isclose(made["vx"].std(), np.sqrt(1.380649e-23 * 300 / 6.6335e-26), rtol=0.04)
+
+
+@pytest.mark.parametrize("shape", ["bunch", "block"])
+def test_the_ions_of_a_small_cloud_get_its_weight(picmi, shape):
+    np.savetxt("ionization.dat", [[60, 0], [200, 1e-20]])
+    script = Script(picmi, 3)
+    cloud = {"bunch": picmi.GaussianBunchDistribution(1e6, [2e-3] * 3, centroid_position=[0.3, 0.7, 1.1]),
+             "block": picmi.UniformDistribution(1e6 / 0.02**3, [0.5] * 3, [0.52] * 3)}[shape]
+    electrons = script.add(cloud, picmi.PseudoRandomLayout(n_macroparticles=1000))
+    script.sim.collisions = [picmi.MCCCollisions("gas", electrons, 1e19, 300, {"ionization": {
+        "cross_section": "ionization.dat", "energy": 60, "species": script.add(name="i", particle_type="proton")}})]
+    assert np.isclose(script.scene()["species"]["i"]["weight"], 1e6 / 1000, rtol=0.1)
+
+
+def test_a_plasma_beyond_the_grid_leaves_its_species_empty(picmi):
+    script = Script(picmi, 1, max_steps=0)
+    script.add(picmi.UniformDistribution(1, lower_bound=[None, None, 5]))
+    with pytest.warns(picmi.PicmiWarning, match="covers none of the grid"):
+        script.watch().step()
+    assert len(read_species(0)["w"]) == 0

@@ -14,6 +14,9 @@ def translate_collisions(draft: Draft, collisions: Any) -> None:
     what, formulas = f"the MCCCollisions {collisions.name!r}", draft.formulas
     kind = draft.kind_of(collisions.species, what)
     processes = collisions.scattering_processes
+    for name, process in processes.items():
+        if "ionization" in name and process.get("species") is None:
+            raise InputError(f"the process {name!r} in {what} needs a species, which is that of the ions it makes")
     products = [draft.kind_of(process.get("species"), f"{name} in {what}")
                 for name, process in processes.items() if "ionization" in name]
     ions = products[0] if products else None
@@ -43,7 +46,7 @@ def translate_collisions(draft: Draft, collisions: Any) -> None:
 def _hand_on_weight(draft: Draft, electrons: Kind, ions: Kind) -> None:
     table = draft.scene["species"][ions.parts[0]]
     if table.get("mean_density") == 0 and not table["weight"]:
-        if electrons.weight is None and any("file" in draft.scene["species"][part] for part in electrons.parts):
+        if not electrons.weight and any("mean_density" not in draft.scene["species"][part] for part in electrons.parts):
             raise InputError(f"the species {ions.name!r} starts empty, so it needs a sparsepic_weight: the number of "
                              "ions that each of its particles stands for")
         table["weight"] = electrons.weight

@@ -1,5 +1,6 @@
 """Translates a distribution and its layout into the keys of a species, and perhaps a source."""
 import math
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,14 @@ from ..errors import InputError, UnsupportedError
 from . import classes, constants
 from .axes import Formula
 from .domain import electronvolts
-from .draft import Draft, Kind, Table, three
+from .draft import Draft, Kind, Region, Table, three
+from .estimates import Values
 from .formulas import only_where, product, total
 
 DISTRIBUTIONS = (classes.UniformDistribution, classes.AnalyticDistribution, classes.GaussianBunchDistribution,
                  classes.ParticleListDistribution, classes.FromFileDistribution, classes.AnalyticFluxDistribution)
 _WARNED_LORENTZ_FACTOR, _REFUSED_LORENTZ_FACTOR = 1.01, 1.1
+_BUNCH_REACH = 5  # in rms sizes
 
 
 class Loading:
@@ -52,8 +55,21 @@ class Loading:
     def _numbers(self, key: str) -> list[float]:
         return [float(self.draft.formulas.values(part, self.what)) for part in self._vector(key)]
 
+    @cached_property
+    def _region(self) -> Region:
+        """Where the particles are. Samples of the whole domain could miss them."""
+        letters = self.draft.axes.simulated
+        if not isinstance(self.given, classes.GaussianBunchDistribution):
+            return self.draft.within([self.draft.limits(self.given, self.what, letter) for letter in letters])
+        ends = {letter: (centre - _BUNCH_REACH * size, centre + _BUNCH_REACH * size) for letter, centre, size
+                in zip("xyz", self._numbers("centroid_position"), self._numbers("rms_bunch_size"))}
+        return self.draft.within([ends[letter] for letter in letters])
+
+    def _sample(self, formula: Formula, times: tuple[float, float] = (0, 0)) -> Values:
+        return self.draft.sample(formula, self.what, self._region, times)
+
     def _mean_where_positive(self, formula: Formula, times: tuple[float, float] = (0, 0)) -> float:
-        values = self.draft.sample(formula, self.what, times)
+        values = self._sample(formula, times)
         values = values[np.isfinite(values) & (values > 0)]
         return 0 if values.size == 0 else float(values[0] if np.all(values == values[0]) else values.mean())
 
@@ -64,7 +80,7 @@ class Loading:
             density = product(self.scale, self._formula(self.given.density_expression, "density_expression", "xyz"))
             least = self._formula(self.given.density_min or 0, "warpx_density_min")
             # WarpX leaves out the places where the density is negative.
-            kept = [f"({density}) >= {least}"] if least or np.any(self.draft.sample(density, self.what) < 0) else []
+            kept = [f"({density}) >= {least}"] if least or np.any(self._sample(density) < 0) else []
             if self.given.density_max is not None:
                 density = f"min({density}, {self._formula(self.given.density_max, 'warpx_density_max')})"
             density = only_where(kept, density)
@@ -99,13 +115,16 @@ class Loading:
     def _drawn(self, density: Formula, drift: list[Formula], spread: list[Formula]) -> Table:
         if density == 0:
             return self.empty()
+        if any(low >= high for low, high in self._region):
+            self.draft.warnings.append(f"There are no particles in {self.what}, since it covers none of the grid.")
+            return self.empty()
         draft, table = self.draft, self._amount(density)
         table |= {"number_density": density, "loading": self.kind.species.sparsepic_loading}
         if self.kind.species.do_not_push:
             return table
-        squares = sum(draft.sample(part, self.what) ** 2 for part in drift + spread)
-        shape = draft.sample(density, self.what)
-        self._check_speed(np.where(shape > 1e-3 * np.nanmax(shape), squares, 0))
+        squares = sum(self._sample(part) ** 2 for part in drift + spread)
+        shape = self._sample(density)
+        self._check_speed(np.where(shape >= 1e-3 * np.nanmax(shape), squares, 0))
         if any(spread):
             table["thermal_speed"] = spread[0] if len(set(spread)) == 1 else draft.axes.ordered(spread)
         return table | {"drift": draft.axes.turned(drift) if any(drift) else None}
@@ -114,7 +133,7 @@ class Loading:
         draft, layout, what = self.draft, self.layout, f"the layout of {self.kind.name!r}"
         if getattr(layout, "n_macroparticles", None) is not None:
             count = draft.formulas.whole(layout.n_macroparticles, f"n_macroparticles in {what}")
-            number = float(np.mean(draft.sample(density, self.what))) * draft.cell_size() * math.prod(draft.cells)
+            number = float(np.mean(self._sample(density))) * math.prod(high - low for low, high in self._region)
             self.kind.weight = self.kind.weight or number / count
             return {"particles": count}
         sites: Table

@@ -12,6 +12,7 @@ from .formulas import Formulas
 from .keywords import Keywords
 
 Table = dict[str, Any]
+Region = list[tuple[float, float]]  # the ends of a box, along each of the scene's axes
 
 
 @dataclass
@@ -82,6 +83,11 @@ class Draft:
 
     def bounds(self, thing: Any, what: str, across: int | None = None) -> list[str]:
         """The conditions for being within an object's bounds, as far as those cut the domain."""
+        for letter in self.axes.letters[self.axes.dimension:]:
+            low, high = self.limits(thing, what, letter)
+            if not low <= 0 <= high:
+                raise InputError(f"the bounds of {what} leave out {letter} = 0, where the grid lies. They are for x, y "
+                                 f"and z, and the grid has {' and '.join(self.axes.simulated)}")
         conditions = []
         for axis, letter in enumerate(self.axes.simulated):
             low, high = self.limits(thing, what, letter)
@@ -91,10 +97,14 @@ class Draft:
                 conditions.append(f"{'xyz'[axis]} < {high!r}")
         return conditions
 
-    def sample(self, formula: Formula, what: str, times: tuple[float, float] = (0, 0)) -> Values:
-        """At points that are spread over the domain and these times."""
+    def within(self, region: Region) -> Region:
+        """The part of it that is in the domain."""
+        return [(max(low, start), min(high, end)) for (low, high), start, end in zip(region, self.lower, self.upper)]
+
+    def sample(self, formula: Formula, what: str, region: Region, times: tuple[float, float] = (0, 0)) -> Values:
+        """At points that are spread over this region and these times."""
         fractions = np.random.default_rng(0).random((4, 1 << 15)) if isinstance(formula, str) else np.zeros((4, 1))
-        spans = {**dict(zip("xyz", zip(self.lower, self.upper))), "t": times}
+        spans = {**dict(zip("xyz", region)), "t": times}
         points = {name: low + (high - low) * row for (name, (low, high)), row in zip(spans.items(), fractions)}
         return np.atleast_1d(self.formulas.values(formula, what, points))
 
