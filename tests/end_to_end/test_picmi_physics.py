@@ -127,6 +127,14 @@ def test_a_flux_brings_its_particles_within_its_bounds_and_times(picmi, dimensio
     assert np.all(direction * (found["z"] - place) > 0) and np.allclose(found["vy"], 5)
 
 
+def test_a_flux_brings_nothing_while_it_is_negative(picmi):
+    script = Script(picmi, 1, "dirichlet", max_steps=40)
+    script.add(picmi.AnalyticFluxDistribution(f"1e9*sin(2*pi*t/{40 * DT})", "z", 0, 1, directed_velocity=[0, 0, 1e5]),
+               picmi.PseudoRandomLayout(n_macroparticles_per_cell=100))
+    script.watch(period=40).step()
+    assert np.isclose(read_species(40)["w"].sum(), 1e9 * 40 * DT / np.pi, rtol=0.01)
+
+
 def test_a_plain_flux_has_gaussian_velocities_and_joins_a_plasma_of_the_same_species(picmi):
     script = Script(picmi, 1, "dirichlet")
     beam = picmi.UniformFluxDistribution(1e9, "z", 4, -1, rms_velocity=[1e4] * 3, directed_velocity=[0, 0, -1e5])

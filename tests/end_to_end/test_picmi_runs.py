@@ -39,6 +39,25 @@ def test_repeated_steps_continue_the_run_bit_for_bit(picmi):
     assert diagnostics() == whole
 
 
+def test_the_weight_of_a_flux_does_not_depend_on_the_calls(picmi):
+    def late(flux="1e12*(t > 4e-8)", max_steps=None, tmax=None, **keywords):
+        script = Script(picmi, 1, "dirichlet", max_steps=max_steps)
+        script.add(picmi.AnalyticFluxDistribution(flux, "z", 0, 1, directed_velocity=[0, 0, 1e5], flux_tmax=tmax),
+                   **keywords)
+        script.watch().step(2)
+        script.sim.max_steps = 6
+        script.sim.step(4)
+        return read_species(6)["w"]
+
+    twenty_a_step = 1e12 * DT / 20
+    for weights in (late(max_steps=5), late(tmax=1), late(sparsepic_weight=twenty_a_step), late(1e12)):
+        assert len(weights) > 0 and np.allclose(weights, twenty_a_step)
+    with pytest.raises(package.InputError, match="varies in time.*max_steps"):
+        late()
+    with pytest.warns(picmi.PicmiWarning, match="zero wherever it was sampled"):
+        late(max_steps=3)
+
+
 def test_a_script_that_is_run_again_can_resume(picmi):
     device(picmi).step()
     whole = diagnostics()

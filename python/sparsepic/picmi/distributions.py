@@ -1,5 +1,6 @@
 """Translates a distribution and its layout into the keys of a species, and perhaps a source."""
 import math
+import re
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -201,7 +202,10 @@ class Loading:
         # WarpX takes a negative time as none.
         start, end = (-1 if time is None else draft.formulas.number(time, f"flux_tmin or flux_tmax in {self.what}")
                       for time in (given.flux_tmin, given.flux_tmax))
-        times = (max(start, 0), min(max(start, 0) + draft.horizon * draft.dt, end if end >= 0 else math.inf))
+        is_varying = re.search(r"\bt\b", str(flux)) is not None
+        times = self._flux_times(max(start, 0), end if end >= 0 else math.inf, is_varying)
+        if is_varying or np.any(self._sample(flux) < 0):  # WarpX leaves out a flux that is negative
+            flux = f"max({flux}, 0)"
         flux = only_where([*draft.bounds(given, self.what, across=axis), *([f"t >= {start!r}"] if start > 0 else []),
                            *([f"t < {end!r}"] if end >= 0 else [])], flux)
         draft.add_table("sources", self.part, {"species": self.part, **self._surface(axis, place), "flux": flux,
@@ -209,7 +213,20 @@ class Loading:
         per_cell = draft.formulas.number(self.layout.n_macroparticles_per_cell, f"the layout of {self.kind.name!r}")
         if per_cell <= 0:
             raise InputError(f"n_macroparticles_per_cell must be above zero for {self.what}")
-        return self.empty(self._mean_where_positive(flux, times) * draft.cell_size(across=axis) * draft.dt / per_cell)
+        weight = self._mean_where_positive(flux, times) * draft.cell_size(across=axis) * draft.dt / per_cell
+        if flux != 0 and not (weight or self.kind.species.sparsepic_weight):
+            draft.warnings.append(f"The flux of {self.what} is zero wherever it was sampled, so its particles get the "
+                                  "weight 1. If it does bring in any, give the species a sparsepic_weight.")
+        return self.empty(weight)
+
+    def _flux_times(self, start: float, end: float, is_varying: bool) -> tuple[float, float]:
+        """Those that settle the weight, which must not depend on how the script divides its steps among calls."""
+        if self.draft.last_step is not None:
+            return start, min(start + self.draft.last_step * self.draft.dt, end)
+        if is_varying and end == math.inf and not self.kind.species.sparsepic_weight:
+            raise InputError(f"{self.what} varies in time, so the weight of its particles depends on the length of the "
+                             "run. Give the Simulation max_steps or max_time, or give the species a sparsepic_weight.")
+        return start, start if end == math.inf else end
 
     def _surface(self, axis: int, place: float) -> Table:
         draft, is_upwards = self.draft, self.given.flux_direction > 0

@@ -32,7 +32,8 @@ class Draft:
         self.axes = Axes(dimension)
         self.formulas = Formulas(self.axes)
         self.dt = dt
-        self.horizon = 1  # the steps over which weights and intervals are chosen
+        self.horizon = 1  # the steps over which intervals are chosen
+        self.last_step: int | None = None  # if the script gives one
         self.lower: list[float] = []
         self.upper: list[float] = []
         self.cells: list[int] = []

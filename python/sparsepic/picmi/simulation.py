@@ -46,6 +46,7 @@ class Simulation(Keywords, standard.PICMI_Simulation):
         self.current_step = 0
         self._home: Path | None = None  # the working folder at the first step
         self._horizon: int | None = None
+        self._first_end: int | None = None  # weights stay as they are if the script raises max_steps later
         self._program: Program | None = None
         self._drawn_seed = secrets.randbits(31)
         self._target = 0
@@ -91,7 +92,7 @@ class Simulation(Keywords, standard.PICMI_Simulation):
         self._home = self._home or Path.cwd()
         draft, plan, _ = self._translate(nsteps)
         self._target = target = self._choose_target(draft, nsteps)
-        self._horizon = draft.horizon
+        self._horizon, self._first_end = draft.horizon, draft.last_step
         self._program = self._program or Program(self.sparsepic_launcher or ())
         if self._own_stamp not in (None, self._stamp()):
             raise InputError(f"another run has replaced this one in {self.folder}; give each its own sparsepic_out")
@@ -164,6 +165,7 @@ class Simulation(Keywords, standard.PICMI_Simulation):
                 self._steps_to_max_time(draft)]
         last = min((end for end in ends if end is not None), default=None)
         draft.horizon = self._horizon or last or nsteps or 1
+        draft.last_step = self._first_end if self._horizon else last
         translate(draft, self)
         if self.sparsepic_systems:
             draft.scene.setdefault("systems", {}).update(self.sparsepic_systems)
