@@ -1,5 +1,6 @@
 """PICMI scripts mean what they say, in WarpX's axes. The expected values are from theory."""
 import shutil
+import warnings
 
 import numpy as np
 import pytest
@@ -248,3 +249,17 @@ def test_a_plasma_beyond_the_grid_leaves_its_species_empty(picmi):
     with pytest.warns(picmi.PicmiWarning, match="covers none of the grid"):
         script.watch().step()
     assert len(read_species(0)["w"]) == 0
+
+
+@pytest.mark.parametrize("volts, kind, history_every, is_fast", [
+    (4e3, "electron", 1, False), (7e3, "electron", 1, True), (7e3, "electron", 1000, True), (7e3, "muon", 1, False)])
+def test_particles_that_a_field_makes_relativistic_draw_a_warning(picmi, volts, kind, history_every, is_fast):
+    # An electron's Lorentz factor is 1.01 at 5.11 keV.
+    script = Script(picmi, 1, "dirichlet", grid={"warpx_potential_hi_z": volts}, max_steps=400,
+                    sparsepic_history_every=history_every)
+    script.add(picmi.ParticleListDistribution(z=1e-3, weight=1), particle_type=kind)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        script.sim.step()
+    assert script.sim.results.history["e_absorbed_x_high"][-1] == 1
+    assert sum("not relativistic" in str(one.message) for one in caught) == is_fast

@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, UnsupportedError
-from . import classes, constants
+from . import classes
 from .axes import Formula
 from .domain import electronvolts
 from .draft import Draft, Kind, Region, Table, three
 from .estimates import Values
 from .formulas import only_where, product, total
+from .speeds import check_start
 
 DISTRIBUTIONS = (classes.UniformDistribution, classes.AnalyticDistribution, classes.GaussianBunchDistribution,
                  classes.ParticleListDistribution, classes.FromFileDistribution, classes.AnalyticFluxDistribution)
-_WARNED_LORENTZ_FACTOR, _REFUSED_LORENTZ_FACTOR = 1.01, 1.1
 _BUNCH_REACH = 5  # in rms sizes
 
 
@@ -125,7 +125,7 @@ class Loading:
             return table
         squares = sum(self._sample(part) ** 2 for part in drift + spread)
         shape = self._sample(density)
-        self._check_speed(np.where(shape >= 1e-3 * np.nanmax(shape), squares, 0))
+        check_start(draft, np.where(shape >= 1e-3 * np.nanmax(shape), squares, 0), self.what)
         if any(spread):
             table["thermal_speed"] = spread[0] if len(set(spread)) == 1 else draft.axes.ordered(spread)
         return table | {"drift": draft.axes.turned(drift) if any(drift) else None}
@@ -151,14 +151,6 @@ class Loading:
         self.kind.weight = self.kind.weight or self._mean_where_positive(density) * draft.cell_size() / per_cell
         return {"layout": {"cells": draft.cells, **sites}}
 
-    def _check_speed(self, squares: Any) -> None:
-        factor = math.sqrt(1 + float(np.nanmax(squares, initial=0)) / constants.c**2)
-        if factor > _REFUSED_LORENTZ_FACTOR:
-            raise UnsupportedError(f"The Lorentz factor of {factor:.3g} in {self.what}", "relativistic push")
-        if factor > _WARNED_LORENTZ_FACTOR:
-            self.draft.warnings.append(f"The Lorentz factor reaches {factor:.3g} in {self.what}, but sparsepic's push "
-                                       "is not relativistic.")
-
     def _list(self) -> Table:
         keys = ("x", "y", "z", "ux", "uy", "uz", "weight")
         arrays = [np.ravel(getattr(self.given, key)).astype(float) for key in keys]
@@ -166,7 +158,7 @@ class Loading:
         axes = self.draft.axes
         columns = {ours: given[letter] for ours, letter in zip("xyz", axes.simulated)}
         if not self.kind.species.do_not_push:
-            self._check_speed(given["ux"]**2 + given["uy"]**2 + given["uz"]**2)
+            check_start(self.draft, given["ux"]**2 + given["uy"]**2 + given["uz"]**2, self.what)
             columns |= {f"v{ours}": sign * given[f"u{letter}"]
                         for ours, letter, sign in zip("xyz", axes.letters, axes.signs)}
         columns["weight"] = self.scale * given["weight"]
@@ -237,7 +229,7 @@ class Loading:
 
     def _flux_velocities(self, normal: str) -> Table:
         drift, spread = self._numbers("directed_velocity"), self._numbers("rms_velocity")
-        self._check_speed(sum(part**2 for part in drift + spread))
+        check_start(self.draft, sum(part**2 for part in drift + spread), self.what)
         is_flux = bool(self.given.gaussian_flux_momentum_distribution)
         if is_flux:  # WarpX then measures the drift along the flux
             drift["xyz".index(normal)] *= self.given.flux_direction

@@ -17,6 +17,7 @@ from .draft import Draft, Table
 from .keywords import Keywords, standard
 from .output_plan import OutputPlan
 from .species import listed
+from .speeds import warnings_of_run
 from .translate import start_draft, translate, write_scene
 
 _SCENE_FILE = "from-picmi.toml"
@@ -105,6 +106,9 @@ class Simulation(Keywords, standard.PICMI_Simulation):
             self._run(self._program, draft, plan, first, stop)
             self._finished_at = stop
         self.current_step = target
+        if (self.folder / "history.csv").exists():
+            for warning in warnings_of_run(draft, self.results.history):
+                self._warn(warning)
 
     def _choose_target(self, draft: Draft, nsteps: int | None) -> int:
         if nsteps is None and self.current_step < self._target:
