@@ -230,6 +230,18 @@ def test_a_new_run_replaces_our_diagnostics_and_keeps_those_of_others(picmi):
     assert Path("diags/reducedfiles/earlier-1/energy.txt").read_text() == "theirs"
 
 
+@pytest.mark.parametrize("file", ["diags/d/openpmd_000004.h5", "diags/d/openpmd_%T.h5", "diags/d"])
+def test_a_run_does_not_replace_the_file_that_it_starts_from(picmi, file):
+    first, second = Script(picmi, 1), Script(picmi, 1, max_steps=2)
+    first.add_warm()
+    first.watch().step()
+    before = file_contents(Path("diags/d"))
+    second.add(picmi.FromFileDistribution(file))
+    with pytest.raises(package.InputError, match="diagnostics would replace"):
+        second.watch().step()
+    assert file_contents(Path("diags/d")) == before
+
+
 def test_the_openpmd_tools_read_the_diagnostics(picmi, tmp_path):
     script = Script(picmi, 3)
     script.add_warm()

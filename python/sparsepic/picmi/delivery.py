@@ -6,6 +6,7 @@ import re
 import zlib
 from pathlib import Path
 
+from ..errors import InputError
 from ..results import DIAGNOSTICS_FILE, Results
 from ..text_files import read_keys
 from .draft import Draft
@@ -33,14 +34,26 @@ class Delivery:
     def __init__(self, run: Path, plan: OutputPlan, draft: Draft) -> None:
         self._run, self._plan, self._draft = run, plan, draft
 
+    def _earlier_snapshots(self) -> list[Path]:
+        return [path for series in self._plan.series.values()
+                for pattern in ("openpmd_[0-9]*", "openpmd.bp*", "openpmd.h5", "paraview.pmd")
+                for path in series.folder.glob(pattern)]
+
+    def protect_inputs(self) -> None:
+        """Refuses a run that would remove the file that its particles come from."""
+        replaced = {place.resolve() for path in self._earlier_snapshots() for place in (path, path.parent)}
+        for name, table in self._draft.scene["species"].items():
+            file = table.get("file")
+            if isinstance(file, Path) and (file.parent if "%" in file.name else file).resolve() in replaced:
+                raise InputError(f"the species {name!r} starts from {file}, which this run's diagnostics would "
+                                 "replace. Copy it elsewhere, or give the diagnostic another name or write_dir.")
+
     def clear(self) -> list[str]:
         """Removes the diagnostics of an earlier run of ours, and moves any others aside. Returns warnings."""
         listing = self._run / DIAGNOSTICS_FILE
         checksums = read_keys(listing, json.loads)["checksums"] if listing.exists() else []
         foreign: dict[Path, list[Path]] = {}
-        found = [(path, is_ours(path)) for series in self._plan.series.values()
-                 for pattern in ("openpmd_[0-9]*", "openpmd.bp*", "openpmd.h5", "paraview.pmd")
-                 for path in series.folder.glob(pattern)]
+        found = [(path, is_ours(path)) for path in self._earlier_snapshots()]
         found += [(table.path, zlib.crc32(table.path.read_bytes()) in checksums)
                   for table in self._plan.tables if table.path.is_file()]
         for path, is_own in found:

@@ -121,6 +121,8 @@ class Simulation(Keywords, standard.PICMI_Simulation):
 
     def _run(self, program: Program, draft: Draft, plan: OutputPlan, first: int, last: int) -> None:
         scene, delivery = self.folder / _SCENE_FILE, Delivery(self.folder, plan, draft)
+        if first == 0:
+            delivery.protect_inputs()
         self.folder.mkdir(parents=True, exist_ok=True)
         output = self._output(plan, first, last)
         write_scene(draft, scene, self._seed(), last, output | {"checkpoint_every": output["checkpoint_every"] or last})
