@@ -27,7 +27,11 @@ class LiveAccess:
     """Stands for one of WarpX's ways into a running simulation. A script may import or keep it, but not use it."""
 
     def __init__(self, name: str) -> None:
-        self._name = name
+        self.__dict__["_name"] = name
+
+    def __setattr__(self, attribute: str, value: object) -> NoReturn:
+        raise UnsupportedError(f"Setting {self._name}.{attribute}", "way to take WarpX's own inputs",
+                               "Use the keywords of the PICMI classes.")
 
     def __getattr__(self, attribute: str) -> NoReturn:
         if attribute.startswith("_"):

@@ -158,7 +158,8 @@ def test_walls_absorb_reflect_and_heat(picmi):
 
     assert len(run("absorbing")) == 0
     assert np.allclose(run("reflecting"), np.full(4000, -1e6))
-    assert np.allclose(run("absorbing", warpx_reflection_model_zhi=1.0), np.full(4000, -1e6))
+    for condition in ("absorbing", "dirichlet"):
+        assert np.allclose(run(condition, warpx_reflection_model_zhi=1.0), np.full(4000, -1e6))
     assert_follows(-run("thermal"), lambda v: 1 - np.exp(-(v / 1e4)**2 / 2))
 
 

@@ -51,7 +51,7 @@ def test_expressions_stay_text_with_their_constants(picmi):
     script.sim.step()
 
 
-@pytest.mark.parametrize("name", ['a"b\\c', "x]\n[time]\nsteps = 9 #", "é 中/%", ".hidden", "=1+1, '2'", "a.b"])
+@pytest.mark.parametrize("name", ['a"b\\c', "x]\n[time]\nsteps = 9 #", "é 中/%", ".hidden", "=1+1, '2'", "a.b ", " "])
 def test_names_stay_text(picmi, name):
     script = Script(picmi, 1)
     script.add_warm(name=name)
@@ -62,6 +62,7 @@ def test_names_stay_text(picmi, name):
     assert np.isclose(read_species(4, stored)["w"].sum(), 4e6) and np.all(read(4, f"fields/rho_{stored}") < 0)
     assert np.allclose(np.loadtxt("diags/reducedfiles/number.txt")[:, 2:], [320, 320, 4e6, 4e6])
     assert script.sim.results.spectrum(name)["volume"].max() > 0
+    assert script.sim.results.history[f"{name}_number"].units == "1/m^2"
 
 
 def test_estimates_agree_with_the_program_on_random_expressions(picmi):
@@ -160,6 +161,8 @@ LACKS = {
     "upper_bound_particles": lambda p, s: Script(p, grid={"upper_bound_particles": [1, 3]}).sim.step(),
     "'NGP'": lambda p, s: s.add(particle_shape="NGP"),
     "for each species": lambda p, s: (s.add(particle_shape="cubic"), s.add(name="f", particle_shape="linear")),
+    "more than one shape": lambda p, s: (setattr(s.sim, "particle_shape", "cubic"), s.add(),
+                                         s.add(name="f", particle_shape="linear")),
     "free-streaming": lambda p, s: s.add(method="free-streaming"),
     "photon": lambda p, s: s.add(particle_type="photon"),
     "reflection_model_zlo": lambda p, s: (s.add(warpx_reflection_model_zlo="0.5"),
@@ -175,6 +178,7 @@ LACKS = {
     "scattering_angle_model": lambda p, s: collide(s, excitation={**TABLE, "scattering_angle_model": "backward"}),
     "FieldProbe": lambda p, s: p.ReducedDiagnostic("FieldProbe"),
     "installafterstep": lambda p, s: package.callbacks.installafterstep(print),
+    "warpx.gamma_boost": lambda p, s: setattr(package.warpx, "gamma_boost", 2),
     "Simulation.fields": lambda p, s: s.sim.fields.get("rho_fp"),
     "field solver in Python": lambda p, s: setattr(s.sim, "solver", type("Own", (p.ElectrostaticSolver,), {})(s.grid)),
 }
@@ -182,6 +186,8 @@ FAULTS = {
     "time_step_size": lambda p, s: setattr(s.sim, "time_step_size", None),
     "max_steps or max_time": lambda p, s: setattr(s.sim, "max_steps", None),
     "two species are named 'e'": lambda p, s: (s.add(), s.add()),
+    "name cannot be empty": lambda p, s: s.add(name=""),
+    "steps must be a whole number": lambda p, s: s.sim.step(2.5),
     "needs a charge": lambda p, s: s.add(particle_type="Ar"),
     "'Argon' is not known": lambda p, s: s.add(particle_type="Argon", charge_state=1),
     "'n0', which is not defined": lambda p, s: s.add(p.AnalyticDistribution("n0*x")),

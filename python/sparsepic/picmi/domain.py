@@ -32,6 +32,9 @@ def translate_domain(draft: Draft, grid: Any) -> None:
 
 def _degree(shape: Any, species: list[Any]) -> int:
     shapes = {one.particle_shape for one in species} - {None}
+    # A script that says "linear" cannot be told from one that says nothing.
+    if shape not in (None, "linear") and any(one.particle_shape is None for one in species):
+        shapes.add(shape)
     shapes = shapes or {"linear" if shape is None else shape}
     for shape in shapes - _DEGREES.keys():
         raise UnsupportedError(f"particle_shape={shape!r}", "shapes but linear, quadratic and cubic")
@@ -93,7 +96,7 @@ def _particle_rules(draft: Draft, grid: Any, condition: str, side: str) -> Table
     rules: Table = {}
     temperatures: Table = {}
     for kind in draft.kinds:
-        reflects = condition == "absorbing" and _reflects(kind, side)
+        reflects = condition in ("absorbing", "dirichlet") and _reflects(kind, side)
         rules |= dict.fromkeys(kind.parts, "reflect" if reflects else _PARTICLE_RULES[condition])
         if condition == "thermal":
             what = f"warpx_boundary_u_th[{kind.name!r}]"

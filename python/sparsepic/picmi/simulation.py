@@ -89,7 +89,8 @@ class Simulation(Keywords, standard.PICMI_Simulation):
         The default is max_steps, or the rest of a call that was interrupted.
         """
         _refuse_several_ranks()
-        nsteps = None if nsteps is None or nsteps < 0 else int(nsteps)
+        if nsteps is not None:
+            nsteps = None if nsteps < 0 else start_draft(self).formulas.whole(nsteps, "the number of steps", 0)
         self._home = self._home or Path.cwd()
         draft, plan, _ = self._translate(nsteps)
         self._target = target = self._choose_target(draft, nsteps)

@@ -26,6 +26,8 @@ def translate_species(draft: Draft, all_species: list[tuple[Any, Any]]) -> None:
     """Takes each species with its layout or layouts."""
     for index, (species, _) in enumerate(all_species):
         name = f"species{index}" if species.name is None else str(species.name)
+        if not name:
+            raise InputError("a species' name cannot be empty")
         if any(kind.name == name for kind in draft.kinds):
             raise InputError(f"two species are named {name!r}")
         if species.method not in (None, "Boris", "Vay", "Higuera-Cary"):  # which agree at low speed
