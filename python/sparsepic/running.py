@@ -12,8 +12,10 @@ from .scene_text import scene_text, value_text
 PathLike = str | os.PathLike[str]
 
 
-def run_arguments(scene: PathLike, out: PathLike, *, threads: int | str | None, plugins: Sequence[PathLike],
+def run_arguments(scene: PathLike, out: PathLike, *, threads: int | str | None, plugins: PathLike | Sequence[PathLike],
                   **switches: bool) -> list[str]:
+    if isinstance(plugins, str | os.PathLike):
+        plugins = [plugins]
     return ["run", os.path.join(".", scene) if os.fspath(scene).startswith("-") else os.fspath(scene),
             f"--out={os.fspath(out)}", *([] if threads is None else [f"--threads={threads}"]),
             *(f"--plugin={os.fspath(plugin)}" for plugin in plugins),
@@ -42,6 +44,8 @@ def run(scene: PathLike | Mapping[str, Any], out: PathLike | None = None, *, cha
         if isinstance(scene, Mapping):
             file = Path(scratch, "scene.toml")
             file.write_text(scene_text(_with_absolute_files(scene)), encoding="utf-8")
+            changes = {key: _with_absolute_files(value, key.rpartition(".")[2])
+                       if key.partition(".")[0] != "constants" else value for key, value in (changes or {}).items()}
         else:
             file = Path(scene)
         folder = Path("out", file.stem) if out is None else out

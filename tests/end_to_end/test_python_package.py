@@ -41,6 +41,8 @@ def test_a_dicts_files_start_at_the_working_folder_and_its_run_resumes(tmp_path)
         package.run(scene, "-first")
     history = package.run(scene, "-first", changes={"time.steps": 6}, resume=True).history
     assert np.array_equal(history["step"], range(7)) and np.allclose(history["momentum_x"], 12)
+    (tmp_path / "three.csv").write_text("x,y,vx\n1,1,3\n")
+    assert np.allclose(package.run(scene, changes={"species.e.file": "three.csv"}).history["momentum_x"], 18)
 
 
 def test_the_programs_errors_are_raised_with_their_text(sparsepic):
@@ -48,6 +50,8 @@ def test_the_programs_errors_are_raised_with_their_text(sparsepic):
         package.run(sparsepic.small, changes={"mesh.levl": 3, "time.dt": -1})
     with pytest.raises(package.InputError, match="absent.toml: no such file"):
         package.run("absent.toml")
+    with pytest.raises(package.InputError, match="absent.so"):
+        package.run(sparsepic.small, plugins="absent.so")
     with pytest.raises(package.InputError, match="dt: a scene cannot hold"):
         package.run({"time": {"dt": print}})
     with pytest.raises(package.RunError, match="Stopped at step"):
