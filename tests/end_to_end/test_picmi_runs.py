@@ -110,6 +110,13 @@ def test_the_physics_cannot_change_between_steps_and_another_run_cannot_slip_in(
         sim.step(1)
 
 
+def test_a_run_may_measure_nothing(picmi):
+    script = Script(picmi, 1, "dirichlet", sparsepic_systems={"measure": "none"})
+    script.add_warm()
+    script.sim.step()
+    assert script.sim.current_step == 4 and "e_kinetic_energy" not in script.sim.results.history
+
+
 def test_max_time_ends_the_run(picmi):
     sim = device(picmi, max_steps=None, max_time=6.5 * DT)
     sim.step(100)

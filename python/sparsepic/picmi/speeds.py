@@ -28,7 +28,8 @@ def warnings_of_run(draft: Draft, history: Table) -> list[str]:
 
     def passes(part: str, limit: float) -> bool:
         return any(np.any((history[f"{part}_{energy}"] > limit * history[f"{part}_{number}"]) &
-                          (history[f"{part}_{number}"] > 0)) for energy, number in sums)
+                          (history[f"{part}_{number}"] > 0))
+                   for energy, number in sums if f"{part}_{energy}" in history)
 
     return [f"The Lorentz factor of {kind.name!r} has passed {_WARNED_LORENTZ_FACTOR} in the run, but sparsepic's push "
             "is not relativistic." for kind in draft.kinds
