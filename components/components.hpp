@@ -79,7 +79,8 @@ inline std::size_t nodal_bytes(const Mesh& mesh, int grid) { return mesh.grids[g
 // The charge (not its density) at each node. It holds no images: the solver folds in what lies past a wall.
 inline constexpr Array<double> charge{"charge", Table::grids, nodal_bytes};
 inline constexpr Array<double> potential{"potential", Table::grids, nodal_bytes};
-// All of Ex, then Ey, then Ez. hsg has none: its field is the potential's own slope.
+// All of Ex, then Ey, then Ez. There is none for hsg or field_from_slope, where E is the potential's own
+// slope.
 inline constexpr Array<double> field{
     "field", Table::grids, [](const Mesh& mesh, int g) { return nodal_bytes(mesh, g) * mesh.dimension; }};
 

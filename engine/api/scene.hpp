@@ -73,9 +73,10 @@ enum Feature : unsigned {
   with_origin = 16,
   with_births = 32,  // particles are created or removed
   with_collisions = 64,
-  with_devices = 127,     // all of the above
-  with_subcycling = 128,  // a species is pushed only once in several steps
-  with_auto_grids = 256,  // the grids change during a run, and each time every system is installed anew
+  with_devices = 127,      // all of the above
+  with_subcycling = 128,   // a species is pushed only once in several steps
+  with_auto_grids = 256,   // the grids change during a run, and each time every system is installed anew
+  with_slope_field = 512,  // sgct or full has no `field` on its nodes, only a potential
 };
 
 // The engine fills in the seed, the mesh and the times. The systems' readers fill in the rest.

@@ -111,7 +111,7 @@ double cover_cost(const MeshShape& shape, const Cover& cover, std::uint64_t part
   for (const Levels& leaf : cover) {
     // A node is swept, and then fetched by the particles. That takes longer from memory than from the cache.
     const auto boxes = static_cast<double>(cell_count(leaf));
-    const double per_box = (shape.dimension + 1) * (boxes <= 0x1p18 ? 2 : 10);
+    const double per_box = (shape.dimension + 1) * (boxes <= 0x1p16 ? 2 : boxes <= 0x1p18 ? 6 : 10);
     nanoseconds += visit * static_cast<double>(particles) + per_box * boxes;
   }
   return nanoseconds;

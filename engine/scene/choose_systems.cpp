@@ -18,9 +18,16 @@ bool contains(const std::vector<T>& values, const T& value) {
 }
 
 std::string describe_features(unsigned features) {
-  constexpr std::array names{"walls",         "SI units",           "a level per axis or listed grids",
-                             "one dimension", "an origin",          "particles that are created or removed",
-                             "collisions",    "a species' 'every'", "mesh.grids = \"auto\""};
+  constexpr std::array names{"walls",
+                             "SI units",
+                             "a level per axis or listed grids",
+                             "one dimension",
+                             "an origin",
+                             "particles that are created or removed",
+                             "collisions",
+                             "a species' 'every'",
+                             "mesh.grids = \"auto\"",
+                             "mesh.field = \"slope\""};
   std::vector<std::string> listed;
   for (std::size_t bit = 0; bit < names.size(); ++bit)
     if ((features >> bit & 1) != 0) listed.emplace_back(names[bit]);
@@ -48,10 +55,11 @@ struct Chooser {
     if (const unsigned unserved = features & ~system.features; unserved != 0)
       use.reject(
           fmt::format("the system '{}' has not declared that it works with {}, and could be silently wrong; "
-                      "if it does work, register it with the feature with_devices{}{}",
+                      "if it does work, register it with the feature with_devices{}{}{}",
                       system.name, describe_features(unserved),
                       (features & with_subcycling) != 0 ? " | with_subcycling" : "",
-                      (features & with_auto_grids) != 0 ? " | with_auto_grids" : ""));
+                      (features & with_auto_grids) != 0 ? " | with_auto_grids" : "",
+                      (features & with_slope_field) != 0 ? " | with_slope_field" : ""));
   }
 
   const SystemInfo* find_system(const std::string& phase, const Value& use) {

@@ -66,6 +66,20 @@ Levels read_floor(const Options& table, const MeshShape& mesh, const Levels& top
   return top;
 }
 
+// A resolved scene holds this key only if the user gave it, so stored scenes compare as before.
+void read_field_rule(const Options& table, Scene& scene) {
+  const std::optional<Value> rule = table.find("field");
+  if (!rule) return;
+  const bool is_slope = rule->choice({"nodes", "slope"}) == "slope";
+  if (scene.mesh.method == Method::hsg) {
+    if (!is_slope)
+      rule->reject("the method 'hsg' has no field on its nodes; write \"slope\", or leave the key out");
+  } else if (is_slope) {
+    scene.mesh.field_from_slope = true;
+    scene.features |= with_slope_field;
+  }
+}
+
 void adopt_level_set(const LevelSet& set, MeshShape& mesh) {
   mesh.level = std::ranges::max(set.top);
   mesh.min_level = *std::min_element(set.floor.begin(), set.floor.begin() + mesh.dimension);
@@ -102,6 +116,7 @@ void read_mesh(const Options& table, Scene& scene) {
   if (set.top == Levels{}) given.reject("needs a level of at least 1 on some axis");
   mesh.degree = static_cast<int>(table.get("degree", "1").integer(1, 3));
   if (!grids) set.floor = read_floor(table, mesh, given.is_faulty() ? limits : set.top);
+  read_field_rule(table, scene);
 
   adopt_level_set(set, mesh);
   if (const int bits = largest_grid_bits(mesh); bits > max_layer_bits)

@@ -47,5 +47,5 @@ SPARSEPIC_PLUGIN(registry) {
                 .name = "cathode",
                 .summary = "replaces the electrons that the anode's net current takes away",
                 .install = install_cathode,
-                .features = with_devices | with_subcycling | with_auto_grids});
+                .features = with_devices | with_subcycling | with_auto_grids | with_slope_field});
 }

@@ -44,5 +44,5 @@ SPARSEPIC_PLUGIN(registry) {
                 .name = "drag",
                 .summary = "slows particles as a neutral gas would",
                 .install = install_drag,
-                .features = with_devices | with_auto_grids});
+                .features = with_devices | with_auto_grids | with_slope_field});
 }

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/mesh/level_set.hpp"
 #include "systems/choose/choose.hpp"
 #include "systems/choose/look.hpp"
 
@@ -29,18 +30,28 @@ class LevelHistory {
   std::span<double> state_;
 };
 
+// The density does not show how poor the field is along the edges between conductors, if the coarsest grids
+// have one free node across. In 3D that error outweighs the noise of finer grids.
+GridList least_grids(const MeshShape& mesh) {
+  GridList grids = list_grids(mesh);
+  if (mesh.dimension < 3 || mesh.method != Method::sgct || !mesh.has_conductor()) return grids;
+  const GridList sharper = list_grids(with_min_level(mesh, std::min(2, mesh.level)));
+  grids.insert(grids.end(), sharper.begin(), sharper.end());
+  return list_grids(with_grids(mesh, grids));
+}
+
 class AutoGrids {
  public:
   AutoGrids(Setup& setup, std::int64_t every, double thrift)
       : history_state(setup.add_state("history of the levels", LevelHistory::size(setup.mesh))),
-        least_(list_grids(setup.scene.mesh)),
+        least_(least_grids(setup.scene.mesh)),
         every_(every),
         thrift_(thrift) {}
 
   const Array<double> history_state;
 
   GridChoice operator()(const Context& context) const {
-    Look look(context);
+    Look look(context, largest_grid_bits(with_grids(context.mesh(), least_)));
     GridChoice choice;
     for (Search* search = look.search(least_); search != nullptr; search = look.search_wider(least_))
       choice.sets = worth_a_change(context, *search, look.particles());
@@ -84,12 +95,16 @@ class AutoGrids {
     std::set<GridList> others;
     for (Candidate candidate : search.candidates()) {
       candidate.grids.insert(candidate.grids.end(), kept.begin(), kept.end());
+      candidate.grids.insert(candidate.grids.end(), least_.begin(), least_.end());
       others.insert(list_grids(with_grids(mesh, candidate.grids)));
     }
     others.erase(present);
     if (others.empty()) return {};
 
-    const double needed_gain = context.clock().step == 0 ? 1 : 1.05, to_beat = score(present) / needed_gain;
+    const double needed_gain = context.clock().step == 0 ? 1 : 1.05;
+    const double to_beat = std::ranges::includes(members_of(present), members_of(least_))
+                               ? score(present) / needed_gain
+                               : INFINITY;
     std::multimap<double, GridList> ranked;
     for (const GridList& grids : others)
       if (const double own = score(grids); own < to_beat) ranked.emplace(own, grids);

@@ -28,7 +28,7 @@ double step_cost(const MeshShape& mesh, std::uint64_t particles) {
 
 // A level whose cells have only a few particles each is noise, unless they fill little of the domain. The
 // search then reaches the survey's edge.
-Look::Look(const Context& context) : context_(context), mesh_(context.mesh()) {
+Look::Look(const Context& context, int least_bits) : context_(context), mesh_(context.mesh()) {
   constexpr std::uint64_t particles_per_cell = 32;
   std::uint64_t most = 0;
   for (const SpeciesInfo& species : context.species()) {
@@ -36,7 +36,7 @@ Look::Look(const Context& context) : context_(context), mesh_(context.mesh()) {
     species_ += species.total_count > 0 ? 1 : 0;
     most = std::max(most, species.total_count);
   }
-  const int present = largest_grid_bits(mesh_);
+  const int present = std::max(largest_grid_bits(mesh_), least_bits);
   int bits = std::max(present + 1, static_cast<int>(std::bit_width(most / particles_per_cell)));
   while (bits >= present && !plan_survey(bits)) --bits;
 }

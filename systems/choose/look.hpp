@@ -12,7 +12,8 @@ double step_cost(const MeshShape& mesh, std::uint64_t particles);
 // One look at the particles: a survey that suits their number, and a search of it.
 class Look {
  public:
-  explicit Look(const Context& context);
+  // It surveys the present grids at least, and all others of up to 2^least_bits cells.
+  explicit Look(const Context& context, int least_bits = 0);
 
   std::uint64_t particles() const { return particles_; }
   // A model of the nanoseconds that it takes on one core.

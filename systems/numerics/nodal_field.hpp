@@ -4,8 +4,8 @@
 
 namespace sparsepic {
 
-// hsg takes the exact slope of its potential; the other methods interpolate a field on the nodes.
-inline bool uses_slope(const MeshShape& mesh) { return mesh.method == Method::hsg; }
+// Whether E is the exact slope of the potential, or else interpolated from a field on the nodes.
+inline bool uses_slope(const MeshShape& mesh) { return mesh.method == Method::hsg || mesh.field_from_slope; }
 
 inline const Array<double>& field_source(const MeshShape& mesh) {
   return uses_slope(mesh) ? components::potential : components::field;

@@ -19,7 +19,7 @@ CentredDifferences::CentredDifferences(const Mesh& mesh, const Grid& grid) : ext
 }
 
 void CentredDifferences::operator()(std::span<const double> potential, std::span<double> field) const {
-  for (std::size_t axis = 0; axis < axes_.size(); ++axis) {
+  for (std::size_t axis = 0; axis < axes_.size() && !field.empty(); ++axis) {
     const std::size_t count = extent_[axis], stride = stride_along(extent_, static_cast<int>(axis));
     const double factor = axes_[axis].factor;
     const std::array<Neighbour, 2>* const neighbours = axes_[axis].neighbours.data();

@@ -152,7 +152,8 @@ GridSolver spectral_solver(const Mesh& mesh, const Grid& grid) {
   return [&mesh, spectrum = std::make_shared<Spectrum>(mesh, grid, symbols)](
              std::span<const double> charge, std::span<double> potential, std::span<double> field) {
     spectrum->solve(charge.data());
-    for (int axis = 0; axis < mesh.dimension; ++axis) spectrum->field(axis, &field[axis * potential.size()]);
+    for (int axis = 0; axis < mesh.dimension && !field.empty(); ++axis)
+      spectrum->field(axis, &field[axis * potential.size()]);
     spectrum->potential(potential.data());
   };
 }

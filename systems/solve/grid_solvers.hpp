@@ -8,6 +8,7 @@
 
 namespace sparsepic {
 
+// An empty `field` is not wanted.
 using GridSolver =
     std::function<void(std::span<const double> charge, std::span<double> potential, std::span<double> field)>;
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "systems/numerics/nodal_field.hpp"
 #include "systems/solve/galerkin.hpp"
 #include "systems/solve/grid_solvers.hpp"
 #include "systems/solve/vacuum/vacuum.hpp"
@@ -15,11 +16,13 @@ void install_per_grid(Setup& setup, GridSolver (*make_solver)(const Mesh&, const
   for (int g = 0; g < setup.mesh.grid_count(); ++g) {
     const Grid& grid = setup.mesh.grids[g];
     setup.reserve(bytes_per_node(grid) * static_cast<double>(grid.nodes()));
-    setup.add_task(setup.mesh.label(grid.levels),
-                   Access().reads(charge, g).writes(potential, g).writes(field, g),
+    Access access = Access().reads(charge, g).writes(potential, g);
+    if (!uses_slope(setup.mesh)) access.writes(field, g);
+    setup.add_task(setup.mesh.label(grid.levels), access,
                    [g, make_solver, solve = GridSolver()](const Context& context) mutable {
                      if (!solve) solve = make_solver(context.mesh(), context.mesh().grids[g]);
-                     solve(context.read(charge, g), context.write(potential, g), context.write(field, g));
+                     solve(context.read(charge, g), context.write(potential, g),
+                           uses_slope(context.mesh()) ? std::span<double>() : context.write(field, g));
                    });
   }
 }
@@ -47,7 +50,7 @@ void install_cholesky(Setup& setup) {
 }
 
 void install_none(Setup& setup) {
-  const bool has_nodal_field = setup.mesh.method != Method::hsg;
+  const bool has_nodal_field = !uses_slope(setup.mesh);
   for (int g = 0; g < setup.mesh.grid_count(); ++g) {
     // It waits for the charge all the same, and so belongs to the step that the particles have reached.
     Access access = Access().reads(components::charge, g).writes(components::potential, g);
@@ -57,7 +60,7 @@ void install_none(Setup& setup) {
       if (has_nodal_field) std::ranges::fill(context.write(components::field, g), 0.0);
     });
   }
-  install_vacuum(setup, !has_nodal_field);
+  install_vacuum(setup, setup.mesh.method == Method::hsg);
 }
 
 void install_cg(Setup& setup) {

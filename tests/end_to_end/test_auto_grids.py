@@ -7,7 +7,7 @@ import sys
 import numpy as np
 import pytest
 from devices import assert_balanced, particles
-from driver import ROOT, SCENES, read_history, results, settings, snapshot_contents, snapshot_path
+from driver import ROOT, SCENES, read_history, results, settings, snapshot_contents, snapshot_path, wall_fields
 from test_open_runs import DEVICE, WEIGHT
 
 sys.path.append(str(ROOT / "tests" / "benchmarks"))
@@ -131,6 +131,13 @@ def test_a_start_that_is_empty_or_uniform_keeps_the_least_grids(sparsepic):
         assert summary_of(out)["grids"] == least
 
 
+def test_a_box_of_conductors_starts_from_min_level_2(sparsepic):
+    box = ["domain.length=[1, 1, 1]", *wall_fields("cc", "cc", "cc"), "time.steps=0"]
+    chosen, fixed = (summary_of(sparsepic.run(sparsepic.small, *box, change))["grids"]
+                     for change in ["mesh.grids=auto", "mesh.min_level=2"])
+    assert chosen == fixed
+
+
 def test_particles_from_a_file_outlast_a_change(sparsepic):
     x = np.random.default_rng(1).random(4000)
     out = sparsepic.run(sparsepic.small, sparsepic.particle_file(x=3 * x, y=2 * x, weight=1 + x), "mesh.grids=auto")
@@ -146,9 +153,10 @@ def test_thrift_buys_fewer_cells_with_more_error(sparsepic):
 
 
 def test_a_set_that_does_not_fit_in_memory_is_passed_over(sparsepic):
-    scene = ["domain.length=[1, 1, 1]", "mesh={level=6, degree=3, grids='auto'}", "time.steps=1",
-             "species.e={particles=20000, density='exp(-((x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2)/0.001)'}",
-             "output.profiles_every=100", "mesh.method=hsg", "systems.choose={use='estimate', thrift=0}"]
+    scene = ["domain.length=[1, 1, 1]", "mesh={level=7, degree=3, grids='auto'}", "time.steps=1",
+             "species.e={particles=20000, density='exp(-((x-0.5)^2 + (y-0.5)^2 + (z-0.5)^2)/0.0003)'}",
+             "mesh.method=hsg", "systems.choose={use='estimate', thrift=0}",
+             "output={profiles_every=2, average=32}"]  # sixteen windows of means, each with its own copy of the grids
     roomy = summary_of(sparsepic.run(sparsepic.small, *scene, options=["--threads", 1]))
     limit = 35 * 10**7
     said = sparsepic("run", "small.toml", "--out", "out", "--threads", 1, *settings(scene),

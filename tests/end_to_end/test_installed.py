@@ -151,6 +151,12 @@ def test_a_plugins_columns_survive_checkpoints_and_ranks(installed, plugins):
         assert ranks > 1 or results(out) == results(whole)
 
 
+def test_a_solver_that_filters_the_nodal_field_is_refused_where_there_is_none(installed, plugins):
+    said = installed("check", "small.toml", *plugins["filtered_solve"], "--set", "systems.solve=filtered", "--set",
+                     "mesh.field=slope", status=2).stderr
+    assert 'mesh.field = "slope"' in said and "with_slope_field" in said
+
+
 def test_the_filtered_solve_damps_a_wave_as_theory_says(installed, plugins):
     wave = ["mesh.method=full", "species.e={particles=4096, loading='quiet', density='2 + cos(2*pi*(x + y))'}",
             "time.steps=0", "output.fields_every=1"]

@@ -33,7 +33,7 @@ class Cartesian3DGrid(Grid, standard.PICMI_Cartesian3DGrid):
 class ElectrostaticSolver(Keywords, standard.PICMI_ElectrostaticSolver):
     """Solves on the full grid, unless the keywords that begin with sparsepic_ turn on sparse grids."""
 
-    own = ("method", "min_level", "grids", "leaves", "solve")
+    own = ("method", "min_level", "grids", "leaves", "field", "solve")
     tuning = ("method", "required_precision", "maximum_iterations", "absolute_tolerance", "self_fields_*", "cfl",
               "magnetostatic_*", "effective_potential_*")
     lacking = {"relativistic": "relativistic fields", "magnetostatic": "magnetic field of the plasma",

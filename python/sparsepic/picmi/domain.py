@@ -51,6 +51,7 @@ def translate_solver(draft: Draft, solver: Any, shape: Any, species: list[Any]) 
         "method": solver.sparsepic_method or ("sgct" if is_sparse else "full"),
         "level": None if has_list else levels[0] if len(set(levels)) == 1 else levels,
         "min_level": solver.sparsepic_min_level, "grids": solver.sparsepic_grids, "leaves": solver.sparsepic_leaves,
+        "field": solver.sparsepic_field,
         "degree": _degree(shape, species),
     }
     if solver.sparsepic_solve is not None:

@@ -22,7 +22,7 @@ struct DrivenWall {
   std::vector<std::size_t> first_place;      // by Laplace grid, and one past the last
   std::vector<NodeTable> solutions{};        // by Laplace grid
   std::vector<NodeTable> potential{};        // by grid of the mesh
-  std::vector<std::vector<double>> field{};  // likewise; none for hsg
+  std::vector<std::vector<double>> field{};  // likewise; none where E is a slope
 };
 
 void add_scaled(double scale, const std::vector<double>& values, std::span<double> target) {
