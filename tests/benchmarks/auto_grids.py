@@ -10,7 +10,7 @@ from study_cases import CASES
 
 METHODS = [("sgct", 1), ("hsg", 2)]
 # By case: the level for each of the methods, and the particles of each species.
-ENDS = {"diocotron": ((8, 7), 3e5), "square": ((7, 6), 1e5), "cube of side 32": ((6, 5), 1e5)}
+ENDS = {"diocotron": ((8, 7), 3e5), "square of side 128": ((7, 6), 1e5), "cube of side 32": ((6, 5), 1e5)}
 
 
 def print_starts() -> None:

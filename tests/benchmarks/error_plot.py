@@ -8,17 +8,16 @@ matplotlib.use("Agg")
 import matplotlib.pyplot as plt  # noqa: E402
 
 STYLES = {"full": ("#555555", "s"), "sgct": ("#0072b2", "o"), "hsg": ("#d55e00", "^")}
+Ladder = list[tuple[float, float]]  # the seconds and the error of one mesh, as its particles rise
 
 
-def plot(runs: dict[str, list[tuple[str, float, float]]], path: Path) -> None:
-    """By case: each run's method, seconds and error. A line joins a method's runs that no quicker one beats."""
-    figure, panels = plt.subplots(2, 3, figsize=(10, 6), layout="constrained")
-    for panel, (name, points) in zip(panels.flat, runs.items()):
-        for method, (colour, marker) in STYLES.items():
-            own = sorted((seconds, 100 * error) for used, seconds, error in points if used == method)
-            front = [point for i, point in enumerate(own) if all(point[1] < error for _, error in own[:i])]
-            panel.loglog(*zip(*own), marker, color=colour, markerfacecolor="none", markersize=5)
-            panel.loglog(*zip(*front), marker + "-", color=colour, markersize=5, label=method)
+def plot(cases: dict[str, list[tuple[str, Ladder]]], path: Path) -> None:
+    figure, panels = plt.subplots(2, 4, figsize=(11, 6), layout="constrained")
+    for panel, (name, ladders) in zip(panels.flat, cases.items()):
+        for method, ladder in ladders:
+            colour, marker = STYLES[method]
+            panel.loglog(*zip(*((seconds, 100 * error) for seconds, error in ladder)), marker + "-", color=colour,
+                         markersize=4, linewidth=1)
         panel.set(title=name, xlabel="seconds on one core", ylabel="largest error, %")
         low, high = panel.get_ylim()
         panel.set_yticks([tick for tick in (2, 3, 5, 7, 10, 15, 20, 30) if low <= tick <= high])
@@ -27,6 +26,10 @@ def plot(runs: dict[str, list[tuple[str, float, float]]], path: Path) -> None:
         for axis in (panel.xaxis, panel.yaxis):
             axis.set(major_formatter=ScalarFormatter(), minor_formatter=NullFormatter())
         panel.grid(alpha=0.3)
-    panels[0, 0].legend(frameon=False)
+    key = panels[-1, -1]
+    for method, (colour, marker) in STYLES.items():
+        key.plot([], [], marker + "-", color=colour, label=method)
+    key.legend(frameon=False, loc="center", title="A line is one mesh,\nwith ever more particles.")
+    key.set_axis_off()
     figure.savefig(path, dpi=100)
     print(f"\nThe figure is {path}")

@@ -5,6 +5,7 @@ import pickle
 import resource
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -90,7 +91,9 @@ class Reference:
     """Two runs that differ in their seeds. In the product of the distances from each, their own noise cancels."""
 
     def __init__(self, job: Job, to_whole: Callable[[Quantities], Quantities]) -> None:
-        self.runs = [to_whole(kept_reading(job.but(f"seed={seed}"), "references").quantities) for seed in (101, 102)]
+        with ThreadPoolExecutor() as pool:
+            readings = pool.map(lambda seed: kept_reading(job.but(f"seed={seed}"), "references"), (101, 102))
+        self.runs = [to_whole(reading.quantities) for reading in readings]
         self.mean = {name: (values + self.runs[1][name]) / 2 for name, values in self.runs[0].items()}
 
     def relative(self, name: str, first: Any, second: Any, counts: Any = True) -> float:

@@ -37,6 +37,11 @@ def box(name: str, dimension: int, side: int, points_level: int, particles: floa
         (side.bit_length() - 1,) * dimension, particles, unfolded_box)
 
 
+def coarsely_referred(case: Case) -> Case:
+    """With one cell to the Debye length, at degree 2."""
+    return replace(case, reference_level=tuple(level - 1 for level in case.reference_level), reference_degree=2)
+
+
 # A ripple fixes where the vortices form, which the noise would otherwise decide.
 RIPPLED_RING = "exp(-(sqrt((x-30)^2 + (y-30)^2) - 15 - cos(4*atan2(y-30, x-30)))^2 / (2*1.8^2))"
 
@@ -44,10 +49,11 @@ CASES = {
     "diocotron": Case(
         example("diocotron", 7, 1, f"species.electrons.density='{RIPPLED_RING}'", "time={dt=0.04, end=48}"),
         (), (8, 8), 1.5e6, turned_by_quarters),
-    "square": box("decaying-square", 2, 128, 7, 1e6),
-    "cube of side 32": box("decaying-cube", 3, 32, 5, 5e5),
-    "cube of side 64": box("decaying-cube", 3, 64, 5, 1.5e6),
-    "cube of side 128": replace(box("decaying-cube", 3, 128, 6, 2e6), reference_level=(6, 6, 6), reference_degree=2),
+    "square of side 128": box("decaying-square", 2, 128, 7, 4e6),
+    "square of side 512": coarsely_referred(box("decaying-square", 2, 512, 8, 4e6)),
+    "cube of side 32": box("decaying-cube", 3, 32, 5, 1e6),
+    "cube of side 64": box("decaying-cube", 3, 64, 5, 3e6),
+    "cube of side 128": coarsely_referred(box("decaying-cube", 3, 128, 6, 5e6)),
     "discharge": Case(
         example("argon-discharge-2d", 6, 400, "time.end='6/f'"),
         ("domain.length=['side', 'side/2']", "walls.y_high={field='symmetry'}", "output.level=[6, 5]"),
