@@ -47,7 +47,7 @@ LevelSet read_listed_grids(const Value& grids, const Options& table, const MeshS
 
 // The list in mesh.grids, unless that is "auto".
 std::optional<Value> find_listed_grids(const Options& table, Scene& scene) {
-  const std::optional<Value> grids = table.find("grids");
+  std::optional<Value> grids = table.find("grids");
   if (!grids || !grids->is_text() || lower_case(grids->text()) != "auto") return grids;
   grids->resolve_to("auto");
   if (scene.mesh.dimension == 1)

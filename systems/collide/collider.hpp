@@ -5,8 +5,8 @@
 #include "engine/api/registry.hpp"
 #include "systems/collide/quick_random.hpp"
 #include "systems/collide/rate_table.hpp"
-#include "systems/numerics/locator.hpp"
 #include "systems/device/emission.hpp"
+#include "systems/numerics/locator.hpp"
 
 namespace sparsepic {
 

@@ -93,10 +93,11 @@ std::optional<std::string> debye_length_warning(const Scene& scene, const std::v
     if (level > 0 && width > cell) std::tie(cell, widest) = std::pair(width, axis);
   }
   if (!(cell > max_debye_lengths_per_cell * debye)) return std::nullopt;
-  return fmt::format(
-      "the finest cell is {:.3g} times the Debye length {:.3g}{} of '{}', so the plasma will heat; {}",
-      cell / debye, debye, si_suffix(scene, "m"), scene.species[fastest].name,
-      refinement_advice(scene.mesh, widest, cell / debye / max_debye_lengths_per_cell));
+  const bool conserves_energy = scene.mesh.method == Method::hsg || scene.mesh.field_from_slope;
+  return fmt::format("the finest cell is {:.3g} times the Debye length {:.3g}{} of '{}', so {}; {}",
+                     cell / debye, debye, si_suffix(scene, "m"), scene.species[fastest].name,
+                     conserves_energy ? "sheaths and short waves will be wrong" : "the plasma will heat",
+                     refinement_advice(scene.mesh, widest, cell / debye / max_debye_lengths_per_cell));
 }
 
 }  // namespace sparsepic

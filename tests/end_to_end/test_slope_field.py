@@ -48,8 +48,8 @@ def test_a_linear_vacuum_field_is_exact(sparsepic, method, degree):
 @every_method
 def test_the_energy_error_in_wide_cells_vanishes_with_the_time_step(sparsepic, method):
     def gain(dt, *changes):
-        energy = sparsepic.history(sparsepic.small, "domain.length=[128, 128]", f"mesh.method={method}", "mesh.degree=2",
-                                   f"time={{dt={dt}, end=40}}", *changes)["total_energy"]
+        energy = sparsepic.history(sparsepic.small, "domain.length=[128, 128]", f"mesh.method={method}",
+                                   "mesh.degree=2", f"time={{dt={dt}, end=40}}", *changes)["total_energy"]
         return np.abs(energy / energy[0] - 1).max()
 
     assert gain(0.05, SLOPE) < gain(0.2, SLOPE) / 10 and gain(0.05, SLOPE) < gain(0.05) / 30

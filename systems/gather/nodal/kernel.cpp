@@ -28,6 +28,7 @@ auto reduce_lines(const std::size_t* stride, std::size_t start, const Load& load
   return sums;
 }
 
+// NOLINTBEGIN(bugprone-branch-clone): the two sides of a choice between Dim and 1 are alike only in 1D
 template <int Dim, int Degree, bool Slope>
 class Stencils {
  public:
@@ -121,6 +122,7 @@ class Stencils {
   const double* nodes_;
   std::size_t stride_[Dim];
 };
+// NOLINTEND(bugprone-branch-clone)
 
 template <int Dim, int Degree, bool Slope>
 [[gnu::flatten]] void gather(const GatherArguments& given) {

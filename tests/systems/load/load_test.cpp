@@ -130,6 +130,9 @@ TEST_CASE("a coarse step or mesh draws a warning") {
   CHECK(mentions(warnings({"species.e.density=x < 3/64"}), "peak plasma frequency 8;"));
   CHECK(mentions(warnings({"external.magnetic=[0,'4*x',0]"}), "cyclotron frequency 12 of 'e'"));
   CHECK(mentions(warnings({"species.e.thermal_speed=3/160"}), "10 times the Debye length"));
+  CHECK(mentions(warnings({"species.e.thermal_speed=3/160"}), "will heat"));
+  CHECK(
+      mentions(warnings({"species.e.thermal_speed=3/160", "mesh.field=slope"}), "short waves will be wrong"));
   CHECK(mentions(load_particles({{.weight = 600}}, {})->warnings().back(), "peak plasma frequency 10;"));
 }
 
