@@ -98,9 +98,12 @@ def test_a_charge_falls_into_a_conductor_as_its_image_pulls_it(sparsepic, method
 
 @pytest.mark.parametrize("method, degree", [("full", 2), ("sgct", 1), ("hsg", 3)])
 def test_a_sheet_falls_into_the_nearer_conductor(sparsepic, method, degree):
-    """In a gap of 1 its images give it the acceleration x - 1/2, so x = 1/2 - cosh(t) / 4."""
+    """In a gap of 1 its images give it the acceleration x - 1/2, so x = 1/2 - cosh(t) / 4.
+
+    Its parts repel each other, so round-off may split it, and the law is that of its centre.
+    """
     sheet = sparsepic.particle_file(x=[0.25] * 8, y=np.arange(8) / 8, weight=[1 / 8] * 8)
     history = sparsepic.history(sparsepic.small, sheet, "domain.length=[1, 1]", *walls(axes="x"), "time.dt=0.001",
-                                f"mesh={{method='{method}', degree={degree}, level=[10, 2]}}", "time.end=1.4")
-    assert history["time"][np.argmax(history["e_absorbed_x_low"])] == pytest.approx(np.arccosh(2), rel=0.01)
+                                f"mesh={{method='{method}', degree={degree}, level=[10, 2]}}", "time.end=1.5")
+    assert history["time"][1:] @ np.diff(history["e_absorbed_x_low"]) == pytest.approx(np.arccosh(2), rel=0.01)
     assert history["e_energy_x_low"][-1] == pytest.approx(3 / 32, rel=0.01)
