@@ -43,7 +43,7 @@ class Collider {
     double depth;
   };
   void try_particles(const Chunk& chunk, const ReadAxes& velocity, std::span<const Trial> trials,
-                     QuickRandom& random);
+                     QuickRandom& given);
 
  private:
   static constexpr std::size_t excess_octaves = 64;

@@ -7,6 +7,16 @@
 namespace sparsepic::simd {
 inline namespace SPARSEPIC_KERNEL_ISA {
 
+// Of a number from 0 to 2^52. SSE2 has no instruction for it, and xsimd's stand-in goes lane by lane.
+inline Batch whole_part(Batch number) {
+#if defined(__SSE2__) && !defined(__SSE4_1__)
+  const Batch nearest = (number + 0x1p52) - 0x1p52;
+  return nearest - xsimd::select(nearest > number, Batch(1.0), Batch(0.0));
+#else
+  return xsimd::floor(number);
+#endif
+}
+
 template <int Dim>
 struct Place {
   Bits index;
@@ -15,7 +25,7 @@ struct Place {
   Place(const Locator& level, const ReadAxes& position, std::size_t row) {
     Batch sum(0x1p52);  // with this added, a whole number stands in a double's low word
     for (int axis = 0; axis < Dim; ++axis) {
-      const Batch cells = load(position[axis] + row) * level.scale[axis], cell = xsimd::floor(cells);
+      const Batch cells = load(position[axis] + row) * level.scale[axis], cell = whole_part(cells);
       offset[axis] = cells - cell;
       sum = xsimd::fma(cell, Batch(level.stride[axis]), sum);
     }
