@@ -49,11 +49,11 @@ CASES = {
     "diocotron": Case(
         example("diocotron", 7, 1, f"species.electrons.density='{RIPPLED_RING}'", "time={dt=0.04, end=48}"),
         (), (8, 8), 1.5e6, turned_by_quarters),
-    "square of side 128": box("decaying-square", 2, 128, 7, 4e6),
-    "square of side 512": coarsely_referred(box("decaying-square", 2, 512, 8, 4e6)),
+    "square of side 128": box("decaying-square", 2, 128, 7, 2e6),
+    "square of side 512": coarsely_referred(box("decaying-square", 2, 512, 8, 2.5e6)),
     "cube of side 32": box("decaying-cube", 3, 32, 5, 1e6),
     "cube of side 64": box("decaying-cube", 3, 64, 5, 3e6),
-    "cube of side 128": coarsely_referred(box("decaying-cube", 3, 128, 6, 5e6)),
+    "cube of side 128": coarsely_referred(box("decaying-cube", 3, 128, 6, 3e6)),
     "discharge": Case(
         example("argon-discharge-2d", 6, 400, "time.end='6/f'"),
         ("domain.length=['side', 'side/2']", "walls.y_high={field='symmetry'}", "output.level=[6, 5]"),
