@@ -83,6 +83,12 @@ RUNS: dict[str, dict[Mesh, list[float]]] = {
         Mesh("hsg", 5, 2): [6e4, 2e5, 6e5],
     },
     "cube of side 128": {
+        slope("full", 5, 2): [3e5],
+        corner(6, 1): [1e6, 4e6],
+        corner(6, 2): [6e5, 2e6, 6e6],
+        slope("sgct", 7, 1): [1e5, 4e5],
+        slope("sgct", 7, 2): [6e4, 3e5],
+        Mesh("hsg", 6, 2): [6e4, 3e5],
     },
     "discharge": {
         Mesh("full", 4, 1): [2e4],
