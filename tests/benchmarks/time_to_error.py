@@ -107,7 +107,7 @@ def print_heating() -> None:
     widths = [1, 4, 16]
     print_head("The energy that a thermal plasma of 20,000 particles gains by t = 200, at level 5",
                ["mesh", *(f"cells of {width} Debye lengths" for width in widths)])
-    job = thermal(2, 5, "particles=2e4", 1000).but("time.dt=0.2", "output.history_every=1000")
+    job = thermal(2, 5, "particles=2e4", 1000).but("time.dt=0.2", "output={history_every=1000, profiles_every=1e9}")
     kinds = [("full", False), ("sgct", False), ("full", True), ("sgct", True), ("hsg", False)]
     for mesh in (Mesh(method, 5, degree, slope, 2) for degree in (1, 2) for method, slope in kinds):
         print_row([mesh, *(heating(job.but(mesh.change(), f"domain.length={[32 * width] * 2}")) for width in widths)])

@@ -152,6 +152,20 @@ def test_ratios_stay_sane_where_there_are_no_particles(sparsepic):
     assert (out / "spectra/none_000004.csv").read_text() == "energy,volume\n"
 
 
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_a_deep_ripple_in_a_corner_leaves_the_temperature_of_the_core(sparsepic, dimension):
+    axes = "xyz"[:dimension]
+    inside = " * ".join(f"(abs({axis} - 0.5) < 0.47)" for axis in axes)
+    out = sparsepic.run(sparsepic.small, f"domain.length={[1] * dimension}", *means(1, 1), "time.steps=1",
+                        "mesh={level=5, method='hsg'}", "time.dt=1e-3",
+                        *(f"walls.{axis}_{end}={{}}" for axis in axes for end in ("low", "high")),
+                        f"species.e={{particles=2e5, charge=0, thermal_speed=1, density='{inside}'}}")
+    found = meshes(out, 1)
+    core = (slice(12, 21),) * dimension
+    assert -found["e_density"].min() > 0.5 * found["e_density"][core].mean()
+    assert found["e_temperature"][core] == pytest.approx(1, abs=0.25)
+
+
 @pytest.mark.parametrize("changes", [means(6, 5), [*means(3, 7), "mesh.method=hsg"],
                                      [*means(5, 3), "systems.chain=false"], [*means(12, 8), "species.i.every=3"]])
 def test_threads_and_resumes_inside_a_window_give_the_same_bytes(sparsepic, changes):

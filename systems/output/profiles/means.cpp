@@ -3,10 +3,43 @@
 #include <algorithm>
 
 namespace sparsepic {
+namespace {
 
-void DensityFloor::include(std::span<const double> density) {
+double ratio_above(double floor, double moment, double density) {
+  return density > floor ? moment / density : 0;
+}
+
+}  // namespace
+
+DensityFloor::DensityFloor(const Extent& points) : points_(points) {
+  for (int axis = 0; axis < 3; ++axis)
+    if (points[axis] > 1) ripples_[axis].resize(points[(axis + 1) % 3] * points[(axis + 2) % 3]);
+}
+
+std::size_t DensityFloor::line_through(std::size_t point, int axis) const {
+  std::size_t stride = 1;
+  for (int later = axis + 1; later < 3; ++later) stride *= points_[later];
+  return point / (stride * points_[axis]) * stride + point % stride;
+}
+
+void DensityFloor::include(std::size_t first, std::span<const double> density) {
+  for (std::size_t i = 0; i < density.size(); ++i) {
+    peak_ = std::max(peak_, density[i]);
+    for (int axis = 0; density[i] < 0 && axis < 3; ++axis) {
+      if (ripples_[axis].empty()) continue;
+      double& deepest = ripples_[axis][line_through(first + i, axis)];
+      deepest = std::max(deepest, -density[i]);
+    }
+  }
+}
+
+std::vector<double> DensityFloor::at(std::size_t first, std::size_t count) const {
   constexpr double least_share = 1e-9;  // of the peak; round-off rules below it
-  for (const double value : density) floor_ = std::max({floor_, -value, least_share * value});
+  std::vector<double> floor(count, least_share * peak_);
+  for (int axis = 0; axis < 3; ++axis)
+    for (std::size_t i = 0; i < count && !ripples_[axis].empty(); ++i)
+      floor[i] = std::max(floor[i], ripples_[axis][line_through(first + i, axis)]);
+  return floor;
 }
 
 SpeciesMeans::SpeciesMeans(const Scene& scene, const Mesh& mesh, std::size_t species,
@@ -19,22 +52,24 @@ SpeciesMeans::SpeciesMeans(const Scene& scene, const Mesh& mesh, std::size_t spe
     });
 }
 
-std::vector<double> SpeciesMeans::velocity(int axis, const Sampler& sample, const DensityFloor& floor) const {
+std::vector<double> SpeciesMeans::velocity(int axis, const Sampler& sample,
+                                           std::span<const double> floor) const {
   const std::vector<double> density = sample(moment(density_moment));
   std::vector<double> values = sample(moment(flux_moment + axis));
-  for (std::size_t i = 0; i < values.size(); ++i) values[i] = floor.ratio(values[i], density[i]);
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = ratio_above(floor[i], values[i], density[i]);
   return values;
 }
 
-std::vector<double> SpeciesMeans::temperature(const Sampler& sample, const DensityFloor& floor) const {
+std::vector<double> SpeciesMeans::temperature(const Sampler& sample, std::span<const double> floor) const {
   const std::vector<double> density = sample(moment(density_moment));
   std::vector<double> values = sample(moment(square_moment));
   for (int axis = 0; axis < 3; ++axis) {
     const std::vector<double> flux = sample(moment(flux_moment + axis));
-    for (std::size_t i = 0; i < values.size(); ++i) values[i] -= flux[i] * floor.ratio(flux[i], density[i]);
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] -= flux[i] * ratio_above(floor[i], flux[i], density[i]);
   }
   for (std::size_t i = 0; i < values.size(); ++i)
-    values[i] = std::max(0.0, floor.ratio(values[i], density[i])) * spec.mass / 3 / energy_unit_;
+    values[i] = std::max(0.0, ratio_above(floor[i], values[i], density[i])) * spec.mass / 3 / energy_unit_;
   return values;
 }
 

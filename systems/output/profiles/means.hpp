@@ -11,14 +11,21 @@
 namespace sparsepic {
 
 // The density below which a ratio to it means nothing. Sparse grids leave ripples where there are no
-// particles, and the deepest of them shows their size.
+// particles. These run along the axes, so the deepest one in line with a point shows their size there.
 class DensityFloor {
  public:
-  void include(std::span<const double> density);
-  double ratio(double moment, double density) const { return density > floor_ ? moment / density : 0; }
+  explicit DensityFloor(const Extent& points);
+
+  // Both take a run of the points, in the order of a C array.
+  void include(std::size_t first, std::span<const double> density);
+  std::vector<double> at(std::size_t first, std::size_t count) const;
 
  private:
-  double floor_ = 0;
+  std::size_t line_through(std::size_t point, int axis) const;
+
+  Extent points_;
+  std::array<std::vector<double>, 3> ripples_;  // by axis and line; none if the axis has one point
+  double peak_ = 0;
 };
 
 class SpeciesMeans {
@@ -31,9 +38,9 @@ class SpeciesMeans {
   const SpeciesSpec& spec;
 
   SplineSum moment(int which) const { return densities_[which].splines(); }
-  std::vector<double> velocity(int axis, const Sampler& sample, const DensityFloor& floor) const;
+  std::vector<double> velocity(int axis, const Sampler& sample, std::span<const double> floor) const;
   // The mean of the three axes', in eV in an SI scene.
-  std::vector<double> temperature(const Sampler& sample, const DensityFloor& floor) const;
+  std::vector<double> temperature(const Sampler& sample, std::span<const double> floor) const;
 
  private:
   double energy_unit_;

@@ -48,8 +48,10 @@ void add_species_profiles(const SpeciesMeans& species, int axis, int level, Colu
   const auto along = [=](const SplineSum& sum) { return sum.profile(axis, level); };
   const std::string& name = species.spec.name;
   table.push_back({name + "_density", along(species.moment(density_moment))});
-  DensityFloor floor;
-  floor.include(table.back().values);
+  const std::size_t points = table.back().values.size();
+  DensityFloor ripples({points, 1, 1});
+  ripples.include(0, table.back().values);
+  const std::vector<double> floor = ripples.at(0, points);
   for (int part = 0; part < 3; ++part)
     table.push_back({fmt::format("{}_velocity_{}", name, "xyz"[part]), species.velocity(part, along, floor)});
   table.push_back({name + "_temperature", species.temperature(along, floor)});

@@ -64,23 +64,27 @@ struct MeshWriter {
         return values;
       };
     };
-    DensityFloor floor;
+    const Extent points = SplineSum::on(mesh).points(levels);
+    const std::size_t slice = points[1] * points[2];
+    DensityFloor floor(points);
     describe(add_component(meshes, name + "_density", si.number_density,
                            [&](std::size_t x, std::span<double> slab) {
                              means.moment(density_moment).sample(levels, x, slab);
-                             floor.include(slab);
+                             floor.include(x * slice, slab);
                            }),
              si.number_density);
     const Hdf5 velocity = meshes.add_group(name + "_velocity");
     describe(velocity, si.velocity);
     for (int axis = 0; axis < 3; ++axis)
       add_component(velocity, axis_letter(axis), si.velocity, [&](std::size_t x, std::span<double> slab) {
-        std::ranges::copy(means.velocity(axis, moments(x, slab.size()), floor), slab.begin());
+        std::ranges::copy(means.velocity(axis, moments(x, slab.size()), floor.at(x * slice, slab.size())),
+                          slab.begin());
       });
     describe(add_component(meshes, name + "_temperature", si.temperature,
                            [&](std::size_t x, std::span<double> slab) {
-                             std::ranges::copy(means.temperature(moments(x, slab.size()), floor),
-                                               slab.begin());
+                             std::ranges::copy(
+                                 means.temperature(moments(x, slab.size()), floor.at(x * slice, slab.size())),
+                                 slab.begin());
                            }),
              si.temperature);
   }
