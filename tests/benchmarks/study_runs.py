@@ -32,8 +32,8 @@ def corner(level: int, degree: int) -> Mesh:
     return replace(slope("full", level, degree), by_corner=True)
 
 
-TARGETS = {"diocotron": [0.2, 0.12], "square of side 128": [0.05, 0.03], "square of side 512": [0.05, 0.03],
-           "cube of side 32": [0.05], "cube of side 64": [0.1, 0.05], "cube of side 128": [0.1, 0.05],
+TARGETS = {"diocotron": [0.2, 0.14], "square of side 128": [0.05, 0.03], "square of side 512": [0.05, 0.04],
+           "cube of side 32": [0.07, 0.05], "cube of side 64": [0.1, 0.07, 0.05], "cube of side 128": [0.1, 0.07, 0.05],
            "discharge": [0.05, 0.03]}
 
 # Trials with few particles ruled the other meshes out, and gave the counts that come near the targets.
@@ -70,7 +70,7 @@ RUNS: dict[str, dict[Mesh, list[float]]] = {
         slope("full", 5, 1): [6e5, 1.6e6],
         slope("full", 5, 2): [2e5, 8e5],
         slope("sgct", 5, 1): [2e5, 7e5],
-        slope("sgct", 5, 2): [1e5, 3e5],
+        slope("sgct", 5, 2): [2e4, 4e4, 1e5, 3e5],
         Mesh("hsg", 5, 2): [1e5, 3e5],
     },
     "cube of side 64": {
@@ -80,19 +80,21 @@ RUNS: dict[str, dict[Mesh, list[float]]] = {
         corner(6, 2): [1e6, 5e6],
         slope("sgct", 6, 1): [7e4, 3e5, 1.2e6],
         slope("sgct", 6, 2): [6e4, 2e5, 6e5],
+        slope("sgct", 7, 2): [1e5, 3e5, 4.5e5],
         Mesh("hsg", 5, 2): [6e4, 2e5, 6e5],
     },
     "cube of side 128": {
-        slope("full", 5, 2): [3e5],
+        slope("full", 5, 2): [1e5, 3e5, 1e6],
         corner(6, 1): [1e6, 4e6],
         corner(6, 2): [6e5, 2e6, 6e6],
         slope("sgct", 7, 1): [1e5, 4e5],
-        slope("sgct", 7, 2): [6e4, 3e5],
+        slope("sgct", 7, 2): [6e4, 3e5, 5e5],
         Mesh("hsg", 6, 2): [6e4, 3e5],
     },
     "discharge": {
         Mesh("full", 4, 1): [2e4],
         Mesh("full", 5, 1): [1e4, 4e4, 1.6e5],
+        slope("full", 5, 1): [1e4, 4e4, 1.6e5],
         Mesh("full", 6, 1): [4e4, 1.6e5],
         Mesh("sgct", 6, 1): [1e4, 4e4, 1.6e5],
         slope("sgct", 6, 1): [1e4, 4e4, 1.6e5],
