@@ -3,8 +3,8 @@ from statistics import median
 
 from runner import ROOT, Job, print_head, print_row, run, with_range
 
-SQUARE = Job(ROOT / "scenes" / "decaying-square.toml",
-             ("output.history_every=1", "output.pictures_every=0", "output.profiles_every=0"))
+# The grids are fixed, so that both runs have the same.
+SQUARE = Job(ROOT / "scenes" / "decaying-square.toml", ("mesh={level=7, min_level=3}", "output={history_every=1}"))
 CASES = {
     "sgct": SQUARE,
     "hsg": SQUARE.but("mesh.method=hsg", "mesh.min_level=2"),

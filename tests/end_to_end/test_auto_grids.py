@@ -215,7 +215,8 @@ def test_advice_comes_once_when_it_is_due_and_changes_nothing(sparsepic):
     assert "advice" in summary_of(sparsepic.folder / "out")
 
 
-@pytest.mark.parametrize("scene", ["diocotron", "landau", "two-stream", "decaying-square"])
-def test_a_well_chosen_mesh_gets_no_advice(sparsepic, scene):
+@pytest.mark.parametrize("scene, changes", [("diocotron", []), ("landau", []), ("two-stream", []),
+                                            ("decaying-square", ["mesh={level=7, min_level=3}"])])
+def test_a_well_chosen_mesh_gets_no_advice(sparsepic, scene, changes):
     shutil.copy(SCENES / f"{scene}.toml", sparsepic.small)
-    assert not advice_of(sparsepic, "time.steps=1", "output={}", "systems.choose={use='estimate', every=1}")
+    assert not advice_of(sparsepic, *changes, "time.steps=1", "output={}", "systems.choose={use='estimate', every=1}")

@@ -56,15 +56,18 @@ def test_the_diode_follows_child_and_langmuir(sparsepic):
     assert profile["phi"] == pytest.approx(expected, rel=0.01, abs=0.01 * voltage * 0.1 ** (4 / 3))
 
 
-@pytest.mark.parametrize("method, min_level", [("sgct", 3), ("hsg", 2)])
-def test_the_decaying_square(sparsepic, method, min_level):
-    history, profile = run_example(sparsepic, "decaying-square", f"mesh.method={method}",
-                                   f"mesh.min_level={min_level}", "output.history_every=1")
+@pytest.mark.parametrize("changes", [
+    [], ["mesh={level=7, min_level=3}"], ["mesh={method='hsg', level=7, min_level=2}"],
+], ids=["auto", "sgct", "hsg"])
+def test_the_decaying_square(sparsepic, changes):
+    history, profile = run_example(sparsepic, "decaying-square", *changes, "output.history_every=1")
     assert shares_left(history) == pytest.approx([0.739, 0.747], abs=0.006)
     assert mean_potential(profile) == pytest.approx(0.98, rel=0.05)
 
 
-@pytest.mark.parametrize("changes", [[], ["mesh={method='hsg', level=5, min_level=2}"]], ids=["sgct", "hsg"])
+@pytest.mark.parametrize("changes", [
+    [], ["mesh={level=6, min_level=3}"], ["mesh={method='hsg', level=5, min_level=2}"],
+], ids=["auto", "sgct", "hsg"])
 def test_the_decaying_cube(sparsepic, changes):
     """The reference is WarpX's run of tests/data/warpx/decaying-cube.inputs."""
     history, profile = run_example(sparsepic, "decaying-cube", *changes)
