@@ -13,12 +13,11 @@ double ratio_above(double floor, double moment, double density) {
 
 DensityFloor::DensityFloor(const Extent& points) : points_(points) {
   for (int axis = 0; axis < 3; ++axis)
-    if (points[axis] > 1) ripples_[axis].resize(points[(axis + 1) % 3] * points[(axis + 2) % 3]);
+    if (points[axis] > 1) ripples_[axis].resize(entry_count(points) / points[axis]);
 }
 
 std::size_t DensityFloor::line_through(std::size_t point, int axis) const {
-  std::size_t stride = 1;
-  for (int later = axis + 1; later < 3; ++later) stride *= points_[later];
+  const std::size_t stride = stride_along(points_, axis);
   return point / (stride * points_[axis]) * stride + point % stride;
 }
 

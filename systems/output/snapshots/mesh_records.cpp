@@ -34,7 +34,7 @@ struct MeshWriter {
   Hdf5 add_component(const Hdf5& parent, const std::string& name, const SiUnit& unit,
                      const std::function<void(std::size_t, std::span<double>)>& sample) const {
     const Extent points = SplineSum::on(mesh).points(levels);
-    const std::size_t side = points[0], slice = points[1] * points[2];
+    const std::size_t side = points[0], slice = stride_along(points, 0);
     Hdf5 dataset = parent.add_dataset<double>(
         name, std::vector<std::uint64_t>(points.begin(), points.begin() + mesh.dimension));
     dataset.set("unitSI", unit.factor);
@@ -65,7 +65,7 @@ struct MeshWriter {
       };
     };
     const Extent points = SplineSum::on(mesh).points(levels);
-    const std::size_t slice = points[1] * points[2];
+    const std::size_t slice = stride_along(points, 0);
     DensityFloor floor(points);
     describe(add_component(meshes, name + "_density", si.number_density,
                            [&](std::size_t x, std::span<double> slab) {
