@@ -59,17 +59,18 @@ def choosing_share(reading: Reading) -> str:
 def print_changes() -> None:
     """The energy includes what the walls have taken. The drift is the sum over the steps that keep the set."""
     print_head("Example scenes with auto: the largest change of the total energy",
-               ["scene", "method", "sets", "choosing", "in a step that changes the set", "drift in the other steps"])
+               ["scene", "mesh", "sets", "choosing", "in a step that changes the set", "drift in the other steps"])
     hsg = "method='hsg', degree=2"
     for scene, mesh in [("diocotron-paper", "level=8"), ("diocotron-paper", f"level=7, {hsg}"),
                         ("decaying-square", "level=7"), ("decaying-square", f"level=6, {hsg}"),
-                        ("decaying-cube", "level=5"), ("decaying-cube", f"level=5, {hsg}")]:
+                        ("decaying-cube", "level=5"), ("decaying-cube", f"level=4, {hsg}"),
+                        ("decaying-cube", f"level=5, {hsg}")]:
         reading = timed_reading(Job(ROOT / "scenes" / f"{scene}.toml", (
             f"mesh={{grids='auto', {mesh}}}", "output={profiles_every=1e9}")))
         history = reading.history
         energy = history["total_energy"] + sum(history[name] for name in history.dtype.names if "_energy_" in name)
         gains, changes = np.diff(energy) / energy[0], [use["step"] - 1 for use in reading.summary["grids"][1:]]
-        print_row([scene, "hsg" if hsg in mesh else "sgct", len(changes) + 1, choosing_share(reading),
+        print_row([scene, mesh, len(changes) + 1, choosing_share(reading),
                    f"{np.max(np.abs(gains[changes])):.1e}" if changes else "",
                    f"{np.max(np.abs(np.cumsum(np.delete(gains, changes)))):.1e}"])
 
