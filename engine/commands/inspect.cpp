@@ -1,5 +1,6 @@
 // The commands that look at a scene without running it.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "engine/commands/commands.hpp"
 #include "engine/mesh/level_set.hpp"

@@ -1,6 +1,6 @@
 #include "engine/mesh/level_set.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,7 @@
 #include "engine/mesh/listed_grids.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "engine/mesh/level_set.hpp"
 

@@ -1,6 +1,6 @@
 #include "engine/api/isa.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,6 +1,6 @@
 #include "engine/report/gallery.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdint>
 #include <map>

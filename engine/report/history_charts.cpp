@@ -1,6 +1,6 @@
 #include "engine/report/history_charts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

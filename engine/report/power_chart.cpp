@@ -1,6 +1,6 @@
 #include "engine/report/power_chart.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "engine/report/profile_charts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

@@ -1,6 +1,6 @@
 #include "engine/report/report.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

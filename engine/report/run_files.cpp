@@ -1,6 +1,6 @@
 #include "engine/report/run_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

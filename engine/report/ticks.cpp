@@ -1,6 +1,6 @@
 #include "engine/report/ticks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

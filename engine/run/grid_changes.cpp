@@ -1,6 +1,7 @@
 // The part of a simulation that changes its grids. A change is a resume in memory: the particles and what
 // lasts beside them stay, and all else is made anew.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

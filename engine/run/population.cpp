@@ -1,5 +1,5 @@
 // The part of a simulation that looks after particles which come and go.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "engine/run/run_folder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fnmatch.h>
 #include <unistd.h>
 

@@ -1,6 +1,7 @@
 #include "engine/scene/choose_systems.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <map>

@@ -1,6 +1,6 @@
 #include "engine/scene/toml_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <toml++/toml.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "engine/schedule/dependencies.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

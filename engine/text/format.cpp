@@ -1,6 +1,6 @@
 #include "engine/text/format.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

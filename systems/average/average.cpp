@@ -1,5 +1,5 @@
 // Adds the samples of each step to the windows that are open, and turns a window that ends into means.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <memory>

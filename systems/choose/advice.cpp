@@ -1,5 +1,5 @@
 // What a run on fixed grids is told, if others would halve its error.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "systems/collide/collider.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

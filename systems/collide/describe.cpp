@@ -1,6 +1,7 @@
 #include "systems/collide/describe.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 

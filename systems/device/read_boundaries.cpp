@@ -1,5 +1,5 @@
 // What [walls] says of the field. The walls phase reads what it says of the particles.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "systems/device/wall_potentials.hpp"
 #include "systems/step.hpp"

@@ -1,6 +1,6 @@
 #include "systems/load/cell_layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <limits>

@@ -1,6 +1,7 @@
 #include "systems/load/notes.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <string>

@@ -1,6 +1,6 @@
 #include "systems/load/read_species.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <functional>

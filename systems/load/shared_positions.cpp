@@ -1,6 +1,6 @@
 #include "systems/load/shared_positions.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "systems/measure/columns.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

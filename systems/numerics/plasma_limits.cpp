@@ -1,6 +1,6 @@
 #include "systems/numerics/plasma_limits.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "systems/output/output.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "systems/device/means.hpp"
 #include "systems/step.hpp"

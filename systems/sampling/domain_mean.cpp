@@ -1,7 +1,7 @@
 // Adaptive integrals along one axis after another, since a line can close in on a hard edge at little cost.
 #include "systems/sampling/domain_mean.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -1,6 +1,6 @@
 #include "systems/solve/sparse_solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <Eigen/IterativeLinearSolvers>
 #include <Eigen/SparseCholesky>

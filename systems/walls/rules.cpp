@@ -1,6 +1,6 @@
 #include "systems/walls/rules.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "systems/device/by_species.hpp"
 #include "systems/units/thermal_speed.hpp"

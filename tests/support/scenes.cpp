@@ -1,6 +1,7 @@
 #include "tests/support/scenes.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <limits>

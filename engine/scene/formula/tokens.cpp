@@ -1,6 +1,6 @@
 #include "engine/scene/formula/tokens.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -3,6 +3,7 @@
 #include "engine/scene/formula/translate.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <initializer_list>

@@ -1,6 +1,6 @@
 #include "systems/collide/input/cross_section.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,7 @@
 #include "systems/collide/input/lxcat_set.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

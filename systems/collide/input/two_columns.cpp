@@ -1,6 +1,6 @@
 #include "systems/collide/input/two_columns.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

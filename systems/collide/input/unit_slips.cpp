@@ -1,6 +1,6 @@
 #include "systems/collide/input/unit_slips.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "systems/load/files/particle_columns.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/api/errors.hpp"
 #include "engine/io/table_line.hpp"

@@ -1,6 +1,6 @@
 #include "systems/load/files/particle_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/io/table_reader.hpp"
 #include "engine/platform/ranks.hpp"

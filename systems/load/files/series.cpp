@@ -1,6 +1,7 @@
 #include "systems/load/files/series.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <charconv>

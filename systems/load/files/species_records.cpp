@@ -1,6 +1,6 @@
 #include "systems/load/files/species_records.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

@@ -1,6 +1,6 @@
 #include "systems/output/pictures/figure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

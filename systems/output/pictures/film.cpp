@@ -1,6 +1,6 @@
 #include "systems/output/pictures/film.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <charconv>
 

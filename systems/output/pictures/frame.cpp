@@ -1,6 +1,6 @@
 #include "systems/output/pictures/frame.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <bit>

@@ -1,5 +1,6 @@
 // The hierarchical coupling against the direct one, and against itself on other covers.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <numeric>
