@@ -42,6 +42,8 @@ RUNS = {
                                "walls.x_high.particles.electrons=absorb"),
     "channel-2d-every": channel(2, "level=5, grids='auto'", LOOK_OFTEN, *SLOW_IONS,
                                 "sources.pairs.rate=6e22*(1 + sin(4*pi*x/L + 8*pi*y/0.008))"),
+    "channel-2d-new-grids": channel(2, "level=4, grids='auto'", LOOK_OFTEN, *SLOW_IONS,
+                                    "sources.pairs.rate=1e23*(1 + sin(4*pi*x/L + 4*pi*y/0.008))"),
     "channel-3d": channel(3, "grids=[[4, 2, 2], [2, 3, 3]], field='slope'"),
     "channel-3d-hsg": channel(3, "level=3, method='hsg'"),
 }
