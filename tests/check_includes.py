@@ -1,4 +1,4 @@
-"""Checks that includes run one way, so that a file's place tells what it may touch."""
+"""Checks that includes run one way, so that a file's place tells what it may touch, and that they suit every fmt."""
 import re
 import sys
 from pathlib import Path
@@ -40,5 +40,17 @@ def faults(root: Path) -> list[str]:
     return found
 
 
+def fmt_faults(root: Path) -> list[str]:
+    """What Debian 12's fmt accepts, and newer ones do not."""
+    found = []
+    for path in sorted(path for top in ["engine", "systems", "tests"] for path in (root / top).rglob("*.?pp")):
+        source, text = path.relative_to(root), path.read_text()
+        if "fmt::join" in text and "#include <fmt/ranges.h>" not in text:
+            found.append(f"{source}: uses fmt::join, so it must include <fmt/ranges.h>")
+        if "#include <fmt/core.h>" in text:
+            found.append(f"{source}: include <fmt/format.h>, since <fmt/core.h> may lack fmt::format")
+    return found
+
+
 if __name__ == "__main__":
-    sys.exit("\n".join(faults(Path(sys.argv[1]))) or None)
+    sys.exit("\n".join(faults(Path(sys.argv[1])) + fmt_faults(Path(sys.argv[1]))) or None)

@@ -69,6 +69,8 @@ Hdf5 Hdf5::write_access() const {
   prepare_hdf5();
   Hdf5 access = own(H5Pcreate(H5P_FILE_ACCESS));
   checked(H5Pset_file_locking(access.id_, false, true));
+  // HDF5 2 would choose a later format than earlier versions do.
+  checked(H5Pset_libver_bounds(access.id_, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST));
   // Unbuffered, a failed write is reported by the call that made it.
   checked(H5Pset_sieve_buf_size(access.id_, 0));
   return access;

@@ -1,5 +1,6 @@
 #include "systems/sampling/density_survey.hpp"
 
+#include <fmt/format.h>
 #include <oneapi/tbb/enumerable_thread_specific.h>
 
 #include <algorithm>
