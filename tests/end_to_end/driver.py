@@ -49,10 +49,11 @@ def shell(*command, **options):
 
 
 def mpirun(ranks):
-    """On this machine alone, however few its cores."""
+    """On this machine alone, however few its cores. Other tests share them, so no rank is pinned, or spins."""
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
     return ["mpirun", *as_root, "--oversubscribe", "--quiet", "--mca", "pml", "ob1", "--mca", "btl", "self,vader",
-            "--mca", "btl_vader_single_copy_mechanism", "none", "-n", str(ranks)]
+            "--mca", "btl_vader_single_copy_mechanism", "none", "--bind-to", "none",
+            "--mca", "mpi_yield_when_idle", "1", "-n", str(ranks)]
 
 
 class Driver:

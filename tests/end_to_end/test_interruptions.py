@@ -104,7 +104,9 @@ def test_fifty_kills_each_resume_to_the_same_results(sparsepic):
             time.sleep(moments.random() * duration)
             process.kill()
             process.communicate()
-            kills += process.returncode == -signal.SIGKILL
+            killed = process.returncode == -signal.SIGKILL
+            kills += killed
+            duration *= 1.03 if killed else 0.8  # follows the run's length as the machine's load changes
             states.add(tuple(sorted(path.name for path in out.glob("checkpoints/step_*"))))
             for path in out.rglob("[!.]*.*"):
                 assert_whole(path)
