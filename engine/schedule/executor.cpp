@@ -29,7 +29,7 @@ struct Executor::Graph {
   // No exception reaches oneTBB, which would cancel the nodes that are under way. So all that does not depend
   // on a failed node runs to its end, on any number of threads.
   template <class Work>
-  void add_node(Work work) {
+  void add_node(const Work& work) {
     nodes.emplace_back(graph, [this, work, node = static_cast<int>(nodes.size())](flow::continue_msg) {
       try {
         if (!starved[node]) return work();

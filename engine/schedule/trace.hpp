@@ -23,7 +23,7 @@ class Trace {
     Span(Trace* trace, std::string_view name, std::int64_t step)
         : trace_(trace), name_(name), step_(step), start_(trace != nullptr ? trace->clock_.seconds() : 0) {}
     Span(const Span&) = delete;
-    ~Span() {
+    ~Span() {  // NOLINT(bugprone-exception-escape): only a lack of memory can throw
       if (trace_ != nullptr) trace_->record(name_, step_, start_);
     }
 

@@ -20,7 +20,7 @@ Velocity combined(double a, const Velocity& u, double b, const Velocity& v) {
 // The first entry counts all, and each other one the ratios up to that power of two.
 void count_excess(const Chunk& chunk, std::size_t row, const Tally& tally, double ratio) {
   chunk.tally(tally, row);
-  chunk.tally(tally, row, 1,
+  chunk.tally(tally, row, 1.0,
               static_cast<std::size_t>(
                   std::clamp(std::ceil(std::log2(ratio)), 1.0, static_cast<double>(tally.size - 1))));
 }

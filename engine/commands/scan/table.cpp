@@ -32,6 +32,7 @@ std::string scan_table(const ScanResults& results) {
   std::erase_if(columns, [](const std::string& name) { return name == "step" || name == "particles"; });
 
   std::vector<std::string> cells;
+  cells.reserve(results.keys.size());
   for (const VariedKey& varied : results.keys) cells.push_back(csv_text(varied.key));
   cells.insert(cells.end(), {"status", "folder"});
   cells.insert(cells.end(), figures.begin(), figures.end());

@@ -95,6 +95,7 @@ bool needs_monomials(const Use& use) {
 void install_direct_deposit(Setup& setup) {
   using namespace components;
   std::vector<NodeLayout> layouts;
+  layouts.reserve(setup.mesh.grids.size());
   for (const Grid& grid : setup.mesh.grids) layouts.emplace_back(setup.mesh, grid.levels);
   setup.add_particle_task("", Access().reads(position).reads(weight).writes(charge),
                           std::make_shared<GridCharge>(setup, layouts));

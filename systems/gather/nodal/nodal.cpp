@@ -130,6 +130,7 @@ void gather_by_monomials(Setup& setup) {
 
 void install_direct_gather(Setup& setup) {
   std::vector<int> layers;
+  layers.reserve(setup.mesh.grids.size());
   for (const Grid& grid : setup.mesh.grids) layers.push_back(grid.layer);
   add_unfolding(setup, "pad ");
   add_evaluation(setup, layers);

@@ -82,6 +82,7 @@ std::string Film::animation(const Output& output, const std::vector<std::int64_t
 
 void Film::finish(Output& output) {
   std::vector<std::int64_t> steps;
+  steps.reserve(drawn_on_.size());
   for (const auto& [step, scale] : drawn_on_) steps.push_back(step);
   parallel_each(max_redrawn_at_once, large_cost, [&](std::size_t lane) {
     for (std::size_t i = lane; i < steps.size(); i += max_redrawn_at_once) {

@@ -98,6 +98,7 @@ class Vacuum {
   // hsg keeps only the finest grids, whose splines hold those of the others exactly.
   std::vector<NodeTable> combined_on_finest_grids(std::vector<NodeTable> potentials) const {
     std::vector<NodeTable> sums;
+    sums.reserve(mesh_.grids.size());
     for (const Grid& grid : mesh_.grids) sums.push_back({extent_of(grid)});
     for (std::size_t g = 0; g < grids_.size(); ++g) {
       Grid grid = grids_[g].grid;
