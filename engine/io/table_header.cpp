@@ -40,6 +40,22 @@ std::optional<char> separator_of_numbers(std::string_view line) {
   return std::nullopt;
 }
 
+// Between blanks, the unit in "x (mm) y (mm)" is no column of its own.
+std::vector<std::string> names_in(const Cells& cells, char separator) {
+  std::vector<std::string> names;
+  bool is_open = false;
+  for (const std::string_view cell : cells) {
+    const bool is_unit =
+        separator == blank_separator && !names.empty() && (is_open || cell.find_first_of("([") == 0);
+    is_open = is_unit && cell.find_first_of(")]") == std::string_view::npos;
+    if (is_unit)
+      names.back().append(" ").append(cell);
+    else
+      names.emplace_back(cell);
+  }
+  return names;
+}
+
 class HeaderSearch {
  public:
   HeaderSearch(std::string file, const TableVocabulary& vocabulary)
@@ -62,6 +78,8 @@ class HeaderSearch {
     lines_.push_back({number, std::string(line)});
     if (separator_of_numbers(line) || (plain_ && is_row_of(*plain_, line))) return false;
     if (auto header = as_header(line, number)) {
+      if (const std::size_t mark = line.find(" # "); mark != std::string_view::npos)
+        keep_comment(line.substr(mark), number);
       // A repeated header must not turn the rows above it into titles.
       if (plain_ && header->separator == plain_->separator && header->names.size() == plain_->names.size())
         return false;
@@ -72,7 +90,10 @@ class HeaderSearch {
 
   TableStart finish() {
     const std::optional<TableHeader> fitting = is_optional() ? header_that_fits_rows() : std::nullopt;
-    TableStart start{fitting ? *fitting : chosen_header(), {}, {}};
+    TableStart start{fitting ? *fitting : chosen_header(), {}, std::move(comments_), {}};
+    // Of the header's own line, only a remark at the end is a comment.
+    for (NumberedLine& comment : start.comments)
+      if (comment.number == start.header.line) comment.text.erase(0, comment.text.find(" # "));
     for (NumberedLine& line : lines_) {
       if (line.number == start.header.line) continue;
       if (line.number < start.header.line && is_row_of(start.header, line.text)) {
@@ -101,9 +122,10 @@ class HeaderSearch {
                                        [this](auto cell) { return vocabulary_.suggested(cell).has_value(); });
       if (count <= most) continue;
       most = count;
-      const std::size_t written = cells.size();
-      while (cells.back().empty()) cells.pop_back();
-      best = TableHeader{line, {cells.begin(), cells.end()}, separator, written};
+      std::vector<std::string> names = names_in(cells, separator);
+      const std::size_t written = names.size();
+      while (names.back().empty()) names.pop_back();
+      best = TableHeader{line, std::move(names), separator, written};
     }
     return best;
   }
@@ -121,6 +143,14 @@ class HeaderSearch {
     return std::any_of(header.names.begin(), header.names.end(),
                        [this](const auto& name) { return !name.empty() && !vocabulary_.named(name); });
   }
+
+  // Unlike prose, a header may have near misses, such as "x (mm)".
+  bool could_be_title(const TableHeader& header) const {
+    return std::ranges::any_of(
+        header.names, [this](const auto& name) { return !name.empty() && !vocabulary_.suggested(name); });
+  }
+
+  bool heads_rows(const TableHeader& header) const { return is_row_of(header, lines_.back().text); }
 
   std::size_t numbers_under_quantities(const TableHeader& header, const Cells& cells) const {
     std::size_t count = 0;
@@ -144,27 +174,35 @@ class HeaderSearch {
 
   // numpy.savetxt writes its header as it was given, whatever separates the rows.
   std::optional<TableHeader> fitted_to_row(TableHeader header, std::string_view row) const {
+    const std::size_t needed = is_complete(header) ? 2 : 1;
     Cells cells;
     for (const char separator : header.separator + std::string(all_separators)) {
       header.separator = separator;
-      if (header.split_row(row, cells) && numbers_under_quantities(header, cells) >= 2) return header;
+      if (header.split_row(row, cells) && numbers_under_quantities(header, cells) >= needed) return header;
     }
     return std::nullopt;
   }
 
+  void keep_comment(std::string_view comment, std::size_t number) {
+    if (comments_.size() == 2 * max_title_lines) comments_.erase(comments_.begin() + max_title_lines);
+    comments_.push_back({number, std::string(comment)});
+  }
+
   void consider_comment(std::string_view comment, std::size_t number) {
+    keep_comment(comment, number);
     // In "#<tab>x<tab>y" the mark may or may not be the name of an index column.
     for (const std::string_view text : {comment, trim_blanks(comment)}) {
       auto header = as_header(text, number);
-      if (!header || !is_complete(*header)) return;
-      if (commented_.size() == 2 * max_title_lines) commented_.erase(commented_.begin());
-      commented_.push_back(std::move(*header));
+      if (!header) return;
+      std::vector<TableHeader>& kept = is_complete(*header) ? commented_ : incomplete_commented_;
+      if (kept.size() == 2 * max_title_lines) kept.erase(kept.begin());
+      kept.push_back(std::move(*header));
     }
   }
 
-  std::optional<TableHeader> commented_header() const {
+  std::optional<TableHeader> commented_header(const std::vector<TableHeader>& candidates) const {
     std::optional<TableHeader> found;
-    for (const TableHeader& header : commented_) {
+    for (const TableHeader& header : candidates) {
       const auto row = std::find_if(lines_.begin(), lines_.end(),
                                     [&](const auto& line) { return line.number > header.line; });
       const auto fitted = row == lines_.end() ? std::nullopt : fitted_to_row(header, row->text);
@@ -191,7 +229,7 @@ class HeaderSearch {
       if (!separator) continue;
       if (plain_ && RowLabels::in_first_row(*plain_, row)) return plain_;
       if (auto header = plain_ ? fitted_to_row(*plain_, row) : std::nullopt) return header;
-      if (auto header = commented_header()) return header;
+      if (auto header = commented_header(commented_)) return header;
       return TableHeader{0, vocabulary_.implied_names, *separator, vocabulary_.implied_names.size()};
     }
     return std::nullopt;
@@ -199,16 +237,20 @@ class HeaderSearch {
 
   TableHeader chosen_header() const {
     // A title such as "Ions in the x y plane" gives way to a later header in a comment.
-    const bool plain_may_be_title =
-        plain_ && could_be_prose(*plain_) && !is_row_of(*plain_, lines_.back().text);
+    const bool plain_may_be_title = plain_ && could_be_prose(*plain_) && !heads_rows(*plain_);
     if (!plain_ || plain_may_be_title) {
-      if (auto header = commented_header(); header && (!plain_ || header->line > plain_->line))
+      if (auto header = commented_header(commented_); header && (!plain_ || header->line > plain_->line))
         return *header;
     }
     if (plain_) return *plain_;
-    // These two lead to an error about the row or column at fault, unless there are no rows.
+    // The first quantity is enough for some tables, as "# x vx" is in 1D.
+    if (!is_optional() && (!incomplete_ || (could_be_prose(*incomplete_) && !heads_rows(*incomplete_))))
+      if (auto header = commented_header(incomplete_commented_)) return *header;
+    // The others lead to an error about the row or column at fault, unless there are no rows.
     if (!commented_.empty() && !incomplete_) return commented_.back();
     if (incomplete_ && !is_optional()) return *incomplete_;
+    if (!incomplete_commented_.empty() && !is_optional() && !could_be_title(incomplete_commented_.back()))
+      return incomplete_commented_.back();
 
     if (is_optional())
       throw InputError(
@@ -228,7 +270,8 @@ class HeaderSearch {
   std::vector<NumberedLine> lines_;  // all but blank rows and comments
   std::optional<TableHeader> plain_;
   std::optional<TableHeader> incomplete_;
-  std::vector<TableHeader> commented_;
+  std::vector<TableHeader> commented_, incomplete_commented_;
+  std::vector<NumberedLine> comments_;  // the first and the last, if there are many
 };
 
 }  // namespace

@@ -8,17 +8,19 @@
 #include <string_view>
 #include <vector>
 
+#include "engine/io/stated_units.hpp"
 #include "engine/io/table_line.hpp"
 #include "engine/io/text_file.hpp"
 
 namespace sparsepic {
 
-// What the columns of one kind of table are called. A quantity is a number, and a header has 0 and 1.
+// What the columns of one kind of table are called. A quantity is a number, and a whole header has 0 and 1.
 struct TableVocabulary {
   using Lookup = std::optional<std::size_t> (*)(std::string_view name);
-  Lookup named;                              // the quantity that has this name
-  Lookup suggested;                          // the quantity that this name probably stands for
-  std::string example;                       // of a header
+  Lookup named;         // the quantity that has this name
+  Lookup suggested;     // the quantity that this name probably stands for
+  std::string example;  // of a header
+  UnitWords units;
   std::vector<std::string> implied_names{};  // if set, a table needs no header, and then has these columns
 };
 
@@ -41,7 +43,8 @@ struct NumberedLine {
 struct TableStart {
   TableHeader header;
   std::vector<NumberedLine> titles;
-  std::vector<NumberedLine> rows;  // read while making sure of the header
+  std::vector<NumberedLine> comments;  // without their marks, and with any that ends the header's line
+  std::vector<NumberedLine> rows;      // read while making sure of the header
 };
 
 // Reads as far as the first row of numbers. Throws InputError if a needed header is missing, or two differ.

@@ -13,6 +13,9 @@ namespace {
 constexpr std::string_view name_every_column =
     "add the missing name to the header, such as 'id' in front for row numbers";
 
+// Beyond these, a file's comments are rows that were left out.
+constexpr std::size_t max_remarks = 1000;
+
 std::string separator_name(char separator) {
   if (separator == blank_separator) return "spaces";
   return separator == '\t' ? "single tabs" : fmt::format("'{}'", separator);
@@ -29,6 +32,8 @@ TableReader::TableReader(const std::filesystem::path& path, const TableVocabular
       start_(find_table_header(lines_, file_, vocabulary)),
       header_(start_.header),
       numbers_(file_, header_.separator == ';') {
+  for (const NumberedLine& title : titles()) check_units_in(title.text, title.number);
+  for (const NumberedLine& comment : start_.comments) check_units_in(comment.text, comment.number);
   if (titles().empty()) return;
   const std::string more = titles().size() > 1 ? fmt::format(" and {} more above the {}", titles().size() - 1,
                                                              header_.line > 0 ? "header" : "rows")
@@ -60,10 +65,12 @@ std::optional<std::string_view> TableReader::next_line() {
 bool TableReader::next_row() {
   while (const std::optional<std::string_view> row = next_line()) {
     if (is_blank_row(*row)) continue;
-    if (!comment_text(*row)) {
+    const std::optional<std::string_view> comment = comment_text(*row);
+    if (!comment) {
       split(*row);
       return true;
     }
+    check_units_in(*comment, line_);
     note_if_labelled_row(*row);
   }
   finish();
@@ -110,6 +117,17 @@ void TableReader::look_for_labels(std::string_view row) {
       fmt::format("{}:{}: the rows have one cell more than {}, so the first was taken for a row number and "
                   "ignored; if it is not one, name every column",
                   file_, line_, header_.line > 0 ? "the header" : header_name()));
+}
+
+void TableReader::check_units_in(std::string_view remark, std::size_t line) {
+  if (++remarks_ > max_remarks) return;
+  const OtherUnits found = find_other_units(remark, vocabulary_.units);
+  if (found == OtherUnits::declared)
+    refuse_units_of(remark, vocabulary_.units, fmt::format("{}:{}", file_, line));
+  if (found == OtherUnits::mentioned && !std::exchange(noted_units_, true))
+    notes_.push_back(fmt::format("{}:{}: {} mentions other units, but the numbers are taken to be in {}",
+                                 file_, line, quote_excerpt(trim_blanks(remark)),
+                                 vocabulary_.units.expected));
 }
 
 // A label such as "#12" in an ignored first column makes a row look like a comment.

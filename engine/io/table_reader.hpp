@@ -40,6 +40,7 @@ class TableReader {
   void finish();
   void look_for_labels(std::string_view row);
   void note_if_labelled_row(std::string_view comment);
+  void check_units_in(std::string_view remark, std::size_t line);
   std::string header_name() const;
   [[noreturn]] void refuse_labels(const std::string& doubt) const;
   [[noreturn]] void refuse_shape(std::string_view row);
@@ -52,12 +53,12 @@ class TableReader {
   const TableHeader& header_;
   FileNumbers numbers_;
   std::size_t early_rows_ = 0;  // how many of start_.rows have been taken
-  std::size_t rows_ = 0, line_ = 0;
+  std::size_t rows_ = 0, line_ = 0, remarks_ = 0;
   std::string storage_;
   Cells cells_;
   std::optional<RowLabels> labels_;
   std::optional<RowLabels> possible_labels_;  // where the extra cell is empty, so the rows fit without them
-  bool noted_labelled_row_ = false;
+  bool noted_labelled_row_ = false, noted_units_ = false;
 };
 
 }  // namespace sparsepic

@@ -31,16 +31,27 @@ RateTable::RateTable(std::vector<const Process*> processes, double reduced_mass)
   std::ranges::sort(edges_);
   edges_.erase(std::unique(edges_.begin(), edges_.end()), edges_.end());
 
+  if (GroupedSums::are_needed(processes_.size(), edges_.size())) {
+    std::vector<const CrossSection*> tables;
+    tables.reserve(processes_.size());
+    for (const Process* process : processes_) tables.push_back(&process->cross_section);
+    groups_ = std::make_shared<GroupedSums>(tables);
+  }
+
   for (std::size_t i = 0; i < edges_.size(); ++i) {
     // Each line is taken from inside its interval, since a cross section may jump at an edge.
     const double width = (i + 1 < edges_.size() ? edges_[i + 1] : 2 * edges_[i] + 1) - edges_[i];
+    const auto line_of = [&](const CrossSection& table) {
+      const double early = table(edges_[i] + width / 4), late = table(edges_[i] + 3 * width / 4);
+      return Line{early - (late - early) / 2, 2 * (late - early) / width};
+    };
+    if (groups_) {
+      totals_.push_back(line_of(groups_->total()));
+      continue;
+    }
     Line& total = totals_.emplace_back();
     for (const Process* process : processes_) {
-      const double early = process->cross_section(edges_[i] + width / 4),
-                   late = process->cross_section(edges_[i] + 3 * width / 4);
-      const Line line = edges_[i] < process->threshold
-                            ? Line{}
-                            : Line{early - (late - early) / 2, 2 * (late - early) / width};
+      const Line line = edges_[i] < process->threshold ? Line{} : line_of(process->cross_section);
       lines_.push_back(line);
       total = {total.start + line.start, total.slope + line.slope};
     }
@@ -68,12 +79,35 @@ RateTable::Place RateTable::locate(double energy) const {
 
 std::size_t RateTable::choose(const Place& place, double share) const {
   double left = share * place.area;
+  if (groups_) return choose_by_groups(edges_[place.interval] + place.offset, left);
   std::size_t chosen = 0;
   for (std::size_t k = 0; k < processes_.size() && left >= 0; ++k) {
     const double area = lines_[place.interval * processes_.size() + k].at(place.offset);
     if (area > 0) chosen = k;  // round-off must not pick one that is closed
     left -= area;
   }
+  return chosen;
+}
+
+std::size_t RateTable::choose_by_groups(double energy, double left) const {
+  std::size_t chosen = 0;
+  const auto descend = [&](std::size_t count, const auto& table_of) {
+    const std::size_t first = chosen *= GroupedSums::group_size;
+    double passed = 0, before_chosen = 0;
+    for (std::size_t k = first; k < std::min(first + GroupedSums::group_size, count) && passed <= left; ++k) {
+      const double area = table_of(k)(energy);
+      if (area > 0) {
+        chosen = k;
+        before_chosen = passed;
+      }
+      passed += area;
+    }
+    left -= before_chosen;
+  };
+  for (auto sums = groups_->levels.rbegin() + 1; sums != groups_->levels.rend(); ++sums)
+    descend(sums->size(), [&](std::size_t k) -> const CrossSection& { return (*sums)[k]; });
+  descend(processes_.size(),
+          [&](std::size_t k) -> const CrossSection& { return processes_[k]->cross_section; });
   return chosen;
 }
 

@@ -4,14 +4,16 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
-#include "systems/collide/input/collisions.hpp"
+#include "systems/collide/input/cross_section.hpp"
 
 namespace sparsepic {
 
 // All the cross sections of one species in one gas, on one grid of energies, so that one search serves them
-// all.
+// all. Thousands of processes would not fit, so the grid then holds only their sum, and a process is found
+// through the sums of its groups.
 class RateTable {
  public:
   // Where an energy lies, and the sum of the cross sections there.
@@ -40,11 +42,14 @@ class RateTable {
     double at(double offset) const { return std::max(start + slope * offset, 0.0); }
   };
 
+  std::size_t choose_by_groups(double energy, double left) const;
+
   std::vector<const Process*> processes_;
   double energy_per_square_;
   std::vector<double> edges_;         // an interval starts at each
   std::vector<std::uint32_t> guide_;  // by the leading bits of an energy, the first interval that can hold it
   std::vector<Line> totals_, lines_;  // by interval; by interval and process
+  std::shared_ptr<const GroupedSums> groups_;  // in place of lines_
 };
 
 // Bounds on that product for a particle in a warm gas, by the square of the particle's own speed.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 #include <utility>
 
 #include "engine/api/errors.hpp"
@@ -11,6 +12,9 @@
 
 namespace sparsepic {
 namespace {
+
+// In eV. A table that starts below this is of a process that the slowest particles undergo too.
+constexpr double thermal_energies = 0.1;
 
 void append_row(CrossSection& table, double energy, double area) {
   if (!table.energy.empty() && table.energy.back() == energy && table.area.back() == area) return;
@@ -33,6 +37,29 @@ CrossSection cut_below(const CrossSection& table, double threshold) {
   for (std::size_t row = 0; row < table.energy.size(); ++row)
     if (table.energy[row] > threshold) append_row(cut, table.energy[row], table.area[row]);
   return cut;
+}
+
+std::vector<double> energies_of(std::span<const CrossSection* const> tables) {
+  std::vector<double> energies;
+  for (const CrossSection* table : tables)
+    energies.insert(energies.end(), table->energy.begin(), table->energy.end());
+  std::ranges::sort(energies);
+  energies.erase(std::unique(energies.begin(), energies.end()), energies.end());
+  return energies;
+}
+
+CrossSection sum_of_group(std::span<const CrossSection* const> parts) {
+  CrossSection sum;
+  for (const double energy : energies_of(parts)) {
+    double before = 0, after = 0;
+    for (const CrossSection* part : parts) {
+      before += limit_from_below(*part, energy);
+      after += (*part)(energy);
+    }
+    append_row(sum, energy, before);
+    append_row(sum, energy, after);
+  }
+  return sum;
 }
 
 // Halves each interval, on a logarithmic scale of the energy above the threshold, until a line fits it.
@@ -128,10 +155,19 @@ void set_table(Process& process, CrossSection table, double energy_scale, const 
                Notes& notes) {
   check_table_energies(table, place);
   for (double& energy : table.energy) energy *= energy_scale;
-  const double threshold = process.threshold;
+  const bool is_inelastic =
+      process.kind != CollisionKind::elastic && process.kind != CollisionKind::backscatter;
+  const bool starts_at_onset = is_inelastic && process.threshold == 0 && table.energy.size() > 1 &&
+                               table.area.front() > 0 && table.energy.front() > thermal_energies;
+  const double threshold = starts_at_onset ? table.energy.front() : process.threshold;
   process.cross_section = cut_below(table, threshold);
   check_areas(process.cross_section, threshold, place, notes);
-  if (process.kind == CollisionKind::elastic || process.kind == CollisionKind::backscatter) return;
+  if (!is_inelastic) return;
+  if (starts_at_onset)
+    notes.push_back(fmt::format(
+        "{}: has no threshold, so it counts as zero below its first row, at {:.6g} eV; if that is "
+        "wrong, start it with a row at 0 eV",
+        place, threshold));
   // Thresholds are often rounded, so only a clear gap is worth a word.
   if (table.area.front() > 0 && table.energy.front() > 1.02 * threshold + 0.01)
     notes.push_back(
@@ -146,12 +182,23 @@ void set_table(Process& process, CrossSection table, double energy_scale, const 
         table.energy[first], threshold));
 }
 
+GroupedSums::GroupedSums(std::vector<const CrossSection*> parts) {
+  do {
+    std::vector<CrossSection>& sums = levels.emplace_back();
+    for (std::size_t first = 0; first < parts.size(); first += group_size)
+      sums.push_back(
+          sum_of_group(std::span(parts).subspan(first, std::min(group_size, parts.size() - first))));
+    parts.clear();
+    for (const CrossSection& sum : sums) parts.push_back(&sum);
+  } while (parts.size() > 1);
+}
+
 Remainder subtract(const CrossSection& whole, const std::vector<const CrossSection*>& parts) {
-  std::vector<double> energies = whole.energy;
-  for (const CrossSection* part : parts)
-    energies.insert(energies.end(), part->energy.begin(), part->energy.end());
-  std::ranges::sort(energies);
-  energies.erase(std::unique(energies.begin(), energies.end()), energies.end());
+  std::vector<const CrossSection*> tables = parts;
+  tables.push_back(&whole);
+  const std::vector<double> energies = energies_of(tables);
+  if (GroupedSums::are_needed(parts.size(), energies.size()))
+    return subtract(whole, {&GroupedSums(parts).total()});
 
   Remainder rest;
   double last_energy = 0, last_area = 0;

@@ -28,9 +28,26 @@ CrossSection from_rows(std::vector<CrossSectionRow> rows, const std::string& fil
 CrossSection tabulate(const std::function<double(double)>& formula, double threshold);
 
 // Gives a process, whose kind and threshold are set, a file's table with its energies multiplied by the
-// scale. Throws an InputError, which starts with `place`, if the units seem wrong.
+// scale. An inelastic process with no threshold begins at the first row, unless that is at a thermal energy.
+// Throws an InputError, which starts with `place`, if the units seem wrong.
 void set_table(Process& process, CrossSection table, double energy_scale, const std::string& place,
                Notes& notes);
+
+// Many tables on different grids, added up in groups, then in groups of groups, and so on. That costs their
+// rows times the few levels, where taking every table at every energy costs their rows times their number.
+struct GroupedSums {
+  static constexpr std::size_t group_size = 16;
+
+  // Whether there is too much to take every table at every energy.
+  static bool are_needed(std::size_t tables, std::size_t energies) {
+    return tables > group_size && tables * energies > std::size_t{1} << 22;
+  }
+
+  explicit GroupedSums(std::vector<const CrossSection*> parts);
+  const CrossSection& total() const { return levels.back().front(); }
+
+  std::vector<std::vector<CrossSection>> levels;  // the first holds the sums of the parts themselves
+};
 
 struct Remainder {
   CrossSection table;

@@ -11,82 +11,53 @@
 #include "engine/io/table_line.hpp"
 #include "engine/io/table_number.hpp"
 #include "engine/io/text_file.hpp"
+#include "systems/collide/input/lxcat_line.hpp"
+#include "systems/collide/input/unit_slips.hpp"
 
 namespace sparsepic {
+namespace lxcat {
 namespace {
 
 constexpr std::size_t max_lxcat_bytes = std::size_t{64} << 20;
-constexpr std::size_t npos = std::string_view::npos;
 
-// A spreadsheet pads each line with empty cells, and quotes some of the others.
-std::string without_cell_marks(std::string_view line) {
-  constexpr std::string_view padding = " \t\f\v,;|";
-  std::string text(line);
-  std::erase(text, '"');
-  text.erase(text.find_last_not_of(padding) + 1);
-  return text.erase(0, text.find_first_not_of(padding));
+// As "Ar -> Ar*", or "Ar" alone.
+void read_reaction(std::string_view text, LxcatBlock& block) {
+  const std::size_t arrow = std::min(text.find("->"), text.find("=>"));
+  block.asks_for_reverse = arrow != npos && arrow > 0 && text[arrow - 1] == '<';
+  block.target = without_cell_marks(text.substr(0, block.asks_for_reverse ? arrow - 1 : arrow));
+  if (arrow != npos) block.product = without_cell_marks(text.substr(arrow + 2));
 }
 
-// A spreadsheet may put an apostrophe in front, to show that it is no formula.
-bool is_rule(std::string_view text) { return text.starts_with("-----") || text.starts_with("'-----"); }
-
-// What follows a label such as "SPECIES:".
-std::optional<std::string_view> field(std::string_view text, std::string_view label) {
-  if (!text.starts_with(label)) return std::nullopt;
-  text.remove_prefix(label.size());
-  return text.substr(std::min(text.find_first_not_of(" \t,;"), text.size()));
-}
-
-// A row's two cells. Of the ways to split it, the one that gives the most numbers is taken. Quotes may hold
-// a decimal comma, or the whole row, so the line is tried both with and without them.
-std::optional<std::array<std::string_view, 2>> two_cells(std::string_view line, std::string_view bare,
-                                                         int least_numbers) {
-  std::optional<std::array<std::string_view, 2>> best;
-  Cells cells;
-  for (const std::string_view text : {line, bare})
-    for (const char separator : {';', blank_separator, ',', '|'}) {
-      if (!split_cells(text.substr(0, text.find(" #")), separator, cells)) continue;
-      std::erase(cells, std::string_view{});
-      const auto numbers =
-          std::ranges::count_if(cells, [](auto cell) { return parse_table_number(cell).fault == nullptr; });
-      if (cells.size() != 2 || numbers < least_numbers) continue;
-      best = {cells[0], cells[1]};
-      if (numbers == 2) return best;
-      least_numbers = static_cast<int>(numbers) + 1;
-    }
-  return best;
-}
-
-// The number at the start of a line, which may go on with another or with a remark.
-std::string_view leading_number(std::string_view text) {
-  const std::string_view word = text.substr(0, text.find_first_of(" \t;|/"));
-  return parse_table_number(word).fault == nullptr ? word : word.substr(0, word.find(','));
-}
-
+// Each reading function starts at the present line, and stops at the first that it has not used.
 class LxcatParser {
  public:
   explicit LxcatParser(const std::filesystem::path& path)
-      : file_(path.string()), reader_(path, max_lxcat_bytes), numbers_(file_, false) {}
+      : file_(path.string()), reader_(path, max_lxcat_bytes) {}
 
   std::vector<LxcatBlock> run() {
-    std::vector<LxcatBlock> blocks;
     bool after_rule = false;
-    while (advance()) {
-      if (const auto name = field(text_, "DATABASE:")) database_ = *name;
+    for (advance(); !text_.empty();) {
       if (starts_block() || field(text_, "SPECIES:")) {
-        blocks.push_back(read_block());
-      } else if (after_rule && two_cells(line_, text_, 2)) {
-        refuse(fmt::format("this table belongs to no block; start one above it with {}", block_starts));
+        read_block(start_block());
+        after_rule = true;
+        continue;
       }
+      if (after_rule && two_cells(line_, text_, 2)) {
+        read_stray_table();
+        continue;
+      }
+      if (const auto name = field(text_, "DATABASE:")) database_ = *name;
       after_rule = is_rule(text_);
+      if (!after_rule) watch_for_unknown_block();
+      advance();
     }
-    numbers_.finish();
-    if (blocks.empty())
+    for (LxcatBlock& block : blocks_) attempt(block, [&] { numbers_of(block).finish(); });
+    if (blocks_.empty())
       throw InputError(fmt::format(
           "{}: holds no LXCat block, which starts with {}; a table of two columns goes in processes = "
           "[{{ kind = ..., file = ... }}]",
           file_, block_starts));
-    return blocks;
+    return std::move(blocks_);
   }
 
  private:
@@ -97,84 +68,128 @@ class LxcatParser {
       {"MOMENTUM", CollisionKind::elastic},      {"EXCITATION", CollisionKind::excitation},
       {"IONIZATION", CollisionKind::ionization}, {"ATTACHMENT", CollisionKind::attachment}};
 
-  // To the next line that is not blank.
-  bool advance() {
+  // To the next line that is not blank. The text is empty at the end of the file.
+  void advance() {
     std::string storage;
-    while (const auto line = reader_.next()) {
+    for (text_.clear(); text_.empty();) {
+      const auto line = reader_.next();
+      if (!line) return;
       line_ = plain_typography(*line, storage);
       text_ = without_cell_marks(line_);
-      if (!text_.empty()) return true;
     }
-    return false;
   }
 
+  // Any gas may have lost blocks to a file that was cut short.
   void advance_within(const LxcatBlock& block) {
-    if (!advance())
-      refuse(fmt::format("the file ends inside {}, so it may have been cut short; download it again",
-                         name(block)));
+    advance();
+    if (text_.empty())
+      throw InputError(here(fmt::format(
+          "the file ends inside {}, so it may have been cut short; download it again", name(block))));
   }
 
   static std::string name(const LxcatBlock& block) {
     return fmt::format("the block {} of line {}", quote_excerpt(block.title), block.line);
   }
 
-  [[noreturn]] void refuse(const std::string& fault) const {
-    throw InputError(fmt::format("{}:{}: {}", file_, reader_.line_number(), fault));
+  std::string here(const std::string& fault) const {
+    return fmt::format("{}:{}: {}", file_, reader_.line_number(), fault);
+  }
+
+  // Only a block's first fault is kept, since the others may follow from it.
+  void add_fault(LxcatBlock& block, const std::string& fault) const {
+    if (block.fault.empty()) block.fault = here(fault);
+  }
+
+  template <class Work>
+  static void attempt(LxcatBlock& block, const Work& work) {
+    try {
+      if (block.fault.empty()) work();
+    } catch (const InputError& error) {
+      block.fault = error.what();
+    }
+  }
+
+  // A file that was joined from several may have another decimal mark for each gas.
+  FileNumbers& numbers_of(const LxcatBlock& block) {
+    return numbers_.try_emplace({block.database, block.projectile, block.target}, file_, false).first->second;
   }
 
   bool starts_block() const { return keywords.contains(text_) || text_ == "ROTATION"; }
 
-  LxcatBlock read_block() {
-    LxcatBlock block;
+  LxcatBlock& start_block() {
+    LxcatBlock& block = blocks_.emplace_back();
     block.line = reader_.line_number();
     block.database = database_;
     block.title = text_;
-    const bool has_keyword = starts_block();
-    if (has_keyword)
-      read_electron_lines(block);
-    else
-      read_species_line(block);
-    for (advance_within(block); !is_rule(text_); advance_within(block)) {
-      if (starts_block() || (!has_keyword && field(text_, "SPECIES:")))
-        refuse(fmt::format("{} has no table, which starts with a line of dashes", name(block)));
-      if (text_.starts_with("COLUMN")) block.columns += (block.columns.empty() ? "" : " ") + text_;
-      if (!has_keyword) read_ion_remark(block);
-    }
-    read_table(block);
+    unknown_gas_.clear();
+    after_capitals_ = false;
     return block;
   }
 
-  void read_electron_lines(LxcatBlock& block) {
+  void read_block(LxcatBlock& block) {
+    const bool has_keyword = starts_block();
+    std::string lack;  // of a threshold, which a remark may yet give
+    if (has_keyword)
+      lack = read_electron_lines(block);
+    else
+      read_species_line(block);
+    for (bool has_species = !has_keyword; !is_rule(text_); advance_within(block)) {
+      const auto species = field(text_, "SPECIES:");
+      if (starts_block() || field(text_, "DATABASE:") || (species && std::exchange(has_species, true))) break;
+      if (species && block.target.empty() && species->find('/') != npos)
+        block.target = without_cell_marks(species->substr(species->find('/') + 1));
+      read_remark(block);
+    }
+    if (!lack.empty() && block.fault.empty() && !block.stated_energy) block.fault = lack;
+    if (!lack.empty()) block.threshold = block.stated_energy.value_or(0);
+    if (block.threshold < 0) block.unusable = "its threshold is negative, and a collision cannot gain energy";
+    if (is_rule(text_)) {
+      advance_within(block);
+      read_rows(block);
+    } else {
+      add_fault(block, fmt::format("{} has no table, which starts with a line of dashes", name(block)));
+    }
+    if (block.target.empty() && !block.fault.empty()) throw InputError(block.fault);  // it could be any gas's
+  }
+
+  // Returns what to say if the line with the threshold is missing.
+  std::string read_electron_lines(LxcatBlock& block) {
     const std::string keyword = text_;
+    const auto is_missing = [&] { return is_rule(text_) || starts_block() || is_labelled(text_); };
     advance_within(block);
-    if (is_rule(text_) || starts_block() || text_.find(':') < text_.find_first_of(" \t") ||
-        parse_table_number(text_).fault == nullptr)
-      refuse(fmt::format("{} needs the name of its gas here", name(block)));
+    if (is_missing() || parse_table_number(text_).fault == nullptr) {
+      add_fault(block, fmt::format("{} needs the name of its gas here", name(block)));
+      return "";
+    }
     block.title += " " + text_;
-    const std::size_t arrow = std::min(text_.find("->"), text_.find("=>"));
-    block.asks_for_reverse = arrow != npos && arrow > 0 && text_[arrow - 1] == '<';
-    block.target = without_cell_marks(text_.substr(0, block.asks_for_reverse ? arrow - 1 : arrow));
-    if (arrow != npos) block.product = without_cell_marks(text_.substr(arrow + 2));
+    read_reaction(text_, block);
+    advance_within(block);
     if (keyword == "ROTATION") {
       block.unusable = "it needs the populations of rotational states";
-      return;
+      return "";
     }
     block.kind = keywords.at(keyword);
     block.is_effective = keyword == "EFFECTIVE" || keyword == "MOMENTUM";
-    if (block.kind == CollisionKind::attachment) return;
+    if (block.kind == CollisionKind::attachment) return "";
 
-    advance_within(block);
     const bool is_elastic = block.kind == CollisionKind::elastic;
     const std::string_view cell = leading_number(text_), quantity = is_elastic ? "mass ratio" : "threshold";
     const TableNumber number = parse_table_number(cell);
-    if (number.fault != nullptr)
-      refuse(fmt::format("{} needs its {} here, not {}", name(block), quantity, quote_excerpt(text_)));
-    const double value = numbers_.accept(number, cell, {reader_.line_number(), quantity});
+    if (number.fault != nullptr) {
+      const std::string fault =
+          fmt::format("{} needs its {} here, not {}", name(block), quantity, quote_excerpt(text_));
+      // The scene gives the masses, so the ratio is only ever compared.
+      if (is_missing()) return is_elastic ? "" : here(fault);
+      add_fault(block, fault);
+      return "";
+    }
+    attempt(block, [&] { numbers_of(block).accept(number, cell, {reader_.line_number(), quantity}); });
     if (is_elastic)
-      block.mass_ratio = value;
+      block.mass_ratio = number.value;
     else
-      block.threshold = value;
-    if (block.threshold < 0) block.unusable = "its threshold is negative, and a collision cannot gain energy";
+      block.threshold = number.value;
+    advance_within(block);
+    return "";
   }
 
   // As "SPECIES: Ar^+ / Ar".
@@ -182,19 +197,24 @@ class LxcatParser {
     const std::string_view pair = field(text_, "SPECIES:").value_or("");
     const std::size_t slash = pair.find('/');
     if (slash == npos)
-      refuse(fmt::format("expected a projectile and a gas, as 'SPECIES: Ar^+ / Ar', not {}",
-                         quote_excerpt(text_)));
+      throw InputError(here(fmt::format("expected a projectile and a gas, as 'SPECIES: Ar^+ / Ar', not {}",
+                                        quote_excerpt(text_))));
     block.projectile = without_cell_marks(pair.substr(0, slash));
     block.target = without_cell_marks(pair.substr(slash + 1));
     block.title = fmt::format("{} / {}", block.projectile, block.target);
     block.unusable = "an ion's block needs a PROCESS: line that ends in Isotropic or Backscat";
-    if (ascii_lower_case(block.projectile) != "e") return;
-    block.projectile.clear();
-    block.unusable =
-        "an electron's block starts with ELASTIC, EFFECTIVE, EXCITATION, IONIZATION or ATTACHMENT";
+    if (ascii_lower_case(block.projectile) == "e") {
+      block.projectile.clear();
+      block.unusable =
+          "an electron's block starts with ELASTIC, EFFECTIVE, EXCITATION, IONIZATION or ATTACHMENT";
+    }
+    advance_within(block);
   }
 
-  void read_ion_remark(LxcatBlock& block) const {
+  void read_remark(LxcatBlock& block) const {
+    if (text_.starts_with("COLUMN")) block.columns += (block.columns.empty() ? "" : " ") + text_;
+    check_heading(block);
+    if (const auto energy = parameter(text_, "E=")) block.stated_energy = energy;
     if (block.projectile.empty()) return;
     if (const auto process = field(text_, "PROCESS:")) {
       const std::string_view word = process->substr(process->find_last_of(" \t,;") + 1);
@@ -203,43 +223,83 @@ class LxcatParser {
       if (kind == "isotropic" || kind == "backscat") block.unusable.clear();
       block.kind = kind == "backscat" ? CollisionKind::backscatter : CollisionKind::elastic;
     }
-    constexpr std::string_view ratio_label = "Mi/M = ";
-    if (const std::size_t at = text_.find(ratio_label); at != npos && field(text_, "PARAM")) {
-      const TableNumber ratio =
-          parse_table_number(leading_number(std::string_view(text_).substr(at + ratio_label.size())));
-      if (ratio.fault == nullptr) block.mass_ratio = ratio.value;
-    }
+    if (const auto ratio = parameter(text_, "Mi/M=")) block.mass_ratio = ratio;
   }
 
-  void read_table(LxcatBlock& block) {
-    for (advance_within(block); !is_rule(text_); advance_within(block)) {
+  // A file made by hand may head its columns with a comment.
+  void check_heading(LxcatBlock& block) const {
+    const std::optional<std::string_view> comment = comment_text(text_);
+    if (comment && find_other_units(*comment, cross_section_units()) == OtherUnits::declared)
+      attempt(block, [&] {
+        refuse_units_of(*comment, cross_section_units(), fmt::format("{}:{}", file_, reader_.line_number()));
+      });
+  }
+
+  void read_rows(LxcatBlock& block) {
+    FileNumbers& numbers = numbers_of(block);
+    for (; !is_rule(text_); advance_within(block)) {
+      check_heading(block);
       if (comment_text(text_)) continue;
       const auto cells = two_cells(line_, text_, 1);
-      if (!cells)
-        refuse(fmt::format("expected an energy and a cross section, or the dashes that end {}, but found {}",
-                           name(block), quote_excerpt(text_)));
+      const bool is_beyond = starts_block() || field(text_, "SPECIES:") || field(text_, "DATABASE:");
+      if (!cells || is_beyond) {
+        add_fault(
+            block,
+            fmt::format("expected an energy and a cross section, or the dashes that end {}, but found {}",
+                        name(block), quote_excerpt(text_)));
+        if (is_beyond) return;
+        continue;
+      }
       const auto read = [&](std::string_view cell, std::string_view quantity) {
-        return numbers_.accept(parse_table_number(cell), cell, {reader_.line_number(), quantity},
-                               block.unusable.empty() ? "is negative; write 0 or more" : nullptr);
+        return numbers.accept(parse_table_number(cell), cell, {reader_.line_number(), quantity},
+                              block.unusable.empty() ? "is negative; write 0 or more" : nullptr);
       };
-      block.rows.push_back(
-          {read((*cells)[0], "energy"), read((*cells)[1], "cross section"), reader_.line_number()});
+      attempt(block, [&] {
+        block.rows.push_back(
+            {read((*cells)[0], "energy"), read((*cells)[1], "cross section"), reader_.line_number()});
+      });
     }
     if (block.rows.empty())
-      refuse(fmt::format("the table of {} is empty; fill it, or remove the block", name(block)));
+      add_fault(block, fmt::format("the table of {} is empty; fill it, or remove the block", name(block)));
+    advance();
+  }
+
+  // A keyword that we do not know, such as VIBRATION, still has its gas on the next line.
+  void watch_for_unknown_block() {
+    if (after_capitals_ && !is_labelled(text_)) {
+      LxcatBlock named;
+      read_reaction(text_, named);
+      unknown_gas_ = named.target.find_first_of(" \t") == npos ? named.target : "";
+    }
+    after_capitals_ = text_.size() > 4 && text_.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ") == npos;
+  }
+
+  void read_stray_table() {
+    const std::string fault =
+        here(fmt::format("this table belongs to no block; start one above it with {}", block_starts));
+    const std::string gas = unknown_gas_;
+    if (gas.empty() || parse_table_number(gas).fault == nullptr) throw InputError(fault);
+    LxcatBlock& block = start_block();
+    block.title = block.target = gas;
+    block.fault = fault;
+    read_rows(block);
   }
 
   std::string file_;
   LineReader reader_;
-  FileNumbers numbers_;
+  std::map<std::array<std::string, 3>, FileNumbers> numbers_;  // by database, projectile and target
+  std::vector<LxcatBlock> blocks_;
   std::string line_, text_;  // with and without a spreadsheet's marks
   std::string database_;
+  bool after_capitals_ = false;
+  std::string unknown_gas_;  // of a block with an unknown keyword, if one has begun
 };
 
 }  // namespace
+}  // namespace lxcat
 
 std::vector<LxcatBlock> read_lxcat_blocks(const std::filesystem::path& path) {
-  return LxcatParser(path).run();
+  return lxcat::LxcatParser(path).run();
 }
 
 }  // namespace sparsepic

@@ -2,16 +2,14 @@
 //
 // Limits:
 // - An electron's block starts at ELASTIC, EFFECTIVE (or MOMENTUM), EXCITATION, IONIZATION or ATTACHMENT,
-// alone on
-//   its line. An ion's starts at "SPECIES:", and its "PROCESS:" line ends in Isotropic or Backscat.
-// - Any other block, such as ROTATION, swarm data, or an excitation that gains energy, is kept as unusable.
-// It
-//   stops only a scene that chooses its gas.
-// - A table lies between two lines of at least five dashes, and has two numbers in a row: eV and square
-// metres.
-//   A damaged table, or one with no block, stops every use of the file.
-// - Remarks are not read, so a rule that only they state, such as a factor for three-body attachment, is not
-//   applied. A file that was cut short between two blocks cannot be told from a whole one.
+//   alone on its line. An ion's starts at "SPECIES:", and its "PROCESS:" line ends in Isotropic or Backscat.
+// - A table lies between two lines of at least five dashes. Its rows have two numbers, in eV and m².
+// - A damaged block is kept with its fault. Any other block, such as ROTATION, swarm data, or an excitation
+//   that gains energy, is kept as unusable. Both stop only a scene that chooses their gas.
+// - A fault that could be any gas's stops every use of the file: a table with no gas, or an end inside a
+// block.
+// - Of the remarks only PARAM. and COLUMNS are read, so a factor for three-body attachment is not applied.
+//   A file that was cut short between two blocks cannot be told from a whole one.
 // - A file has at most 64 MiB, and a line at most 64 KiB.
 #pragma once
 
@@ -34,13 +32,15 @@ struct LxcatBlock {
   bool is_effective = false;  // elastic plus all inelastic processes
   bool asks_for_reverse = false;
   double threshold = 0;
-  std::optional<double> mass_ratio;   // of the projectile to the target
-  std::string columns;                // the heading of the table
-  std::vector<CrossSectionRow> rows;  // at least one, as written; finite, and not negative unless unusable
-  std::string unusable;               // if set, why
+  std::optional<double> stated_energy;  // from "PARAM.: E = ...", which for attachment is its onset
+  std::optional<double> mass_ratio;     // of the projectile to the target
+  std::string columns;                  // the heading of the table
+  std::vector<CrossSectionRow> rows;    // at least one, as written; finite, and not negative unless unusable
+  std::string unusable;                 // if set, why
+  std::string fault;                    // if set, a whole message, and only the block's names can be trusted
 };
 
-// There is at least one. Every fault is an InputError that names the file and the line.
+// There is at least one. A fault of the whole file is an InputError that names the line.
 std::vector<LxcatBlock> read_lxcat_blocks(const std::filesystem::path& path);
 
 }  // namespace sparsepic

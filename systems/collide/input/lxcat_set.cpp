@@ -16,6 +16,9 @@
 namespace sparsepic {
 namespace {
 
+// Each has a column in the history.
+constexpr std::size_t max_processes = 10'000;
+
 class LxcatSet {
  public:
   LxcatSet(const std::filesystem::path& path, Notes& notes)
@@ -37,10 +40,16 @@ class LxcatSet {
     keep("target", &LxcatBlock::target, !choice.target && has_gas ? choice.gas : choice.target);
     if (!choice.for_electrons) keep("projectile", &LxcatBlock::projectile, choice.projectile);
     keep("database", &LxcatBlock::database, choice.database);
-    for (const LxcatBlock& block : blocks_)
+    for (const LxcatBlock& block : blocks_) {
+      if (!block.fault.empty()) throw InputError(block.fault);
       if (!block.unusable.empty())
         throw InputError(fmt::format("{}: cannot be used, since {}; correct or remove this block",
                                      place(block), block.unusable));
+    }
+    if (blocks_.size() > max_processes)
+      throw InputError(
+          fmt::format("{}: has {} processes for {}, but the limit is {}; add up those of like thresholds",
+                      file_, blocks_.size(), quote_excerpt(blocks_.front().target), max_processes));
     keep_one_of_each_elastic_kind();
     note_differences(choice);
   }
@@ -56,7 +65,11 @@ class LxcatSet {
       process.kind = block.kind;
       process.threshold = block.threshold;
       process.origin = fmt::format("{}:{}: {}", short_name_, block.line, block.title);
-      set_table(process, from_rows(block.rows, file_, notes_), energy_scale, place(block), notes_);
+      CrossSection table = from_rows(block.rows, file_, notes_);
+      // A table that starts at zero shows its own onset.
+      if (block.kind == CollisionKind::attachment && table.area.front() > 0 && block.stated_energy > 0)
+        process.threshold = table.energy.front() * energy_scale;
+      set_table(process, std::move(table), energy_scale, place(block), notes_);
     }
     for (std::size_t index = 0; index < made.size(); ++index)
       if (blocks_[index].is_effective) remove_inelastic_part(made, index);

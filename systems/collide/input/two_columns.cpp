@@ -66,8 +66,11 @@ std::array<std::size_t, 2> find_columns(const TableReader& table, Notes& notes) 
 }  // namespace
 
 CrossSection read_two_columns(const std::filesystem::path& path, Notes& notes) {
-  const TableVocabulary vocabulary{
-      table_quantity, table_quantity, "energy,cross_section", {"energy", "cross section"}};
+  const TableVocabulary vocabulary{table_quantity,
+                                   table_quantity,
+                                   "energy,cross_section",
+                                   cross_section_units(),
+                                   {"energy", "cross section"}};
   const std::string file = path.string();
   TableReader table(path, vocabulary, notes);
   if (table.header().line == 0 && !table.titles().empty() &&

@@ -5,23 +5,22 @@
 #include <algorithm>
 
 #include "engine/api/errors.hpp"
-#include "engine/io/table_line.hpp"
 
 namespace sparsepic {
 
+const UnitWords& cross_section_units() {
+  static const UnitWords words{{"e", "energ*", "ε", "sigma*", "σ*", "cross", "*section", "*sections", "area",
+                                "q", "qm", "xs", "xsec", "cs"},
+                               {"ev", "m2"},
+                               {"*cm2", "nm2", "*Å*", "a2", "a02", "angstrom*", "bohr*", "a.u", "barn*", "mb",
+                                "kev", "mev", "joule*", "ry", "rydberg*", "hartree*", "cm-1"},
+                               "eV and square metres"};
+  return words;
+}
+
 void refuse_other_units(std::string_view heading, const std::string& place) {
-  // With a space on each side of every word.
-  std::string words = " " + ascii_lower_case(heading) + " ";
-  std::erase(words, '^');
-  std::ranges::replace_if(
-      words, [](char c) { return std::string_view("()[]{}_/,;|*\t\"").find(c) != std::string_view::npos; },
-      ' ');
-  for (const char* unit : {"cm2 ", "cm² ", " cm 2 ", "Å", " a2 ", " angstrom", " a02 ", " barn", " mb ",
-                           " kev ", " mev ", " joule", " ry ", " hartree "})
-    if (words.find(unit) != std::string::npos)
-      throw InputError(fmt::format(
-          "{}: {} names other units than eV and square metres; convert the table, and its heading", place,
-          quote_excerpt(heading)));
+  if (names_other_unit(heading, cross_section_units()))
+    refuse_units_of(heading, cross_section_units(), place);
 }
 
 void check_table_energies(const CrossSection& table, const std::string& place) {

@@ -5,9 +5,12 @@
 #include <string>
 #include <string_view>
 
+#include "engine/io/stated_units.hpp"
 #include "systems/collide/input/cross_section.hpp"
 
 namespace sparsepic {
+
+const UnitWords& cross_section_units();
 
 // For a heading such as "sigma (cm2)".
 void refuse_other_units(std::string_view heading, const std::string& place);

@@ -15,7 +15,12 @@ std::vector<double>& values_of(ParticleRows& rows, std::size_t quantity) {
 }
 
 ParticleRows read_rows(const std::filesystem::path& path, int dimension, ranks::Share kept) {
-  const TableVocabulary vocabulary{named_quantity, suggested_quantity, "x,y,z,vx,vy,vz,weight"};
+  const UnitWords units{{"[xyz]", "v[xyz]", "v", "position*", "coordinate*", "velocit*", "speed*"},
+                        {"m", "s", "metre*", "meter*"},
+                        {"[cmunk]m", "µm", "μm", "micron*", "centimet*", "millimet*", "micromet*", "nanomet*",
+                         "kilomet*", "inch", "inches"},
+                        "the scene's"};
+  const TableVocabulary vocabulary{named_quantity, suggested_quantity, "x,y,z,vx,vy,vz,weight", units};
   ParticleRows rows;
   TableReader table(path, vocabulary, rows.notes);
   const ParticleColumns columns =

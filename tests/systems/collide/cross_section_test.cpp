@@ -8,6 +8,7 @@
 
 #include "systems/collide/input/argon.hpp"
 #include "systems/collide/input/two_columns.hpp"
+#include "systems/collide/rate_table.hpp"
 #include "tests/support/temp_folder.hpp"
 #include "tests/systems/collide/collision_scenes.hpp"
 
@@ -97,6 +98,8 @@ TEST_CASE("a table of two columns is the same however it was saved") {
            "Elastic cross section against energy, from a fit\n\n0,1.5e-20\n2.5,3e-20\n10,0\n",
            "Helium, up to 1 keV\n0,1.5e-20\n2.5,3e-20\n10,0\n",
            "Helium\nEnergie;Querschnitt\n0;1,5e-20\n2,5;3e-20\n10;0\n",
+           "# sigma (m2) E (eV)\n1.5e-20 0\n3e-20 2.5\n0 10\n",
+           "# up to E = 1 keV\n# sigma in cm2 was converted\n0 1.5e-20\n2.5 3e-20\n10 0\n",
            "# sigma E\n1.5e-20,0\n3e-20,2.5\n0,10\n",
            "sep=;\nσ;error;ε\n1.5e-20;1;0\n3e-20;1;2.5\n0;1;10\n",
            ",energy,cross_section\n0,0,1.5e-20\n1,2.5,3e-20\n2,10,0\n",
@@ -129,9 +132,55 @@ TEST_CASE("a faulty table of two columns is refused with the cause") {
            {"0,5e-20\n1.6e-18,4e-20\n", "joules"},
            {"5e-20,0\n4e-20,10\n", "swapped"},
            {"E (eV),sigma (cm^2)\n0,5e-19\n", "other units"},
+           {"# E (eV)  sigma (cm2)\n0 5e-19\n", "t.csv:1: 'sigma (cm2)' names other units"},
+           {"% Energie [eV] Querschnitt [cm**2]\n% 2024\n0 5e-19\n", "other units"},
+           {"# E sigma\n# eV cm^2\n0 5e-19\n", "t.csv:2: 'eV cm^2' names other units"},
+           {"energy,sigma\n# keV,m2\n0,5e-20\n", "other units"},
+           {"energy,sigma # eV, cm2\n0,5e-19\n", "other units"},
+           {"# Argon's cross section is in 1e-16 cm$^2$.\n0 0\n", "other units"},
+           {"! 1: energy (keV) 2: cross section (m2)\n0 5e-20\n", "other units"},
+           {"0 5e-19\n1 5e-19\n# units: eV and cm²\n", "t.csv:3"},
            {"Energie [keV];Querschnitt\n0;5e-20\n", "other units"}}) {
     Notes notes;
     check_input_error([&] { table_process(entry[0], notes); }, entry[1]);
+  }
+}
+
+TEST_CASE("other units in a table's prose draw a note") {
+  Notes notes;
+  table_process("# up to 1 keV\n0 1e-20\n1 0\n", notes);
+  CHECK(notes.empty());
+  table_process("# copied from a figure with cm2\n0 1e-20\n1 0\n", notes);
+  CHECK(any_mentions(notes, "t.csv:1: 'copied from a figure with cm2' mentions other units"));
+}
+
+TEST_CASE("many processes on different grids are summed, chosen and subtracted as a few are") {
+  std::mt19937 random(4);
+  std::uniform_real_distribution<double> uniform;
+  std::vector<Process> processes(600);
+  std::vector<const Process*> listed;
+  std::vector<const CrossSection*> tables;
+  for (Process& process : processes) {
+    process.threshold = 20 * uniform(random);
+    CrossSection& table = process.cross_section = {{process.threshold}, {0}};
+    for (int row = 0; row < 15; ++row) {
+      table.energy.push_back(table.energy.back() + (row == 0 ? 0 : 5 * uniform(random)));
+      table.area.push_back(1e-22 * uniform(random));
+    }
+    listed.push_back(&process);
+    tables.push_back(&table);
+  }
+  REQUIRE(GroupedSums::are_needed(600, std::size_t{600} * 15));
+  const RateTable rates(listed, 1e-30);
+  const CrossSection rest = subtract({{0}, {1e-19}}, tables).table;
+  for (int trial = 0; trial < 300; ++trial) {
+    const double energy = 1 + 80 * uniform(random), share = uniform(random);
+    std::vector<double> sums{0};
+    for (const CrossSection* table : tables) sums.push_back(sums.back() + (*table)(energy));
+    const RateTable::Place place = rates.locate(energy);
+    CHECK(is_near(place.area, sums.back(), 1e-9));
+    CHECK(is_near(rest(energy), 1e-19 - sums.back(), 1e-9));
+    CHECK(sums[rates.choose(place, share) + 1] == *std::ranges::upper_bound(sums, share * sums.back()));
   }
 }
 

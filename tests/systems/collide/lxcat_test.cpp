@@ -188,6 +188,60 @@ TEST_CASE("LXCat: a damaged or unusable block is named") {
   CHECK(lxcat_processes(download_with("ATTACHMENT", "ROTATION"), first_set, notes).size() == 3);
 }
 
+TEST_CASE("LXCat: a damaged block stops only the scenes that choose its gas") {
+  Notes notes;
+  const std::vector<Process> expected = lxcat_processes(download, first_set, notes);
+  for (const auto& [block, fault] : std::vector<std::array<std::string, 2>>{
+           {"EXCITATION\nCc -> Cc*\nSPECIES: e / Cc\n-----\n5 0\n-----\n", "needs its threshold here"},
+           {"EXCITATION\nCc -> Cc*\n-----\n5 0\n-----\n", "needs its threshold here"},
+           {"ELASTIC\nCc\nsmall\n-----\n5 0\n-----\n", "needs its mass ratio here"},
+           {"ELASTIC\nSPECIES: e / Cc\n-----\n5 0\n-----\n", "needs the name of its gas"},
+           {"ATTACHMENT\nCc\n", "has no table"},
+           {"ATTACHMENT\nCc\n5 0\n-----\n", "the dashes that end"},
+           {"ATTACHMENT\nCc\n-----\n5 0\n", "the dashes that end"},
+           {"ATTACHMENT\nCc\n-----\n-----\n", "is empty"},
+           {"ATTACHMENT\nCc\n-----\n5 0 1\n6 0\n-----\n", "expected an energy"},
+           {"ATTACHMENT\nCc\n-----\n5 -1e-20\n6 nan\n-----\n", "is negative"},
+           {"ATTACHMENT\nCc\n-----\n5,5 0\n6.5 0\n-----\n", "mix decimal marks"},
+           {"ATTACHMENT\nCc\n-----\n# E (eV) sigma (cm2)\n5 0\n-----\n", "other units"},
+           {"ATTACHMENT\nCc\n# E (keV) sigma (m2)\n-----\n5 0\n-----\n", "other units"},
+           {"VIBRATION\nCc -> Cc(v=1)\n0.3\n-----\n5 0\n-----\n", "belongs to no block"}}) {
+    const std::string text = download_with("IONIZATION", block + "IONIZATION");
+    CAPTURE(text);
+    const std::vector<Process> set = lxcat_processes(text, first_set, notes);
+    REQUIRE(set.size() == expected.size());
+    for (std::size_t p = 0; p < set.size(); ++p)
+      CHECK(set[p].cross_section.area == expected[p].cross_section.area);
+    check_download_refused(text, fault, {true, "Cc", 1});
+  }
+  check_download_refused(download + "-----\n5 0\n-----\n", "belongs to no block");
+}
+
+TEST_CASE("LXCat: a block may lack its mass ratio, or give its threshold in a remark") {
+  Notes notes;
+  CHECK(lxcat_processes(download_with(" 1.0e-4 / mass ratio\n", ""), first_set, notes).size() == 3);
+  CHECK(lxcat_processes(download_with(" 12.0\n", "PARAM.:  E = 11.5 eV, complete set\n"), first_set, notes)
+            .at(2)
+            .threshold == 11.5);
+}
+
+TEST_CASE("LXCat: nothing attaches below a table's first row, unless that is at a thermal energy") {
+  const auto attachment = [](const std::string& start, Notes& notes) {
+    return lxcat_processes("ATTACHMENT\nBb\n" + start + " 1e-22\n12 0\n-----\n", {true, "Bb", 1}, notes)
+        .at(0)
+        .cross_section;
+  };
+  Notes notes;
+  const CrossSection stated = attachment("PARAM.:  E = 9 eV\n-----\n9", notes);
+  CHECK((stated(8.99) == 0 && stated(9) == 1e-22));
+  CHECK(attachment("PARAM.:  E = 0.05 eV\n-----\n0.05", notes)(0.04) == 0);
+  CHECK(attachment("PARAM.:  E = 0 eV\n-----\n0.01", notes)(0) == 1e-22);
+  CHECK(!any_mentions(notes, "first"));
+  for (const char* start : {"-----\n9", "PARAM.:  E = 0 eV\n-----\n9"})
+    CHECK(attachment(start, notes)(8.99) == 0);
+  CHECK(any_mentions(notes, "counts as zero below its first row, at 9 eV"));
+}
+
 TEST_CASE("LXCat: a mutated file gives sound processes or an InputError") {
   const std::array<std::string, 20> pieces{"\n",       "-----\n",   "ELASTIC\n", "EFFECTIVE\n", "SPECIES:",
                                            "PROCESS:", "DATABASE:", "/",         "<->",         "->",

@@ -162,6 +162,29 @@ TEST_CASE("a table of the wrong shape is refused") {
   check_refused("1 oops\n# x y\n3 4\n", "1: '1 oops' looks like a row");
 }
 
+TEST_CASE("a header in a comment serves in 1D too") {
+  for (const char* text :
+       {"# x vx\n1 2\n", "# vx,x\n2,1\n", "Ions along x\n# x vx\n1 2\n", "# vx of the beam\n# x vx\n1 2\n"}) {
+    CAPTURE(std::string(text));
+    const ParticleRows rows = rows_of(text, 1);
+    CHECK(rows.position[0] == Values{1});
+    CHECK(rows.velocity[0] == Values{2});
+  }
+  CHECK(rows_of("# x\n1\n2\n", 1).position[0] == Values{1, 2});
+  check_refused("# x vx\n1 2\n", "1: column 'y': missing");
+}
+
+TEST_CASE("other units are refused behind a comment mark too") {
+  check_refused("# x (mm) y (mm)\n1 2\n", "1: column 'x': missing from the header; if 'x (mm)'");
+  check_refused("# x y\n# mm mm\n1 2\n", "2: 'mm mm' names other units");
+  check_refused("x,y,vx\n% m,m,km/s\n1,2,3\n", "2: 'm,m,km/s' names other units");
+  check_refused("# x [cm], y [cm]\nx,y\n1,2\n", "1: 'x [cm], y [cm]' names other units");
+  check_refused("Positions are in µm\nx,y\n1,2\n", "1: 'Positions are in µm' names other units");
+  check_only_note("# the gap is measured in mm\nx,y\n1,2\n",
+                  "1: 'the gap is measured in mm' mentions other units");
+  CHECK(rows_of("# a slit at x = 3 mm\n# rms y (mm): 0.2\n# x y\n# m m\n1 2\n").notes.empty());
+}
+
 TEST_CASE("a header that lacks a name is not taken for one above row numbers") {
   check_refused("x y\n1.5 2 3\n2.5 2 3\n", "2: '1.5 2 3' has 3 cells");
   check_refused("x y\n4 2 3\n5 2 3\n", "2: '4 2 3' has 3 cells");
