@@ -223,3 +223,32 @@ def test_a_beamphysics_screen_gives_its_live_particles_at_one_time(sparsepic):
         assert_particles(load(sparsepic, *scene, ranks=ranks), 1e-8, position=beam["position"], charge=E, mass=M_P,
                          momentum=np.array(beam["momentum"]) * E / C, weighting=np.array(beam["weight"]) / E)
     assert "left out 14 particles" in messages(sparsepic, *scene)
+
+
+def rows_with(sparsepic, record, value, dimension):
+    """Ten particles in 1D. Returns the scene that loads them."""
+    with h5py.File(sparsepic.folder / "rows.h5", "w") as file:
+        file.attrs.update({"openPMD": np.bytes_("1.0.0"), "basePath": np.bytes_("/data/%T/"),
+                           "particlesPath": np.bytes_("particles/")})
+        species = file.create_group("data/0/particles/e")
+        species["position/x"], species["momentum/x"] = np.arange(10) / 10, np.zeros(10)
+        if value is not None:
+            species[record] = np.full(10, value)
+        if dimension is not None:
+            species[record].attrs["unitDimension"] = np.array([*dimension, 0, 0, 0], float)
+    return ["units.system=si", "domain.length=[1]", "species.e={file='rows.h5', charge=-1, mass='m_e'}"]
+
+
+@pytest.mark.parametrize("record, value, dimension", [
+    ("weight", 3.0, [0, 0, 0, 0]), ("weight", 3.0, [-2, 0, 0, 0]), ("weight", 3 * E, [0, 0, 1, 1]),
+    ("weighting", 3 * E, [0, 0, 1, 1]), ("weighting", 3.0, None)])
+def test_a_weight_is_what_its_dimension_says(sparsepic, record, value, dimension):
+    assert_particles(load(sparsepic, *rows_with(sparsepic, record, value, dimension)), weighting=np.full(10, 3))
+
+
+@pytest.mark.parametrize("record, value, dimension, cause", [
+    ("weight", 1.0, [-3, 0, 0, 0], "not that of a number of particles or a charge"),
+    ("weight", 1.0, None, "could be a number of particles or a charge"),
+    ("momentum", None, [1, 0, -1, 0], "not that of a momentum")])
+def test_a_record_of_another_quantity_is_refused(sparsepic, record, value, dimension, cause):
+    assert cause in messages(sparsepic, *rows_with(sparsepic, record, value, dimension), status=2)

@@ -75,8 +75,9 @@ class SnapshotReader {
 
   // A weight per metre belongs to 2D, and one per square metre to 1D.
   std::optional<int> dimension_of_weights() const {
-    const Hdf5 weighting = records_.group().find("weighting");
-    if (!weighting || !weighting.has_attribute("unitDimension")) return std::nullopt;
+    if (records_.weight_record().empty()) return std::nullopt;
+    const Hdf5 weighting = records_.group()[records_.weight_record()];
+    if (!weighting.has_attribute("unitDimension")) return std::nullopt;
     const std::vector<double> powers = weighting.numbers("unitDimension");
     if (powers.empty() || (powers[0] != -1 && powers[0] != -2)) return std::nullopt;
     return 3 + static_cast<int>(powers[0]);
@@ -102,7 +103,7 @@ class SnapshotReader {
       if (std::ssize(used) > expected && is_flat(axis)) std::erase(used, axis);
     if (std::ssize(used) != mesh_.dimension)
       records_.refuse(fmt::format("it is {}D, but the scene is {}D", used.size(), mesh_.dimension));
-    if (padded && !dimension_of_weights() && (records_.has("weighting") || records_.has("weight")))
+    if (padded && !dimension_of_weights() && !records_.weight_record().empty())
       note(fmt::format("its weights are taken to be per {}metre", expected == 1 ? "square " : ""));
 
     const int second = used.size() > 1 ? used[1] : (used[0] + 1) % 3;
@@ -221,11 +222,10 @@ class SnapshotReader {
     }
   }
 
-  // openPMD-beamphysics has `weight`, the charge of a macroparticle, in place of `weighting`.
   void read_weights(double charge) {
-    const bool as_charge = !records_.has("weighting");
-    const std::string record = as_charge ? "weight" : "weighting";
-    if (!records_.has(record)) return;
+    const bool as_charge = records_.weights_are_charges();
+    const std::string& record = records_.weight_record();
+    if (record.empty()) return;
     if (as_charge && charge == 0) records_.refuse("its weights are charges, but the species has none");
     const double unit = units_.weight.factor * (as_charge ? std::abs(charge) * units_.charge.factor : 1);
     const auto checked = [&](double weight) {
@@ -265,7 +265,7 @@ class SnapshotReader {
       note(fmt::format("left out {} particles whose particleStatus is not 1", records_.lost_count()));
     std::set<std::string> known{"position", "positionOffset", "momentum", "momentumOffset",
                                 "charge",   "mass",           "id",       "particlePatches"};
-    known.insert(records_.has("weighting") ? "weighting" : "weight");
+    known.insert(records_.weight_record());
     if (is_beam()) known.insert({"time", "timeOffset", "particleStatus"});
     for (const std::string& record : records_.group().names())
       if (!known.contains(record)) note(fmt::format("ignored the record '{}'", record));

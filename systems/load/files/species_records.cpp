@@ -19,12 +19,61 @@ SpeciesRecords::SpeciesRecords(std::string file, Hdf5 group)
   if (!(count >= 0)) refuse("the species has no position/x, position/y or position/z");
   if (count > 0x1p48) refuse(fmt::format("it has {:.3g} particles, which is too many", count));
   count_ = stored_count_ = static_cast<std::uint64_t>(count);
+  check_dimensions();
+  find_weights();
 
   if (!group_.has_attribute("speciesType") || !has("particleStatus")) return;  // of openPMD-beamphysics
   std::vector<bool> alive;
   for_all("particleStatus", 1, [&](double status) { alive.push_back(status == 1); });
   count_ = std::count(alive.begin(), alive.end(), true);
   if (count_ < stored_count_) alive_ = std::move(alive);
+}
+
+SpeciesRecords::Dimension SpeciesRecords::dimension_of(const std::string& record) const {
+  const Hdf5 found = group_.find(record);
+  if (!found || !found.has_attribute("unitDimension")) return {};
+  std::vector<double> powers = found.numbers("unitDimension");
+  powers.resize(4);
+  return {powers[0], powers[1], powers[2], powers[3]};
+}
+
+void SpeciesRecords::refuse_dimension(const std::string& record, const char* expected) const {
+  const Dimension powers = dimension_of(record);
+  refuse(fmt::format("its record '{}' has the unitDimension m^{} kg^{} s^{} A^{}, which is not that of {}",
+                     record, powers[0], powers[1], powers[2], powers[3], expected));
+}
+
+// Codes agree on the names of records better than on what they put in them.
+void SpeciesRecords::check_dimensions() const {
+  const auto check = [&](const char* record, const Dimension& expected, const char* quantity) {
+    const Dimension found = dimension_of(record);
+    if (found != expected && found != Dimension{}) refuse_dimension(record, quantity);
+  };
+  for (const char* record : {"position", "positionOffset"}) check(record, {1, 0, 0, 0}, "a length");
+  for (const char* record : {"momentum", "momentumOffset"}) check(record, {1, 1, -1, 0}, "a momentum");
+  check("charge", {0, 0, 1, 1}, "a charge");
+  check("mass", {0, 1, 0, 0}, "a mass");
+}
+
+// The standard's `weighting` is a number. `weight` is a charge in openPMD-beamphysics, and a density in
+// Smilei.
+void SpeciesRecords::find_weights() {
+  if (!has("weighting") && !has("weight")) return;
+  weight_record_ = has("weighting") ? "weighting" : "weight";
+  const Dimension powers = dimension_of(weight_record_);
+  const bool is_stated = group_[weight_record_].has_attribute("unitDimension");
+  const bool is_beam = weight_record_ == "weight" && group_.has_attribute("speciesType");
+  weights_are_charges_ = powers == Dimension{0, 0, 1, 1} || (is_beam && !is_stated);
+  if (weights_are_charges_) return;
+  if (powers != Dimension{} && powers != Dimension{-1} && powers != Dimension{-2})
+    refuse_dimension(
+        weight_record_,
+        "a number of particles or a charge; give each row's number of physical particles as 'weighting'");
+  if (weight_record_ == "weight" && powers == Dimension{} && (is_beam || !is_stated))
+    refuse(
+        "its record 'weight' could be a number of particles or a charge; name it 'weighting' if it is a "
+        "number, "
+        "or give it the unitDimension of a charge");
 }
 
 void SpeciesRecords::refuse(const std::string& reason) const { throw InputError(file_ + ": " + reason); }
@@ -45,7 +94,9 @@ double SpeciesRecords::unit_si(const std::string& component) const {
 
 double SpeciesRecords::weighting_power(const std::string& component) const {
   const std::string record = component.substr(0, component.find('/'));
-  if (record == "weighting" || !has("weighting") || attribute(record, "macroWeighted", 0) == 0) return 0;
+  if (record == weight_record_ || weight_record_.empty() || weights_are_charges_ ||
+      attribute(record, "macroWeighted", 0) == 0)
+    return 0;
   if (!group_[record].has_attribute("weightingPower"))
     refuse(fmt::format("{} is macroWeighted, but has no weightingPower", record));
   return attribute(record, "weightingPower", 0);
@@ -91,10 +142,10 @@ std::vector<double> SpeciesRecords::values(const std::string& component, double 
     for (double& value : found) value *= factor;
   }
   if (const double power = weighting_power(component); power != 0) {
-    const std::vector<double> weights = values("weighting", 1, rows);
+    const std::vector<double> weights = values(weight_record_, 1, rows);
     for (std::size_t i = 0; i < found.size(); ++i) {
       if (weights[i] <= 0)
-        refuse(fmt::format("{} is macroWeighted, but weighting[{}] is not positive", component,
+        refuse(fmt::format("{} is macroWeighted, but {}[{}] is not positive", component, weight_record_,
                            stored_row(rows.first + i)));
       found[i] /= std::pow(weights[i], power);
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <string>
 #include <utility>
@@ -25,6 +26,10 @@ class SpeciesRecords {
   // `fallback` if the node or its attribute is absent.
   double attribute(const std::string& node, const char* name, double fallback) const;
   double unit_si(const std::string& component) const;
+  // The record that says how many physical particles each row stands for. Empty if there is none.
+  const std::string& weight_record() const { return weight_record_; }
+  // As openPMD-beamphysics has it, in place of their number.
+  bool weights_are_charges() const { return weights_are_charges_; }
 
   // Finite values for one physical particle, in multiples of `unit`, which is in SI. Zeros if it is absent.
   std::vector<double> values(const std::string& component, double unit, ranks::Share rows) const;
@@ -48,12 +53,21 @@ class SpeciesRecords {
  private:
   static constexpr std::uint64_t piece = 1 << 20;
 
+  // The powers of length, mass, time and current. All are zero if the file does not state them.
+  using Dimension = std::array<double, 4>;
+
+  Dimension dimension_of(const std::string& record) const;
+  [[noreturn]] void refuse_dimension(const std::string& record, const char* expected) const;
+  void check_dimensions() const;
+  void find_weights();
   std::vector<double> stored(const std::string& component, ranks::Share rows) const;
   std::uint64_t stored_row(std::uint64_t row) const;
 
   std::string file_;
   Hdf5 group_;
   std::uint64_t stored_count_ = 0, count_ = 0;
+  std::string weight_record_;
+  bool weights_are_charges_ = false;
   std::vector<bool> alive_;  // empty if all are
 };
 
