@@ -75,6 +75,8 @@ class Options : public Value {
   std::vector<std::string> keys() const;
   // Drops a key that has no effect here, with a warning if it was set.
   void ignore(const std::string& key, const std::string& reason) const;
+  // For a reader that gives up after a fault, so that the keys it never came to are not called unknown.
+  void leave_unjudged() const;
 
  private:
   Value add(const std::string& key, Setting value) const;

@@ -177,6 +177,8 @@ std::vector<std::string> Options::keys() const {
   return names;
 }
 
+void Options::leave_unjudged() const { setting_->unjudged = true; }
+
 void Options::ignore(const std::string& key, const std::string& reason) const {
   if (const std::optional<Value> value = find(key)) value->warn("ignored, since " + reason);
   setting_->items.remove_if([&](const Setting& item) { return item.key == key; });

@@ -122,7 +122,7 @@ std::vector<std::string> unknown_key_errors(const Setting& table, const std::str
   for (const Setting& item : table.items) {
     const bool keyed = table.kind == Setting::Kind::table;
     const std::string name = keyed ? (path.empty() ? "" : path + ".") + toml_key(item.key) : path;
-    if (table.opened && !item.read) {
+    if (table.opened && !table.unjudged && !item.read) {
       errors.push_back(
           fmt::format("{}: {}: unknown key{}", item.origin, name, suggest(item.key, table.known)));
     } else {

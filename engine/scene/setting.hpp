@@ -26,6 +26,7 @@ struct Setting {
   bool read = false;
   bool faulty = false;
   bool opened = false;             // as a table, so its keys are checked
+  bool unjudged = false;           // a fault cut its reading short, so its unread keys may be valid
   std::vector<std::string> known;  // the keys asked of it, in order
 
   static Setting of_text(std::string value);

@@ -11,9 +11,11 @@
 namespace sparsepic {
 namespace {
 
-void read_members(const Options& table, const Scene& scene, SourceSpec& source) {
+// Returns whether all of them are known.
+bool read_members(const Options& table, const Scene& scene, SourceSpec& source) {
   const Value names = table.required("species");
-  for (const Value& name : names.is_list() ? names.list(1, 100) : std::vector{names}) {
+  const std::vector<Value> listed = names.is_list() ? names.list(1, 100) : std::vector{names};
+  for (const Value& name : listed) {
     const std::size_t species = scene.species_to_create(name);
     if (name.is_faulty()) continue;
     source.members.push_back({species, {}, {}});
@@ -24,6 +26,7 @@ void read_members(const Options& table, const Scene& scene, SourceSpec& source) 
                       "has {:.12g}; give both the same 'weight', or give each a source of its own",
                       first.name, scene.weight_of(first), own.name, scene.weight_of(own)));
   }
+  return !listed.empty() && source.members.size() == listed.size();
 }
 
 void read_wall(const Value& wall, const MeshShape& mesh, SourceSpec& source) {
@@ -61,6 +64,7 @@ void read_strength(const Options& table, const Scene& scene, SourceSpec& source)
     if (const std::optional<Value> velocities = table.find("velocities"))
       source.is_gaussian = velocities->choice({"flux", "gaussian"}) == "gaussian";
   } else {
+    table.find("velocities");
     table.reject(
         "needs either 'rate', for the volume, or both 'wall' and 'flux', or both 'plane' and 'flux'");
   }
@@ -106,10 +110,17 @@ void read_sources(const Options& root, Scene& scene) {
     }
     SourceSpec& source = sources.all.emplace_back();
     source.name = name;
-    read_members(table.table(name), scene, source);
-    read_strength(table.table(name), scene, source);
-    for (SourceSpec::Member& member : source.members)
-      read_velocities(table.table(name), scene, source, member);
+    const Options own = table.table(name);
+    const bool members_are_known = read_members(own, scene, source);
+    read_strength(own, scene, source);
+    for (SourceSpec::Member& member : source.members) read_velocities(own, scene, source, member);
+    const auto is_member = [&](std::size_t s) {
+      return std::ranges::count(source.members, s, &SourceSpec::Member::species) > 0;
+    };
+    for (const char* key : {"temperature", "drift"})
+      for (const Value& entry : unused_species_entries(own, key, scene, is_member))
+        if (members_are_known)
+          entry.reject("this source does not create that species; add it to 'species', or remove this");
   }
   if (sources.all.empty()) return;
   scene.features |= with_births;

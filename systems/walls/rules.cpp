@@ -31,6 +31,9 @@ void read_kinds(const Options& table, int wall, const Scene& scene, WallRules& r
       given->reject(fmt::format("a thermal wall needs a 'temperature' for '{}'", scene.species[s].name));
   }
   if (!any_thermal) table.ignore("temperature", "this wall is thermal for no species");
+  const auto is_thermal = [&](std::size_t s) { return rules.by_species[s][wall].kind == Kind::thermal; };
+  for (const Value& entry : unused_species_entries(table, "temperature", scene, is_thermal))
+    entry.warn("has no effect, since this wall is not thermal for that species");
 }
 
 void read_emission(const Options& table, int wall, const Scene& scene, WallRules& rules) {
@@ -52,8 +55,12 @@ void read_wall_rules(const Options& root, Scene& scene) {
   if (!root.find("walls")) return;
   WallRules rules;
   rules.by_species.resize(scene.species.size());
-  for (int wall = 0; wall < wall_count && !scene.species.empty(); ++wall)
+  for (int wall = 0; wall < wall_count; ++wall)
     if (const std::optional<Value> table = root.table("walls").find(wall_names[wall])) {
+      if (scene.species.empty()) {
+        Options(*table).leave_unjudged();
+        continue;
+      }
       read_kinds(Options(*table), wall, scene, rules);
       if (const std::optional<Value> emit = Options(*table).find("emit"))
         for (const Value& entry : emit->list()) read_emission(Options(entry), wall, scene, rules);

@@ -163,7 +163,7 @@ void read_collision_table(const std::string& name, const Options& table, std::op
                           const Scene& scene, Collisions& collisions) {
   const std::optional<std::size_t> species = read_projectile(name, table, scene);
   if (!species || !gas_index || collisions.gases[*gas_index].mass == 0) {
-    for (const std::string& key : table.keys()) table.find(key);  // they cannot be judged
+    table.leave_unjudged();
     return;
   }
   const Gas& gas = collisions.gases[*gas_index];
@@ -212,9 +212,12 @@ void read_collisions(const Options& root, Scene& scene) {
             "system = \"si\" under [units]");
     return;
   }
+  if (scene.species.empty()) {
+    for (const char* key : {"gases", "collisions"}) root.find(key);
+    return;
+  }
   const auto gas_tables = named_tables(root, "gases", "Ar"),
              tables = named_tables(root, "collisions", "electrons");
-  if (scene.species.empty()) return;
 
   Collisions collisions;
   collisions.by_species.resize(scene.species.size());

@@ -146,7 +146,7 @@ class ProcessReader {
         std::ranges::find(collision_kind_names, kind.choice(collision_kind_names)) -
         collision_kind_names.begin());
     if (kind.is_faulty()) {
-      for (const std::string& key : entry.keys()) entry.find(key);  // they cannot be judged
+      entry.leave_unjudged();
       list_.is_whole = false;
       return;
     }
