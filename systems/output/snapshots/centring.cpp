@@ -3,7 +3,7 @@
 #include <Eigen/Geometry>
 
 #include "engine/api/parallel.hpp"
-#include "systems/numerics/spline_sum.hpp"
+#include "systems/output/snapshots/field_at_points.hpp"
 
 namespace sparsepic {
 
@@ -22,25 +22,35 @@ std::array<std::vector<double>, 3> centred_velocities(const Scene& scene, const 
     field.push_back(field_sum(context, axis));
   }
   const double half_kick = species.charge / species.mass * scene.dt * static_cast<double>(species.every) / 4;
-  parallel_ranges(rows.size(), 100.0 * mesh.grid_count(), [&](std::size_t first, std::size_t last) {
+  parallel_ranges(rows.size(), 30 + 10.0 * mesh.grid_count(), [&](std::size_t first, std::size_t last) {
     std::vector<Evaluator> electric(scene.electric.begin(), scene.electric.end());
     std::vector<Evaluator> magnetic(scene.magnetic.begin(), scene.magnetic.end());
-    for (std::size_t k = first; k < last; ++k) {
-      Point point{0, 0, 0, context.clock().time()};
-      std::array<double, 3> fraction{};
-      for (int axis = 0; axis < mesh.dimension; ++axis) {
-        point[axis] = mesh.coordinate(axis, position[axis][rows[k]]);
-        fraction[axis] = position[axis][rows[k]] / mesh.finest_cells();
-      }
-      Eigen::Vector3d v, kick, turn;
+    PointAxes cells{}, fractions{}, staggered{}, plasma{};
+    for (std::size_t start = first; start < last; start += points_at_once) {
+      const std::size_t count = std::min(points_at_once, last - start);
+      // The rows lie far apart, and a short loop lets the processor fetch many at once.
+      const auto fetch = [&](std::span<const double> column, auto& values) {
+        for (std::size_t k = 0; k < count; ++k) values[k] = column[rows[start + k]];
+      };
       for (int axis = 0; axis < 3; ++axis) {
-        kick[axis] = half_kick *
-                     (electric[axis](point) + (axis < mesh.dimension ? field[axis].value_at(fraction) : 0));
-        turn[axis] = half_kick * magnetic[axis](point);
-        v[axis] = velocity[axis][rows[k]] + kick[axis];
+        fetch(velocity[axis], staggered[axis]);
+        if (axis >= mesh.dimension) continue;
+        fetch(position[axis], cells[axis]);
+        for (std::size_t k = 0; k < count; ++k) fractions[axis][k] = cells[axis][k] / mesh.finest_cells();
       }
-      const Eigen::Vector3d turned = v + 2 / (1 + turn.squaredNorm()) * (v + v.cross(turn)).cross(turn);
-      for (int axis = 0; axis < 3; ++axis) centred[axis][k] = turned[axis] + kick[axis];
+      field_at_points(field, fractions, count, plasma);
+      Point point{0, 0, 0, context.clock().time()};
+      for (std::size_t k = 0; k < count; ++k) {
+        for (int axis = 0; axis < mesh.dimension; ++axis) point[axis] = mesh.coordinate(axis, cells[axis][k]);
+        Eigen::Vector3d v, kick, turn;
+        for (int axis = 0; axis < 3; ++axis) {
+          kick[axis] = half_kick * (electric[axis](point) + plasma[axis][k]);
+          turn[axis] = half_kick * magnetic[axis](point);
+          v[axis] = staggered[axis][k] + kick[axis];
+        }
+        const Eigen::Vector3d turned = v + 2 / (1 + turn.squaredNorm()) * (v + v.cross(turn)).cross(turn);
+        for (int axis = 0; axis < 3; ++axis) centred[axis][start + k] = turned[axis] + kick[axis];
+      }
     }
   });
   return centred;
