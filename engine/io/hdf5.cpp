@@ -120,6 +120,10 @@ void Hdf5::add_link(const std::string& name, const std::string& target, const st
     checked(H5Lcreate_external(file.c_str(), target.c_str(), id_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
 }
 
+void Hdf5::add_alias(const std::string& name, const std::string& target) const {
+  if (*this) checked(H5Lcreate_hard(id_, target.c_str(), id_, name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+}
+
 template <class T>
 Hdf5 Hdf5::add_dataset(const std::string& name, const std::vector<std::uint64_t>& shape) const {
   if (!*this) return {};

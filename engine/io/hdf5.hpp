@@ -28,6 +28,8 @@ class Hdf5 {
   Hdf5 add_group(const std::string& name) const;
   // Makes `name` stand for the node `target` of `file`, a path from this file's folder.
   void add_link(const std::string& name, const std::string& target, const std::string& file) const;
+  // Gives the node `target` of this file a second name.
+  void add_alias(const std::string& name, const std::string& target) const;
   // Of double or std::uint64_t.
   template <class T>
   Hdf5 add_dataset(const std::string& name, const std::vector<std::uint64_t>& shape) const;

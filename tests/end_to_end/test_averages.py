@@ -206,6 +206,20 @@ def test_the_validator_accepts_the_means(sparsepic):
         assert "Result: 0 Errors" in checked.stdout
 
 
+def test_each_view_has_the_same_records_at_every_step(sparsepic):
+    out = sparsepic.run(sparsepic.small, *means(2, 2), "output.fields_every=1")
+    records = {"fields": {"rho", "phi", "E"}}
+    records["profiles"] = records["fields"] | {"phi_mean", "E_mean", "e_density", "e_velocity", "e_temperature"}
+    for view, steps in [("fields", range(5)), ("profiles", [0, 2, 4])]:
+        for step in steps:
+            with h5py.File(out / f"openpmd-{view}/data_{step:06}.h5") as file:
+                assert set(file[f"data/{step}/meshes"]) == records[view]
+                assert np.array_equal(file[f"data/{step}/meshes/E/y"], meshes(out, step)["E/y"])
+    for folder in ["openpmd", "openpmd-fields"]:
+        checked = run_tool("openPMD_check_h5", "-i", out / folder / "data_000002.h5", folder=sparsepic.folder)
+        assert "Result: 0 Errors" in checked.stdout
+
+
 def test_a_name_stays_text(sparsepic):
     out = sparsepic.run(sparsepic.small, 'species."a/b,c"={particles=10}', *means(4, 1))
     assert "a/b,c_power" in next(csv.reader((out / "profiles/x_000004.csv").read_text().splitlines()))

@@ -27,12 +27,21 @@ std::string date_now() {
 struct View {
   const char *folder, *half;
   std::int64_t every;
+  bool hides_means = false;  // which only some of its steps have
 };
 
+// In a snapshot with means, a group that has the other meshes alone.
+const std::string meshes_without_means = "without_means";
+
+bool fields_view_hides_means(const Scene& scene) {
+  return profiles_every(scene) > 0 && scene.output.fields_every % profiles_every(scene) != 0;
+}
+
 std::vector<View> views_of(const Scene& scene) {
-  std::vector<View> views{{"openpmd-fields/", "meshes", scene.output.fields_every},
-                          {"openpmd-particles/", "particles", scene.output.particles_every},
-                          {"openpmd-profiles/", "meshes", profiles_every(scene)}};
+  std::vector<View> views{
+      {"openpmd-fields/", "meshes", scene.output.fields_every, fields_view_hides_means(scene)},
+      {"openpmd-particles/", "particles", scene.output.particles_every},
+      {"openpmd-profiles/", "meshes", profiles_every(scene)}};
   std::erase_if(views, [](const View& view) { return view.every == 0; });
   if (std::ranges::all_of(views, [&](const View& view) { return view.every == views[0].every; }))
     views.clear();
@@ -56,7 +65,7 @@ class Snapshots {
     const std::string name = snapshot_name(step);
     write_file(context, "openpmd/" + name, [&](const Hdf5& root) { fill(root, context, fields, particles); });
     for (const View& view : views_of(scene_))
-      if (scene_.is_due(view.every, step)) write_view(context, view.folder, name, view.half);
+      if (scene_.is_due(view.every, step)) write_view(context, view, name);
   }
 
   // The particles are written before the pass, and the means are known after it. To wait for them would
@@ -87,12 +96,16 @@ class Snapshots {
   }
 
   // openPMD-viewer wants the same records in every file of a series. A view links to one half of a snapshot.
-  void write_view(const Context& context, const std::string& folder, const std::string& name,
-                  const std::string& half) const {
-    write_file(context, folder + name, [&](const Hdf5& root) {
+  void write_view(const Context& context, const View& view, const std::string& name) const {
+    const std::int64_t step = context.clock().step;
+    const std::string half = view.half;
+    const std::string target = view.hides_means && scene_.is_due(profiles_every(scene_), step)
+                                   ? "/" + meshes_without_means
+                                   : fmt::format("/data/{}/{}", step, half);
+    write_file(context, view.folder + name, [&](const Hdf5& root) {
       const Hdf5 iteration = add_iteration(root, context.clock());
       root.set((half + "Path").c_str(), half + "/");
-      iteration.add_link(half, fmt::format("/data/{}/{}", context.clock().step, half), "../openpmd/" + name);
+      iteration.add_link(half, target, "../openpmd/" + name);
     });
   }
 
@@ -118,7 +131,15 @@ class Snapshots {
     const Hdf5 iteration = add_iteration(root, context.clock());
     if (fields) {
       root.set("meshesPath", "meshes/");
-      write_meshes(iteration.add_group("meshes"), context, si_, scene_.output.levels, density_);
+      const Hdf5 meshes = iteration.add_group("meshes");
+      write_meshes(meshes, context, si_, scene_.output.levels, density_);
+      const std::int64_t step = context.clock().step;
+      if (fields_view_hides_means(scene_) && scene_.is_due(scene_.output.fields_every, step) &&
+          scene_.is_due(profiles_every(scene_), step)) {
+        const Hdf5 plain = root.add_group(meshes_without_means);
+        for (const std::string& record : meshes.names())
+          plain.add_alias(record, fmt::format("/data/{}/meshes/{}", step, record));
+      }
     }
     if (!particles) return;
     root.set("particlesPath", "particles/");
