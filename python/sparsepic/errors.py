@@ -40,16 +40,24 @@ class LiveAccess:
                                "Use diagnostics to read it, and a plug-in to change it.")
 
 
-def needed_module(module: str, package: str, purpose: str, debian: str = "") -> ModuleType:
-    """Imports what only a part of this package needs, or says how to get it."""
+def needed_module(module: str, package: str, purpose: str, debian: str = "", release: str = "") -> ModuleType:
+    """Imports what only a part of this package needs, or says how to get it.
+
+    `release`, such as "0.34", is the only series of versions that will do.
+    """
+    wanted = f"{package}=={release}.0" if release else package
+    advice = f"Install it with `pip install {wanted}` or `conda install -c conda-forge {wanted.lower()}`."
     try:
-        return importlib.import_module(module)
+        found = importlib.import_module(module)
     except ModuleNotFoundError as error:
         if error.name != module:
             raise
         from_debian = (f"On Debian, use `apt install {debian}`." if debian else
                        "Debian does not package it, so run pip in an environment that sees Debian's packages: "
                        "`python3 -m venv --system-site-packages ~/venv && . ~/venv/bin/activate`.")
-        raise ModuleNotFoundError(f"{purpose} needs {package}. Install it with `pip install {package}` or "
-                                  f"`conda install -c conda-forge {package.lower()}`. {from_debian}",
-                                  name=module) from None
+        raise ModuleNotFoundError(f"{purpose} needs {package}. {advice} {from_debian}", name=module) from None
+    version = str(getattr(found, "__version__", "a version with no number"))
+    if release and not f"{version}.".startswith(f"{release}."):
+        raise ImportError(f"{purpose} needs {package} {release}, and does not work with {version}, which is at "
+                          f"{found.__file__}. {advice}", name=module)
+    return found

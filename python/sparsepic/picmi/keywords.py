@@ -7,7 +7,8 @@ import numpy as np
 
 from ..errors import UnsupportedError, needed_module
 
-standard: Any = needed_module("picmistandard", "picmistandard", "sparsepic.picmi")
+# Earlier versions lack classes that we extend, and 0.35 does not work either. pyproject.toml has the same pin.
+standard: Any = needed_module("picmistandard", "picmistandard", "sparsepic.picmi", release="0.34")
 
 
 def is_off(value: Any) -> bool:
