@@ -136,7 +136,7 @@ bool OutputFolder::owns(const fs::path& file) const {
 
 void OutputFolder::erase_file(const std::string& name) const {
   for (const fs::path& file : {path_ / name, partial_path(path_ / name)})
-    if (unlink(file.c_str()) != 0 && errno != ENOENT)
+    if (unlink(file.c_str()) != 0 && errno != ENOENT && errno != ENAMETOOLONG)
       throw RunError(fmt::format("cannot remove {}: {}", file.string(), std::strerror(errno)));
   if (fs::path(name).has_parent_path()) rmdir((path_ / name).parent_path().c_str());  // only if now empty
 }

@@ -4,6 +4,8 @@
 #include <charconv>
 #include <cstdlib>
 
+#include "engine/io/table_line.hpp"
+
 namespace sparsepic {
 namespace {
 
@@ -49,6 +51,10 @@ void split_cells(std::string_view line, std::vector<std::string>& cells) {
     if (rest.size() == line.size()) return;
     line.remove_prefix(rest.size() + 1);
   }
+}
+
+void split_header(std::string_view line, std::vector<std::string>& names) {
+  split_cells(comment_text(line).value_or(line), names);
 }
 
 double cell_number(std::string_view cell) {

@@ -14,6 +14,8 @@ inline constexpr double no_number = std::numeric_limits<double>::quiet_NaN();
 std::string csv_text(std::string text);
 // The cells of one line, without their quotes and the spaces that an editor may have added.
 void split_cells(std::string_view line, std::vector<std::string>& cells);
+// The same for a header, which numpy writes behind a comment mark.
+void split_header(std::string_view line, std::vector<std::string>& names);
 // no_number if the cell holds anything else.
 double cell_number(std::string_view cell);
 

@@ -187,8 +187,8 @@ class LineReader::Source {
   std::optional<Converter> validator_;
 };
 
-LineReader::LineReader(const std::filesystem::path& path, std::size_t max_bytes)
-    : source_(std::make_unique<Source>(path, max_bytes)) {}
+LineReader::LineReader(const std::filesystem::path& path, std::size_t max_bytes, std::size_t longest_line)
+    : source_(std::make_unique<Source>(path, max_bytes)), longest_line_(longest_line) {}
 
 LineReader::~LineReader() = default;
 
@@ -206,7 +206,7 @@ std::string_view LineReader::take_raw_line() {
     const std::string_view rest = std::string_view(buffer_).substr(cursor_);
     while (length < rest.size() && rest[length] != '\n' && rest[length] != '\r') ++length;
     line_was_ended_ = length < rest.size();
-    if (line_was_ended_ || length > max_line_bytes) break;
+    if (line_was_ended_ || length > longest_line_) break;
     buffer_.erase(0, cursor_);
     cursor_ = 0;
     if (!source_->append_to(buffer_, line_number_)) break;
@@ -222,7 +222,7 @@ std::optional<std::string_view> LineReader::next() {
   if (!has_more()) return std::nullopt;
   ++line_number_;
   std::string_view line = take_raw_line();
-  const bool too_long = line.size() > max_line_bytes;
+  const bool too_long = line.size() > longest_line_;
   if (!too_long && std::all_of(line.begin(), line.end(), [](char c) { return is_printable_ascii(c); }))
     return line;
 
@@ -237,7 +237,9 @@ std::optional<std::string_view> LineReader::next() {
             static_cast<int>(*byte)));
   }
   if (too_long)
-    source_->refuse_line(line_number_, "the line is longer than 64 kB; break it into shorter lines");
+    source_->refuse_line(
+        line_number_,
+        fmt::format("the line is longer than {} kB; break it into shorter lines", longest_line_ / 1024));
   if (line.empty() && !line_was_ended_) return std::nullopt;
   return source_->as_utf8(line);
 }

@@ -17,7 +17,8 @@ inline constexpr std::size_t max_line_bytes = std::size_t{64} * 1024;
 class LineReader {
  public:
   explicit LineReader(const std::filesystem::path& path,
-                      std::size_t max_bytes = std::numeric_limits<std::size_t>::max());
+                      std::size_t max_bytes = std::numeric_limits<std::size_t>::max(),
+                      std::size_t longest_line = max_line_bytes);
   ~LineReader();
 
   // The next line without its line end, valid until the next call.
@@ -34,6 +35,7 @@ class LineReader {
   bool has_more();
 
   std::unique_ptr<Source> source_;
+  std::size_t longest_line_;
   std::string buffer_;
   std::size_t cursor_ = 0;
   std::size_t line_number_ = 0;

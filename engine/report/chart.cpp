@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <map>
 
 #include "engine/report/html.hpp"
 #include "engine/report/ticks.hpp"
@@ -136,6 +137,20 @@ std::string line_chart(const std::string& title, std::vector<Line> lines, Axis a
   return figure(title, fmt::format(R"(<svg viewBox="0 0 {} {}" role="img" aria-label="{}">{}</svg>)"
                                    R"(<div class="legend">{}</div>)",
                                    chart_width, chart_height, escaped(title), drawing, legend));
+}
+
+void keep_highest_lines(std::string& title, std::vector<Line>& lines) {
+  constexpr std::size_t most = 100;
+  if (lines.size() <= most) return;
+  title += fmt::format(": the {} highest of {}", most, lines.size());
+  std::multimap<double, Line, std::greater<>> by_peak;
+  for (Line& line : lines) {
+    double peak = 0;
+    for (const Point& point : line.points) peak = std::fmax(peak, point.y);
+    by_peak.emplace(peak, std::move(line));
+  }
+  lines.clear();
+  for (auto entry = by_peak.begin(); lines.size() < most; ++entry) lines.push_back(std::move(entry->second));
 }
 
 std::string bar_chart(const std::string& title, const std::vector<Bar>& bars) {

@@ -29,6 +29,10 @@ bool is_all_zero(const Line& line);
 std::string line_chart(const std::string& title, std::vector<Line> lines, Axis axis, const AxisLabels& labels,
                        Axis x_axis = Axis::linear);
 
+// For a chart that could have thousands of lines. Keeps those that reach highest, and then says so in the
+// title.
+void keep_highest_lines(std::string& title, std::vector<Line>& lines);
+
 struct Bar {
   std::string label;
   double length = 0;

@@ -14,7 +14,9 @@ std::string cross_section_charts(const std::filesystem::path& folder, const RunS
     std::vector<Line> lines;
     for (const RunScene::Process& process : scene.processes)
       if (process.species == species) lines.push_back({process.name, table.points_of(process.column())});
-    charts += line_chart("Cross sections of " + species, lines, Axis::logarithmic,
+    std::string title = "Cross sections of " + species;
+    keep_highest_lines(title, lines);
+    charts += line_chart(title, lines, Axis::logarithmic,
                          {"centre-of-mass energy (eV)", "cross section (m²)"}, Axis::logarithmic);
   }
   return charts;

@@ -25,7 +25,9 @@ std::string species_charts(const RunHistory& history, std::set<std::string>& sho
       else if (!is_all_zero(line) || group.axis == Axis::logarithmic)  // a process keeps its colour
         lines.push_back({label, rates_of(line.points)});
     }
-    charts += line_chart(group.title, lines, group.axis, {history.scene.units.time(), group.y_label});
+    std::string title = group.title;
+    keep_highest_lines(title, lines);
+    charts += line_chart(title, lines, group.axis, {history.scene.units.time(), group.y_label});
   }
   return charts;
 }

@@ -91,7 +91,7 @@ std::string spectrum_charts(const std::filesystem::path& folder, const RunScene&
   const std::map<std::string, NewestFile> files = newest_files(folder / "spectra", ".csv");
   std::string charts;
   for (const std::string& species : scene.species) {
-    const auto file = files.find(group_name(species));
+    const auto file = files.find(file_stem(species));
     if (file == files.end()) continue;
     const RunTable table = read_run_table(file->second.path, "energy", every_row);
     faults.push_back(table.fault);

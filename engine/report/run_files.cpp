@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "components/history.hpp"
 #include "engine/api/errors.hpp"
@@ -13,23 +14,35 @@
 namespace sparsepic::pages {
 namespace {
 
+// A kill may have torn the history's last row, unless the summary shows that the run ended there. Other
+// tables are written whole.
+bool may_be_torn(const std::filesystem::path& path, const std::vector<std::string>& row) {
+  return path.filename() == history_names::file &&
+         (row.size() < history_names::standard.size() ||
+          cell_number(row.front()) != read_run_summary(path.parent_path()).number("steps"));
+}
+
 // What was read before a fault stays in `table` and `curves`.
 void read_rows(const std::filesystem::path& path, const std::string& x_column, std::size_t max_stretches,
                RunTable& table, std::vector<Curve>& curves) {
   const std::string file = path.filename().string();
-  LineReader reader(path);
+  constexpr std::size_t longest_line = std::size_t{16} << 20;  // each collision process has a column
+  LineReader reader(path, std::numeric_limits<std::size_t>::max(), longest_line);
   std::vector<std::string> cells;
-  split_cells(reader.next().value_or(""), cells);
+  split_header(reader.next().value_or(""), cells);
   const std::size_t x_index = std::find(cells.begin(), cells.end(), x_column) - cells.begin();
   if (x_index == cells.size())
     throw InputError(fmt::format("{} has no column '{}' between commas", file, x_column));
-  for (const std::string& name : cells) table.quantities.emplace_back().name = name;
+  for (const std::string& name : cells) {
+    table.places.emplace(csv_text(name), table.quantities.size());
+    table.quantities.emplace_back().name = name;
+  }
   curves.assign(cells.size(), Curve(max_stretches));
 
   while (const std::optional<std::string_view> line = reader.next()) {
-    // A kill may have torn the history's last line. Other tables are written whole.
-    if (line->empty() || (!reader.line_was_ended() && file == history_names::file)) continue;
+    if (line->empty()) continue;
     split_cells(*line, cells);
+    if (!reader.line_was_ended() && may_be_torn(path, cells)) continue;
     const double x = cells.size() == curves.size() ? cell_number(cells[x_index]) : no_number;
     if (!std::isfinite(x)) {
       if (table.fault.empty())
@@ -61,16 +74,21 @@ std::vector<RunScene::Process> processes_in(const RunTable& cross_sections,
 
 }  // namespace
 
+// A species may be named "mode" too.
+bool Quantity::is_mode() const {
+  const std::string_view prefix = history_names::mode_prefix;
+  return name.starts_with(prefix) &&
+         name.find_first_not_of("0123456789-_", prefix.size()) == std::string::npos;
+}
+
 bool Quantity::is_added() const {
   if (std::ranges::find(history_names::standard, name) != history_names::standard.end()) return false;
   return !is_mode();
 }
 
 std::vector<Point> RunTable::points_of(const std::string& name) const {
-  const std::string spelling = csv_text(name);
-  for (const Quantity& quantity : quantities)
-    if (csv_text(quantity.name) == spelling) return quantity.points;
-  return {};
+  const auto place = places.find(csv_text(name));
+  return place == places.end() ? std::vector<Point>() : quantities[place->second].points;
 }
 
 std::vector<Point> RunHistory::energy_drift() const {

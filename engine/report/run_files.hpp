@@ -19,13 +19,14 @@ struct Quantity {
   std::vector<Point> points;
   double last = no_number;  // in the last row
 
-  bool is_mode() const { return name.starts_with(history_names::mode_prefix); }
+  bool is_mode() const;
   bool is_added() const;
 };
 
 struct RunTable {
   std::vector<Quantity> quantities;
-  std::string fault;  // why some or all of the file was not read
+  std::map<std::string, std::size_t> places;  // of the quantities, by their spelling in the header
+  std::string fault;                          // why some or all of the file was not read
 
   std::vector<Point> points_of(const std::string& name) const;
 };

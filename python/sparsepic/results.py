@@ -4,6 +4,7 @@ import os
 import re
 import string
 import tomllib
+import zlib
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -17,9 +18,15 @@ DIAGNOSTICS_FILE = "diagnostics.json"  # in the folder of a PICMI run
 
 
 def stored_name(species: str) -> str:
-    """A species' name in a snapshot, or in the name of a file."""
+    """A species' name in a snapshot."""
     plain = (string.punctuation + " ").replace("/", "").replace("%", "")
-    return re.sub(r"^\.", "%2E", quote(species, safe=plain))
+    return re.sub(r"^\.", "%2E", quote(species, safe=plain)) or "%"
+
+
+def _file_stem(species: str) -> str:
+    """The same in the name of a file, which the program keeps short enough for any file system."""
+    name = stored_name(species)
+    return name if len(name) <= 232 else f"{name[:200]}%~{zlib.crc32(name.encode()):08x}"
 
 
 class Results:
@@ -79,7 +86,7 @@ class Results:
         """A species' distribution in energy, by default at the last step that has one."""
         if species not in self.scene["species"]:
             raise InputError(f"the scene has no species {species!r}; it has {', '.join(self.scene['species'])}")
-        return Table(self._means_file("spectra", stored_name(species), step), "energy", Units(self.scene).spectrum)
+        return Table(self._means_file("spectra", _file_stem(species), step), "energy", Units(self.scene).spectrum)
 
     def _means_file(self, folder: str, name: str, step: int | None) -> Path:
         steps = self.profile_steps

@@ -39,9 +39,14 @@ def with_units(values: Any, units: str) -> Column:
     return column
 
 
-def column_name(name: str) -> str:
+def _unguarded(name: str) -> str:
     """The program writes a control character as a space, and guards what a spreadsheet would take for a formula."""
-    return re.sub(r"^'(?= *[-=+@])", "", re.sub(r"[\x00-\x1f]", " ", name)).strip()
+    return re.sub(r"^'(?= *[-=+@])", "", re.sub(r"[\x00-\x1f]", " ", name))
+
+
+def column_name(name: str) -> str:
+    """Without the spaces that an editor may have added."""
+    return _unguarded(name).strip()
 
 
 class Table(Mapping[str, Column]):
@@ -54,13 +59,16 @@ class Table(Mapping[str, Column]):
             # A run that goes on may be half way through its last row.
             rows = _Rows(path, key, units_of, (line for line in file if line.endswith("\n") or not is_growing))
             numbers = np.fromiter(rows, dtype=(float, len(rows.names)))
-        self._columns = {name: with_units(values, units_of(name)) for name, values in zip(rows.names, numbers.T)
-                         if name and name not in rows.remarks}
+        self._columns = {name: with_units(values, units_of(name.strip()))
+                         for name, values in zip(rows.names, numbers.T) if name and name not in rows.remarks}
+        self._by_bare_name = {name.strip(): column for name, column in self._columns.items()}
 
     def __getitem__(self, name: str) -> Column:
-        if column_name(name) not in self._columns:
+        if _unguarded(name) in self._columns:  # a species' name may start with a space
+            return self._columns[_unguarded(name)]
+        if column_name(name) not in self._by_bare_name:
             raise KeyError(f"{self.path.name} has no column {name!r}; it has {', '.join(self)}")
-        return self._columns[column_name(name)]
+        return self._by_bare_name[column_name(name)]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._columns)
@@ -79,15 +87,17 @@ class _Rows:
     def __init__(self, path: Path, key: str, units_of: Callable[[str], str], lines: Iterable[str]) -> None:
         self._path, self._lines = path, iter(lines)
         self._header_line, self._separator, self.names = self._find_header(key)
-        self._may_be_remarks = {name for name in self.names if name != key and not units_of(name)}
+        self._may_be_remarks = {name for name in self.names if name.strip() != key and not units_of(name.strip())}
         self.remarks: set[str] = set()  # the columns of text that someone has added
         self._marks: set[str] = set()
 
     def _find_header(self, key: str) -> tuple[int, str, list[str]]:
         for number, line in enumerate(itertools.islice(self._lines, _MOST_TITLE_LINES), 1):
+            header = re.sub(r"^ *(#+|%+) *", "", line)  # numpy writes a header as a comment
             for separator in ",;\t":
-                names = [column_name(name) for name in next(csv.reader([line], delimiter=separator))]
-                if key in names and len(names) > 1:
+                cells = next(csv.reader([header], delimiter=separator, skipinitialspace=True), [])
+                names = [_unguarded(cell).rstrip() for cell in cells]
+                if key in map(str.strip, names) and len(names) > 1:
                     return number, separator, names
         raise InputError(f"{self._path}: is not as sparsepic wrote it: it has no header with the column {key!r}")
 

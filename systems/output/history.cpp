@@ -2,6 +2,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <map>
+#include <set>
 #include <sstream>
 
 #include "components/history.hpp"
@@ -16,13 +18,14 @@ namespace {
 using Names = std::vector<std::string>;
 
 // As the header spells them.
-Names column_names(const std::vector<HistoryColumn>& columns) {
+Names column_names(const Scene& scene, const std::vector<HistoryColumn>& columns) {
   Names names{history_names::step, history_names::time};
+  std::set<std::string> taken(names.begin(), names.end());
   for (const HistoryColumn& column : columns) {
-    if (std::find(names.begin(), names.end(), csv_text(column.name)) != names.end())
-      throw InputError(
-          fmt::format("a system adds the history column '{}', which is there already", column.name));
-    names.push_back(csv_text(column.name));
+    if (taken.insert(names.emplace_back(csv_text(column.name))).second) continue;
+    require_distinct_columns(scene);
+    throw InputError(
+        fmt::format("a system adds the history column '{}', which is there already", column.name));
   }
   return names;
 }
@@ -30,7 +33,7 @@ Names column_names(const std::vector<HistoryColumn>& columns) {
 class History {
  public:
   History(const Scene& scene, std::vector<HistoryColumn> columns)
-      : scene_(scene), columns_(std::move(columns)), names_(column_names(columns_)) {}
+      : scene_(scene), columns_(std::move(columns)), names_(column_names(scene, columns_)) {}
 
   void operator()(const Context& context) {
     if (context.clock().stage == Stage::fields ||
@@ -57,7 +60,7 @@ class History {
     next_line(header);
     if (header.starts_with("\xEF\xBB\xBF")) header.erase(0, 3);
     Names columns;
-    if (!header.empty()) split_cells(header, columns);
+    if (!header.empty()) split_header(header, columns);
     std::ranges::transform(columns, columns.begin(), csv_text);
     const std::size_t known = columns.size();
     for (const std::string& name : names_) {
@@ -88,6 +91,15 @@ class History {
 };
 
 }  // namespace
+
+void require_distinct_columns(const Scene& scene) {
+  std::map<std::string, std::string> owners;
+  for (const SpeciesSpec& species : scene.species)
+    if (const auto [owner, is_new] = owners.emplace(csv_text(species.name + "_"), species.name); !is_new)
+      throw InputError(
+          fmt::format("the species '{}' and '{}' would have columns of the same name; rename one",
+                      owner->second, species.name));
+}
 
 void install_history(Setup& setup) {
   std::vector<HistoryColumn> columns = setup.plan().history_columns;

@@ -12,4 +12,8 @@ void install_snapshots(Setup& setup);
 void install_profiles(Setup& setup);
 void install_pictures(Setup& setup);
 
+// Throws an InputError if a table's header would spell the names of two species alike, as it does a tab and a
+// space.
+void require_distinct_columns(const Scene& scene);
+
 }  // namespace sparsepic

@@ -171,6 +171,38 @@ def test_open_results_follow_a_run_that_goes_on(sparsepic):
     assert len(results.history["step"]) == 7 and results.scene["time"]["steps"] == 6
 
 
+def test_species_of_any_name_have_their_own_columns_and_spectra():
+    names = ["", "e", " e", "=a", " =a", " '=b", "a\tb", 'a,"b"', "a/b", "\u00a0e", "\x00z", "mode", "#c", "a\u2028b",
+             "é" * 60, "é" * 60 + "2", "n" * 232, "n" * 233]
+    scene = {**tomllib.loads(SMALL_SCENE), "output": {"species": True, "profiles_every": 4},
+             "species": {name: {"particles": 10, "mean_density": k} for k, name in enumerate(names, 1)}}
+    results = package.run(scene, "out", quiet=True)
+    assert len(dict(results.history)) == len(results.history)
+    for density, name in enumerate(names, 1):
+        number, profile = results.history[f"{name}_number"], results.profiles()[f"{name}_density"]
+        assert np.isclose(number[0], 6 * density) and np.isclose(profile.mean(), density), name
+        assert number.units and profile.units, name
+        spectrum = results.spectrum(name)
+        assert np.isclose(np.trapz(spectrum["volume"], spectrum["energy"]), density, rtol=0.01), name
+    assert (results.folder / "report.html").read_text().count('aria-label="Energy spectrum of') == len(names)
+    with pytest.raises(package.InputError, match="would have columns of the same name"):
+        package.run(scene, "other", changes={"species": {"a b": {"particles": 1}, "a\tb": {"particles": 1}}})
+
+
+def test_a_table_may_have_its_header_in_a_comment(sparsepic):
+    out = sparsepic.run(sparsepic.small)
+    expected = package.open(out).history["time"]
+    (out / "history.csv").write_text("# " + (out / "history.csv").read_text())
+    assert np.array_equal(package.open(out).history["time"], expected)
+
+
+@pytest.mark.parametrize("version", ["0.33.0", "0.35.0", "0.340"])
+def test_another_picmistandard_is_refused_at_import(version, tmp_path):
+    (tmp_path / "picmistandard.py").write_text(f"__version__ = {version!r}")
+    with pytest.raises(AssertionError, match=f"does not work with {version}.*pip install picmistandard==0.34.0"):
+        shell(sys.executable, "-c", "from sparsepic import picmi", env={"PYTHONPATH": f"{tmp_path}:{ROOT / 'python'}"})
+
+
 def test_snapshots_go_to_the_viewer(sparsepic):
     out = sparsepic.run(sparsepic.small, "output={fields_every=2, particles_every=3}")
     found, _ = run_python("openpmd-viewer", f"""

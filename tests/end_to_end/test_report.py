@@ -148,6 +148,14 @@ def test_a_long_history_is_thinned_and_keeps_its_spike(sparsepic):
     assert "largest energy drift 0.5 " in page.text
 
 
+def test_a_finished_history_needs_no_last_line_end_and_may_have_a_comment_for_a_header(sparsepic):
+    out = sparsepic.run(sparsepic.small)
+    written = (out / "report.html").read_bytes()
+    (out / "history.csv").write_text("# " + (out / "history.csv").read_text().rstrip())
+    sparsepic("report", out)
+    assert (out / "report.html").read_bytes() == written
+
+
 def test_a_resaved_history_with_gaps_and_a_torn_end_is_read(sparsepic):
     page = report_with_history(sparsepic, '\ufeff"time","a","b"\r\n0,1,nan\r\n1,,2\r\n\r\n2,inf,3\r\n3,4,4\r\n4,5,6')
     assert [len(page.figures[name][0]) for name in "ab"] == [2, 3]

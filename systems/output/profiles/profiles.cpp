@@ -103,7 +103,7 @@ void write_profiles(const Means& means, std::int64_t step, Output& output) {
     const SpeciesMeans species = means.species(s);
     for (int axis = 0; axis < means.mesh.dimension; ++axis)
       add_species_profiles(species, axis, profile_level(means, axis), profiles[axis]);
-    output.write(fmt::format("spectra/{}_{:06}.csv", group_name(species.spec.name), step),
+    output.write(fmt::format("spectra/{}_{:06}.csv", file_stem(species.spec.name), step),
                  table_text(spectra_of(means.mesh, means.numbers(s))));
   }
   for (int axis = 0; axis < means.mesh.dimension; ++axis)
@@ -113,6 +113,7 @@ void write_profiles(const Means& means, std::int64_t step, Output& output) {
 }  // namespace
 
 void install_profiles(Setup& setup) {
+  require_distinct_columns(setup.scene);
   setup.add_output("profiles/*.csv");
   setup.add_output("spectra/*.csv");
   setup.reserve(8 * static_cast<double>(MeanLayout(setup.mesh).size()));
