@@ -22,8 +22,10 @@ def channel(dimension, mesh, *changes):
 
 FEW = "species.electrons.particles=1500"
 LOOK_OFTEN = "systems.choose={use='estimate', every=8}"
-# The release was wrong about what a species with `every` emits, and about its birth on a wall or a plane.
-SLOW_IONS = ["species.ions.every=4", "walls.x_low.emit=[]", "sources.sheet.species='electrons'"]
+# The release was wrong about what a species with `every` emits, about its birth on a wall or a plane, and about the
+# time at which it feels an applied field.
+SLOW_IONS = ["species.ions.every=4", "walls.x_low.emit=[]", "sources.sheet.species='electrons'",
+             "external.electric=[0, 200, 100]"]
 
 RUNS = {
     "diode": shortened("diode", 120, "mesh.level=6", "time.dt=2e-11", "species.electrons.weight=1e10"),
