@@ -48,7 +48,7 @@ inline constexpr Column velocity{"velocity", Table::particles, 3, 3};
 // To be multiplied by Species::weight_scale. Read-only.
 inline constexpr Column weight{"weight", Table::particles, 6, 1};
 inline constexpr Column electric{"electric", Table::scratch, 7, 3};
-// Exists only where the external magnetic field varies.
+// Exists only on the axes that some task writes. On the others, B is the scene's uniform one.
 inline constexpr Column magnetic{"magnetic", Table::scratch, 10, 3};
 // The slots from here on are for the columns that systems add.
 inline constexpr int first_added_slot = 13;

@@ -58,6 +58,8 @@ struct Species : SpeciesInfo {
 struct Newborn {
   std::size_t species = 0;
   std::array<double, 3> position{}, velocity{};
+  // It has been flying straight on from there for this time, and meets any wall on the way.
+  double flight = 0;
 };
 
 // Takes a coordinate into [0, cells), where cells is a power of two.

@@ -24,6 +24,11 @@ PhaseInfo last(PhaseInfo phase) {
   phase.last = true;
   return phase;
 }
+// A phase that also acts on the newborn, since their first flight may leave the domain.
+PhaseInfo bounding(PhaseInfo phase) {
+  phase.bounds_flights = true;
+  return phase;
+}
 PhaseInfo fixed(PhaseInfo phase) {
   phase.fixed = true;
   return phase;
@@ -50,7 +55,7 @@ void register_builtin_systems(Registry& registry) {
   phase({"l2p", always("vector")}, register_l2p, register_scalar_l2p);        //   and on to the particles
   phase(unlisted({"external", always("expressions")}), register_external);    // adds the applied E and B
   phase({"push", always("boris")}, register_push, register_exact_push);       // moves the particles
-  phase(unlisted({"walls", always("rules")}), register_walls);                // absorbs, reflects, re-emits
+  phase(unlisted(bounding({"walls", always("rules")})), register_walls);      // absorbs, reflects, re-emits
   phase(unlisted({"collide", always("null")}), register_collide);             // collisions with a gas
   phase(unlisted({"sources", always("scene")}), register_sources);            // creates particles
   phase({"deposit", coupling, {"p2m", "m2m", "m2g"}}, register_deposit);      // the charge on each grid:

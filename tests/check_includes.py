@@ -7,7 +7,7 @@ from pathlib import Path
 ENGINE_FOLDERS = ["text", "api", "platform", "io", "mesh", "scene", "world", "schedule", "report", "run", "commands"]
 # What systems may use of the engine, and the folders of systems/ that are not phases.
 ENGINE_FOR_SYSTEMS = {"text", "api", "platform", "io", "mesh", "report"}
-SHARED_BY_PHASES = {"device", "nodes", "numerics", "sampling", "simd", "totals", "units"}
+SHARED_BY_PHASES = {"device", "motion", "nodes", "numerics", "sampling", "simd", "totals", "units"}
 
 
 def fault(source: tuple[str, ...], target: tuple[str, ...]) -> str:

@@ -84,6 +84,7 @@ struct Access {
     return *this;
   }
 
+  bool has(Mode mode) const { return std::ranges::count(uses, mode, &Use::mode) > 0; }
   bool changes(const Component& c) const {
     return std::ranges::any_of(uses,
                                [&](const Use& use) { return use.changes() && use.component.name == c.name; });

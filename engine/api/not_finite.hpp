@@ -12,4 +12,9 @@ namespace sparsepic {
                  species + "' is no longer finite");
 }
 
+[[noreturn]] inline void refuse_overflow(std::int64_t step, const std::string& what) {
+  throw RunError("at step " + std::to_string(step) + ", " + what +
+                 " is no longer finite; look for a potential, field, speed or density that is far too large");
+}
+
 }  // namespace sparsepic

@@ -72,10 +72,17 @@ struct Shortcut {
   struct Part {
     std::string phase, system;
     std::function<void(Setup&)> install;
-    bool only_on_particles = false;  // the system's other tasks stay
+    std::vector<std::string> only{};  // the labels of the tasks that it replaces, if the others stay
   };
   std::vector<Part> parts;
   std::function<bool(const Task&)> is_ruled_out_by;
+};
+
+// The part of an installation that waits until all systems have declared their access.
+struct LastInstall {
+  Task identity;
+  std::size_t place = 0;  // among the plan's tasks
+  std::function<void(Setup&)> install;
 };
 
 // What the chosen systems have asked for.
@@ -95,12 +102,26 @@ struct Plan {
   std::vector<std::string> notes;
   std::vector<Probe> probes;
   std::vector<Shortcut> shortcuts;
+  std::vector<LastInstall> last_installs;
   double reserved_bytes = 0;
 
   std::optional<GridChooser> grid_chooser;
-  // Whether a change of grids before this step would lose sums over earlier ones.
-  std::function<bool(std::int64_t step)> holds_grids = [](std::int64_t) { return false; };
+  // Whether a change of grids before this step would lose sums over earlier ones, in a run of this length.
+  std::function<bool(std::int64_t step, std::int64_t last_step)> holds_grids =
+      [](std::int64_t, std::int64_t) { return false; };
   bool has_particles = false;  // it replaces a plan whose loaders have run
+
+  // These ask about the tasks so far.
+  bool has_use(const std::function<bool(const Use&)>& matches) const {
+    return std::ranges::any_of(
+        tasks, [&](const Task& task) { return std::ranges::any_of(task.access.uses, matches); });
+  }
+  bool writes(const Component& component, int part) const {
+    return has_use([&](const Use& use) { return use.mode == Mode::write && use.covers(component, part); });
+  }
+  bool updates(const Component& component, int part) const {
+    return has_use([&](const Use& use) { return use.mode == Mode::update && use.covers(component, part); });
+  }
 
   std::size_t tally_size() const {
     return tallies.empty() ? 0 : tallies.back().tally.first + tallies.back().tally.size;

@@ -60,6 +60,10 @@ class Setup {
   // The same, for the sum of a term over all chunks and ranks.
   void add_history_sum(const std::string& name, Access access, std::function<double(const Chunk&)> term);
 
+  // For a system whose tasks depend on what the others write. `install` runs once every system is installed,
+  // without the options, and its tasks take this place in the plan.
+  void install_last(std::function<void(Setup&)> install);
+
   // Runs once, before any task, to fill the particle tables, which start with their ids, equal weights, and
   // zeros. A resumed run skips it.
   void add_loader(std::function<void(std::vector<Species>&)> load);
@@ -103,6 +107,7 @@ struct PhaseInfo {
   bool fixed = false;                // cannot be replaced, and is not a key of [systems]
   bool last = false;                 // installed after the extra systems, to see what they have added
   bool listed = true;                // otherwise a resolved scene names its system only if the user did
+  bool bounds_flights = false;       // it keeps particles in the domain, the newborn too
 };
 
 // Reads some tables of the scene file, after [domain], [mesh] and [time] and before any system is installed.

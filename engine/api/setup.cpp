@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cctype>
 #include <numeric>
+#include <set>
+#include <utility>
 
 #include "engine/api/errors.hpp"
 #include "engine/api/findings.hpp"
@@ -23,6 +25,8 @@ class ChunkFunction : public ParticleWork {
   std::function<void(const Chunk&)> body_;
 };
 
+// Sees each species once in a step. One that `reads_before_events` also runs in the pass that pushes a slow
+// species, and then leaves that species out of the ordinary pass.
 class HistorySum : public ParticleWork {
  public:
   HistorySum(const Scene& scene, int part, std::function<double(const Chunk&)> term)
@@ -32,11 +36,17 @@ class HistorySum : public ParticleWork {
     sums_.assign(scene_.is_due(scene_.output.history_every, context.clock().step) ? context.blocks() : 0, 0);
   }
   void process(const Chunk& chunk) override {
-    if (!sums_.empty()) sums_[chunk.block] += term_(chunk);
+    if (!sums_.empty() && !spans_seen_.contains(chunk.species->every)) sums_[chunk.block] += term_(chunk);
   }
   bool needs_settled_rows() const override { return !sums_.empty(); }
   void end(const Context& context) override {
-    context.write(components::history_value, part_)[0] = std::accumulate(sums_.begin(), sums_.end(), 0.0);
+    total_ = std::accumulate(sums_.begin(), sums_.end(), total_);
+    if (const std::int64_t span = context.clock().span; span > 1) {
+      spans_seen_.insert(span);
+      return;
+    }
+    context.write(components::history_value, part_)[0] = std::exchange(total_, 0);
+    spans_seen_.clear();
   }
 
  private:
@@ -44,6 +54,8 @@ class HistorySum : public ParticleWork {
   int part_;
   std::function<double(const Chunk&)> term_;
   std::vector<double> sums_;  // by block
+  double total_ = 0;
+  std::set<std::int64_t> spans_seen_;
 };
 
 // openPMD allows such a name for a record.
@@ -189,6 +201,9 @@ void Setup::add_history_sum(const std::string& name, Access access,
   add_particle_task(name, access, std::make_shared<HistorySum>(scene, part, std::move(term)));
 }
 
+void Setup::install_last(std::function<void(Setup&)> install) {
+  plan_.last_installs.push_back({identity_, plan_.tasks.size(), std::move(install)});
+}
 void Setup::add_loader(std::function<void(std::vector<Species>&)> load) {
   plan_.loaders.push_back(std::move(load));
 }

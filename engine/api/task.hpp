@@ -37,7 +37,12 @@ struct Clock {
   std::int64_t row = 0;   // n for every task: the step whose output is being written
   std::int64_t span = 1;  // how many steps the push covers: the `every` of the species in hand
 
-  double time() const { return static_cast<double>(step) * dt; }
+  // Of the positions in hand. A push over several steps is made half way through them, but starts at the
+  // first.
+  double time() const {
+    const std::int64_t first = step - (span - 1) / 2;
+    return static_cast<double>(first) * dt;
+  }
   // How far a push advances velocities and positions.
   double kick(const SpeciesInfo& species) const {
     return stage == Stage::start ? -dt * static_cast<double>(species.every) / 2 - species.loaded_velocity_time
@@ -140,6 +145,8 @@ class Chunk {
   double weight_of(std::size_t row) const {
     return species->weight_scale * columns_[components::weight.slot][row];
   }
+  // Of a row that was born in this step: how many steps the push that caused it covered.
+  std::int64_t parent_span(std::size_t row) const;
   // Adds `value` for each physical particle of the row to a tally of this species.
   void tally(const Tally& tally, std::size_t row, double value = 1, std::size_t index = 0) const;
   // Counts the particle in the tally. Its row stays as it is until this task has finished with the chunk.
@@ -175,7 +182,7 @@ class ParticleWork {
   // settled rows.
   virtual bool needs_settled_rows() const { return true; }
   // For work that follows the events: called before the chunks of the newborn, which have blocks of their
-  // own.
+  // own. It is called again if those that strike a wall release others.
   virtual void admit_newborn(const Context& /*context*/) {}
   virtual void end(const Context& /*context*/) {}
 };
@@ -190,9 +197,10 @@ struct Task {
   std::function<void(const Context&)> run;
   std::shared_ptr<ParticleWork> particle_work;  // in place of `run`
   bool sees_next_step = false;
-  bool advances = false;  // it changes particles, so a species that rests is spared it
-  bool settles = false;   // the engine's own task, at which births and removals take effect
-  std::size_t index = 0;  // in the plan
+  bool advances = false;  // it changes particles or watches their push, so a species that rests is spared it
+  bool bounds_flights = false;  // its phase keeps particles in the domain, so it also sees the newborn fly
+  bool settles = false;         // the engine's own task, at which births and removals take effect
+  std::size_t index = 0;        // in the plan
 
   std::string name() const { return label.empty() ? system : system + " " + label; }
 };

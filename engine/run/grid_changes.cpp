@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <limits>
 
 #include "engine/api/errors.hpp"
 #include "engine/platform/machine.hpp"
@@ -50,8 +51,18 @@ bool Simulation::is_look_due() const {
   const std::int64_t step = world_.clock.step;
   if (!plan_.grid_chooser || step < grid_record_.next_look) return false;
   if (!has_auto_grids() || step == 0) return true;
-  return !plan_.holds_grids(step) &&
-         (!subcycling_ || subcycling_->starts_longest_sum() || plan_.holds_grids(step + 1));
+  return !plan_.holds_grids(step, scene_.steps) &&
+         (!subcycling_ || subcycling_->starts_longest_sum() || plan_.holds_grids(step + 1, scene_.steps));
+}
+
+bool Simulation::is_at_fork() const {
+  constexpr std::int64_t endless = std::numeric_limits<std::int64_t>::max();
+  const std::int64_t step = world_.clock.step;
+  const auto depends_on_end = [&](std::int64_t at) {
+    return plan_.holds_grids(at, scene_.steps) != plan_.holds_grids(at, endless);
+  };
+  return has_auto_grids() && !grid_record_.fork && step > 0 && step >= grid_record_.next_look &&
+         (depends_on_end(step) || depends_on_end(step + 1));
 }
 
 GridChoice Simulation::look() {
@@ -72,6 +83,7 @@ std::optional<std::string> Simulation::seek_advice() {
 }
 
 void Simulation::revise_grids() {
+  if (is_at_fork()) grid_record_.fork = {world_.clock.step, scene_.steps};
   if (!has_auto_grids() || !is_look_due()) return;
   const Stopwatch stopwatch;
   const std::vector<GridList> sets = look().sets;

@@ -132,6 +132,7 @@ class Run {
     give_advice(progress);
     if (speaks_) progress.emplace(step(), scene_.steps, scene_.dt);
     while (step() < scene_.steps) {
+      if (scene_.output.checkpoint_every > 0 && simulation_.is_at_fork()) checkpoint();
       timing_.particle_steps += static_cast<double>(simulation_.particles());
       const Stopwatch stepping;
       simulation_.step();

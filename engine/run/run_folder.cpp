@@ -102,7 +102,7 @@ void rewind_folder(OutputFolder& folder, const std::optional<RunState>& checkpoi
   }
   folder.remove(summary_file);
   folder.remove(report_file);
-  if (checkpoint) prune_checkpoints(folder, checkpoint->step);
+  if (checkpoint) prune_checkpoints(folder, *checkpoint);
   for (const std::string& name :
        folder.open_rewound(checkpoint ? checkpoint->lines : LineCounts{}, last_step))
     warnings.push_back(fmt::format("{} has lost lines since the checkpoint; they stay missing",

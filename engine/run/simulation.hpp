@@ -65,6 +65,8 @@ class Simulation {
 
   // On fixed grids, between steps. It changes no result, and returns advice once in a run at most.
   std::optional<std::string> seek_advice();
+  // Whether the next step is the first whose grids depend on where the run ends.
+  bool is_at_fork() const;
   const GridRecord& grid_record() const { return grid_record_; }
 
   // With or without those that lie on the grids.

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "engine/api/rates.hpp"
+
 namespace sparsepic {
 
 Subcycling::Subcycling(World& world, const std::vector<Task>& tasks, const Dependencies& dependencies,
@@ -21,8 +23,10 @@ Subcycling::Subcycling(World& world, const std::vector<Task>& tasks, const Depen
       groups_.push_back({species.every, std::vector<double>(values)});
   }
 
-  const Selection pushing = dependencies.needed_for(
-      [](const Task& task) { return task.advances || task.access.changes(components::order); });
+  const Selection pushing = dependencies.needed_for([](const Task& task) {
+    return task.advances || task.access.has(Mode::read_before_events) ||
+           task.access.changes(components::order);
+  });
   pass_ = std::make_unique<Executor>(schedule(pushing), tasks, world);
 
   // What lies between the nodal field and that pass.
@@ -84,12 +88,13 @@ void Subcycling::swap_field(std::vector<double>& values) {
 
 void Subcycling::before_step() {
   bool pushed = false;
+  world_.ledger.slow_passes.clear();
   for (Group& group : groups_) {
     auto sum = group.field_sum.begin();
     for (const std::span<double> grid : field_)
       sum = std::transform(grid.begin(), grid.end(), sum, sum, std::plus());
     ++group.steps_summed;
-    if (world_.clock.step % group.every != (group.every - 1) / 2) continue;
+    if (!is_pushed_in(world_.clock.step, group.every)) continue;
     push(group);
     pushed = true;
   }
@@ -105,6 +110,9 @@ void Subcycling::push(Group& group) {
   world_.clock.span = group.every;
   pass_->run();
   world_.clock.span = 1;
+  std::vector<std::uint64_t> births(world_.species.size());
+  for (const Newborn& particle : world_.ledger.births) ++births[particle.species];
+  world_.ledger.slow_passes.push_back({group.every, births});
   swap_field(group.field_sum);
   std::ranges::fill(group.field_sum, 0.0);
   group.steps_summed = 0;

@@ -47,7 +47,6 @@ struct Chooser {
   struct Installed {
     std::string system;
     Task identity;
-    std::size_t first_task;
     double reserved_bytes;
   };
   std::map<std::string, Installed> by_phase{};
@@ -111,14 +110,14 @@ struct Chooser {
 
       Task identity;
       identity.system = phase.name;
+      identity.bounds_flights = phase.bounds_flights;
       identity.phases = phase.parts;
       identity.phases.push_back(phase.name);
       if (whole_of.contains(phase.name)) identity.phases.push_back(whole_of[phase.name]);
-      const std::size_t first_task = plan.tasks.size();
       const double reserved_before = plan.reserved_bytes;
       install(system, options, identity);
       if (system != nullptr)
-        by_phase[phase.name] = {system->name, identity, first_task, plan.reserved_bytes - reserved_before};
+        by_phase[phase.name] = {system->name, identity, plan.reserved_bytes - reserved_before};
       for (const std::string& part : phase.parts) {
         whole_of[part] = phase.name;
         if (system != nullptr && system->install)
@@ -147,9 +146,32 @@ struct Chooser {
     install(setup);
   }
 
+  // The new tasks go where their system asked to wait, and so keep its place in the summary.
+  void run_last_installs() {
+    std::vector<Task>& tasks = plan.tasks;
+    std::size_t inserted = 0;
+    for (std::size_t i = 0; i < plan.last_installs.size(); ++i) {
+      const LastInstall last = plan.last_installs[i];
+      const std::size_t known = tasks.size(), place = std::min(last.place + inserted, known);
+      try {
+        install_unlisted(last.identity, last.install);
+      } catch (const InputError& error) {
+        findings.errors.emplace_back(error.what());
+      }
+      std::rotate(tasks.begin() + place, tasks.begin() + known, tasks.end());
+      inserted += tasks.size() - known;
+    }
+    plan.last_installs.clear();
+    number_tasks();
+  }
+
+  void number_tasks() {
+    for (std::size_t index = 0; index < plan.tasks.size(); ++index) plan.tasks[index].index = index;
+  }
+
   static bool replaces(const Shortcut::Part& part, const Task& task) {
     return task.extra_rank < 0 && task.system == part.phase &&
-           (task.particle_work || !part.only_on_particles);
+           (part.only.empty() || contains(part.only, task.label));
   }
 
   bool is_open_to(const Shortcut& shortcut) const {
@@ -169,16 +191,18 @@ struct Chooser {
       if (!is_open_to(shortcut)) continue;
       for (const Shortcut::Part& part : shortcut.parts) {
         const Installed& old = by_phase.at(part.phase);
-        if (!part.only_on_particles) plan.reserved_bytes -= old.reserved_bytes;
-        std::erase_if(plan.tasks, [&](const Task& task) { return replaces(part, task); });
+        if (part.only.empty()) plan.reserved_bytes -= old.reserved_bytes;
+        const auto is_replaced = [&](const Task& task) { return replaces(part, task); };
+        const auto first = std::ranges::find_if(plan.tasks, is_replaced);
+        const std::size_t place = first == plan.tasks.end() ? plan.tasks.size() : first->index;
+        std::erase_if(plan.tasks, is_replaced);
         const std::size_t kept = plan.tasks.size();
         install_unlisted(old.identity, part.install);
-        for (std::size_t added = kept; added < plan.tasks.size(); ++added)
-          plan.tasks[added].index = old.first_task;
+        for (std::size_t added = kept; added < plan.tasks.size(); ++added) plan.tasks[added].index = place;
       }
     }
     std::ranges::stable_sort(plan.tasks, {}, &Task::index);
-    for (std::size_t index = 0; index < plan.tasks.size(); ++index) plan.tasks[index].index = index;
+    number_tasks();
   }
 
   // One task marks the place in the step where births and removals take effect.
@@ -194,6 +218,32 @@ struct Chooser {
     install_unlisted(identity, [](Setup& setup) {
       setup.add_particle_task("", Access().is_event(), [](const Chunk&) {});
     });
+  }
+
+  // A field that is made for the particles and never reaches them would be a silent error.
+  void warn_of_unread_fields() const {
+    for (const Column& field : {components::electric, components::magnetic})
+      for (int axis = 0; axis < field.axes; ++axis) {
+        const auto writes = [&](const Task& task) {
+          return std::ranges::any_of(task.access.uses, [&](const Use& use) {
+            // A gather that names no axis means those of the mesh.
+            return use.mode == Mode::write && use.covers(field, axis) &&
+                   (use.part == axis || field.name != components::electric.name);
+          });
+        };
+        const auto feels = [&](const Task& task) {
+          return task.access.changes(components::velocity) && !task.access.event &&
+                 std::ranges::any_of(task.access.uses,
+                                     [&](const Use& use) { return use.covers(field, axis); });
+        };
+        const auto writer = std::ranges::find_if(plan.tasks, writes);
+        if (writer == plan.tasks.end() || std::ranges::any_of(plan.tasks, feels)) continue;
+        findings.warnings.push_back(
+            fmt::format("the system '{}' writes '{}' along {}, but the push does not read it, so no particle "
+                        "feels that field",
+                        writer->system, field.name, "xyz"[axis]));
+        break;
+      }
   }
 
   void check_named_phases() const {
@@ -219,10 +269,12 @@ Plan choose_systems(const Registry& registry, const Options& table, const Scene&
   chooser.fill_phases(table, false);
   chooser.add_extras(table.get(extra_phase, "[]"));
   chooser.fill_phases(table, true);
+  chooser.run_last_installs();
   if (const auto shortcuts = table.find("shortcuts"); !shortcuts || shortcuts->flag())
     chooser.take_shortcuts();
   chooser.add_settling();
   chooser.check_named_phases();
+  if (findings.errors.empty()) chooser.warn_of_unread_fields();
   return std::move(chooser.plan);
 }
 

@@ -30,7 +30,7 @@ class Dependencies {
   // Those of them that wait for the particles to move.
   Selection after_advancing() const;
 
-  // The particle tasks that change particles, up to the last event.
+  // The particle tasks that change particles or only watch their push, up to the last event.
   Selection advancing() const;
 
  private:

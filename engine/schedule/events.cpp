@@ -26,6 +26,21 @@ bool sees_outcome(const Task& task) {
   });
 }
 
+// By index, as far as their declarations allow. What else an event waits for must not move it.
+std::vector<int> in_order_of_phases(std::vector<int> waiting, const Dag& dag) {
+  std::ranges::sort(waiting);
+  std::vector<int> ordered;
+  while (!waiting.empty()) {
+    const auto next = std::ranges::find_if(waiting, [&](int task) {
+      return std::ranges::none_of(waiting,
+                                  [&](int other) { return other != task && dag.descendants(other)[task]; });
+    });
+    ordered.push_back(*next);
+    waiting.erase(next);
+  }
+  return ordered;
+}
+
 }  // namespace
 
 void Dependencies::find_events() {
@@ -58,12 +73,18 @@ void Dependencies::order_events() {
       (waits[task] || sees_outcome(own) ? after : before).push_back(task);
     for (const int next : dag_.successors(task)) waits[next] = waits[next] || waits[task] || events_[task];
   }
+  chain = in_order_of_phases(chain, dag_);
   chain.insert(chain.end(), settler.begin(), settler.end());
   if (chain.empty()) return;
   link(before, {chain.front()}, false);
   for (std::size_t i = 1; i < chain.size(); ++i) link({chain[i - 1]}, {chain[i]}, false);
   link(apart, settler, false);
   link({chain.back()}, after, false);
+  // What bounds the flights runs again for the newborn, and only then are its results whole.
+  for (const int task : chain)
+    for (const int next : std::set(dag_.successors(task)))
+      if (tasks_[task].bounds_flights && !events_[next] && needs_whole(task, next))
+        link(settler, {next}, true);
 }
 
 Selection Dependencies::advancing() const {
@@ -73,8 +94,11 @@ Selection Dependencies::advancing() const {
     const auto changes_particles = [](const Use& use) {
       return use.changes() && use.component.table == Table::particles;
     };
-    selection[task] = own.particle_work && !own.settles &&
-                      (events_[task] || std::ranges::any_of(own.access.uses, changes_particles));
+    // One that makes a result from scratch must see every species in the one pass.
+    const bool watches_push = own.access.has(Mode::read_before_events) && !own.access.has(Mode::write);
+    selection[task] =
+        own.particle_work && !own.settles &&
+        (events_[task] || watches_push || std::ranges::any_of(own.access.uses, changes_particles));
   }
   return selection;
 }

@@ -84,7 +84,7 @@ Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, Wor
   for (const std::vector<int>& node : schedule.nodes) {
     std::vector<const Task*> chain(node.size());
     for (std::size_t i = 0; i < node.size(); ++i) chain[i] = &tasks[node[i]];
-    const auto pass = chain.front()->particle_work ? std::make_shared<Pass>(world, chain) : nullptr;
+    const auto pass = chain.front()->particle_work ? std::make_shared<Pass>(world, chain, tasks) : nullptr;
     double& serial_seconds = graph_->serial_seconds[graph_->nodes.size()];
     graph_->add_node(
         [this, node, pass, task = chain.front(), name = chain_name(chain), &world, &serial_seconds] {

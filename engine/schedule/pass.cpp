@@ -9,7 +9,6 @@
 #include "engine/api/parallel.hpp"
 #include "engine/platform/stopwatch.hpp"
 #include "engine/schedule/trace.hpp"
-#include "engine/world/census.hpp"
 
 namespace sparsepic {
 namespace {
@@ -35,20 +34,27 @@ std::string chain_name(const std::vector<const Task*>& chain) {
   return name;
 }
 
-Pass::Pass(World& world, const std::vector<const Task*>& chain)
+Pass::Link Pass::link_of(const Task& task, std::size_t timer) {
+  const ColumnSlots slots(task);
+  const bool moves = (slots.changed >> components::position.slot & 0b111) != 0;
+  used_slots_ |= slots.used;
+  changed_slots_ |= slots.changed;
+  scratch_slots_ |= slots.created_scratch;
+  return {&task, slots, moves && !task.access.stays_in_box, timer, !task.advances};
+}
+
+Pass::Pass(World& world, const std::vector<const Task*>& chain, const std::vector<Task>& tasks)
     : world_(world),
       scratch_(tbb::this_task_arena::max_concurrency()),
       times_(chain.size(), scratch_.size()),
       unit_weights_(chunk_size + row_padding) {
   for (const Task* task : chain) {
-    const ColumnSlots slots(*task);
-    const bool moves = (slots.changed >> components::position.slot & 0b111) != 0;
     if (task->settles) settling_link_ = links_.size();
-    links_.push_back({task, slots, moves && !task->access.stays_in_box});
-    used_slots_ |= slots.used;
-    changed_slots_ |= slots.changed;
-    scratch_slots_ |= slots.created_scratch;
+    links_.push_back(link_of(*task, links_.size()));
   }
+  for (const Task& task : tasks)
+    if (settling_link_ && task.bounds_flights && task.advances)
+      flight_links_.emplace_back(link_of(task, *settling_link_)).takes_resting = true;
   for (Buffer<double>& scratch : scratch_)
     scratch = Buffer<double>(components::first_added_slot * chunk_size);
   std::fill_n(unit_weights_.data(), chunk_size, 1.0);
@@ -105,11 +111,11 @@ void Pass::run_link(const Link& link, Chunk& chunk) const {
   }
 }
 
-void Pass::run_block(std::size_t index, const Block& block, std::size_t first_link) {
+void Pass::run_block(std::size_t index, const Block& block, std::span<const Link> links) {
   const Trace::Span span(world_.trace, "block of particles", world_.clock.step);
   Species& species = world_.species[block.species];
   if (species.is_resting && world_.clock.span > 1) return;  // the pass is for a slower species alone
-  if (block.is_settled && std::ranges::none_of(links_, &Link::takes_settled)) return;
+  if (block.is_settled && std::ranges::none_of(links, &Link::takes_settled)) return;
   Chunk chunk;
   chunk.species = &species;
   chunk.ids_ = species.id.data();
@@ -148,12 +154,11 @@ void Pass::run_block(std::size_t index, const Block& block, std::size_t first_li
         times_.weight_of_chunk((chunk.first - block.first) / chunk_size, (block.count - 1) / chunk_size + 1);
     std::optional<Stopwatch> stopwatch;
     if (stands_for > 0) stopwatch.emplace();
-    for (std::size_t i = first_link; i < links_.size(); ++i) {
-      if (i == settling_link_) continue;  // it only marks a place
-      if (species.is_resting && (block.is_settled ? !links_[i].takes_settled : links_[i].task->advances))
-        continue;
-      run_link(links_[i], chunk);
-      if (stopwatch) times_.add_sample(chunk.worker, i, stopwatch->lap() * stands_for);
+    for (const Link& link : links) {
+      if (link.task->settles) continue;  // it only marks a place
+      if (species.is_resting && !(block.is_settled ? link.takes_settled : link.takes_resting)) continue;
+      run_link(link, chunk);
+      if (stopwatch) times_.add_sample(chunk.worker, link.timer, stopwatch->lap() * stands_for);
       if (chunk.events_->doomed_rows.empty()) continue;
       drop_doomed_rows(chunk, species);
       if (!species.has_weights) chunk.columns_[weight_slot] = unit_weights_.data() + chunk_size - chunk.count;
@@ -188,27 +193,11 @@ void Pass::enter_events() {
     BlockEvents& events = events_[index];
     const std::size_t species = world_.blocks()[index].species;
     move_to(events.entries, ledger.entries);
-    move_to(events.births, ledger.births);
+    for (const Newborn& particle : events.births) list_birth(world_, particle, ledger.births);
+    events.births.clear();
     move_to(events.gaps, gaps_[species]);
     ledger.changes[species].removed_weight += std::exchange(events.removed_weight, 0);
   }
-}
-
-// The newborn go through the links that follow the events, as a last block of each species.
-void Pass::admit_newborn() {
-  append_births(world_);
-  if (std::ranges::all_of(world_.ledger.changes,
-                          [](const Ledger::Change& change) { return change.born == 0; }))
-    return;
-  for (std::size_t i = *settling_link_ + 1; i < links_.size(); ++i)
-    links_[i].task->particle_work->admit_newborn(Context(world_, *links_[i].task));
-  for (Species& species : world_.species) {
-    const std::size_t born = world_.ledger.changes[species.index].born, first = species.count - born;
-    pad_table(species, first);
-    run_block(world_.blocks().size() - world_.species.size() + species.index, {species.index, first, born},
-              *settling_link_ + 1);
-  }
-  enter_events();
 }
 
 std::span<const double> Pass::run() {
@@ -231,7 +220,7 @@ std::span<const double> Pass::run() {
   call_each(&ParticleWork::begin);
   if (world_.is_subcycled) choose_links_for_settled_rows();
   parallel_each(blocks.size() - (world_.is_open ? world_.species.size() : 0), large_cost,
-                [&](std::size_t block) { run_block(block, blocks[block], 0); });
+                [&](std::size_t block) { run_block(block, blocks[block], links_); });
   enter_events();
   if (settling_link_) admit_newborn();
   call_each(&ParticleWork::end);

@@ -14,26 +14,6 @@ std::size_t species_numbers() { return 2 * ranks::count() + 1; }
 
 }  // namespace
 
-void append_births(World& world) {
-  Ledger& ledger = world.ledger;
-  for (Ledger::Requests& requests : ledger.by_task) {
-    if (requests.offered.empty()) continue;
-    ledger.births.insert(ledger.births.end(), requests.births.begin(), requests.births.end());
-    requests.births.clear();
-    requests.offered.clear();
-  }
-  for (Species& species : world.species) {
-    fit_rows(species, species.count + std::ranges::count(ledger.births, species.index, &Newborn::species));
-    std::uint64_t& born = ledger.changes[species.index].born;
-    // The ranks' ids interleave, so that they need not talk first.
-    for (const Newborn& particle : ledger.births)
-      if (particle.species == species.index)
-        append_row(species, particle, species.next_id + born++ * ranks::count() + ranks::index());
-    species.born_weight = static_cast<double>(born) * species.birth_weight;
-  }
-  ledger.births.clear();
-}
-
 void Census::take(World& world, bool& alarm) {
   Ledger& ledger = world.ledger;
   const std::size_t rank_count = ranks::count(), first_tally = 1 + world.species.size() * species_numbers();

@@ -7,9 +7,6 @@
 
 namespace sparsepic {
 
-// Adds the step's births to the ends of the tables, in an order that no thread changes.
-void append_births(World& world);
-
 // Between steps, enters the ledger in the totals of the species and the tallies.
 class Census {
  public:

@@ -4,11 +4,10 @@
 #include <oneapi/tbb/task_arena.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "engine/api/errors.hpp"
 #include "engine/platform/ranks.hpp"
-#include "engine/world/world.hpp"
+#include "engine/world/births.hpp"
 
 namespace sparsepic {
 namespace {
@@ -22,29 +21,6 @@ void require_declared(const Task& task, const Component& component, int part, bo
   for (const Use& use : task.access.uses)
     if (use.covers(component, part) && (!changing || use.changes())) return;
   refuse_undeclared(task, component, changing ? "changes" : "reads");
-}
-
-// Wraps it round the periodic axes.
-Newborn checked_newborn(const World& world, const Task& task, Newborn particle) {
-  const auto refuse = [&](const std::string& reason) {
-    throw RunError(fmt::format("at step {}, the system '{}' creates a particle {}", world.clock.step,
-                               task.name(), reason));
-  };
-  if (!task.access.creating) refuse("without declaring creates_particles()");
-  if (particle.species >= world.species.size()) refuse("of a species that the scene does not have");
-  const SpeciesInfo& species = world.species[particle.species];
-  if (!(species.birth_weight > 0))
-    refuse(fmt::format("of '{}', which needs a 'weight' in the scene", species.name));
-  const double cells = world.mesh.finest_cells();
-  for (int axis = 0; axis < 3; ++axis) {
-    double& position = particle.position[axis];
-    if (!std::isfinite(position + particle.velocity[axis]))
-      refuse("whose position or velocity is not finite");
-    if (world.mesh.has_walls(axis) && (position < 0 || position > cells)) refuse("beyond a wall");
-    position = std::min(world.mesh.has_walls(axis) ? position : wrap_position(position, cells),
-                        world.mesh.highest_position());
-  }
-  return particle;
 }
 
 }  // namespace
@@ -101,13 +77,13 @@ void Context::create(const Newborn& particle) const {
   if (task_.particle_work)
     throw RunError(fmt::format(
         "the system '{}' works on particles, so it must create them through its chunks", task_.name()));
-  const Newborn checked = checked_newborn(world_, task_, particle);
+  const Newborn flown = after_flight(world_, task_, particle);
   Ledger::Requests& requests = world_.ledger.by_task[task_.index];
   requests.offered.resize(world_.species.size());
   // The turn starts from the id, which moves on with the births, so that even rare ones go to every rank.
   const std::uint64_t turn =
       requests.offered[particle.species]++ + world_.species[particle.species].next_id / ranks::count();
-  if (static_cast<int>(turn % ranks::count()) == ranks::index()) requests.births.push_back(checked);
+  if (static_cast<int>(turn % ranks::count()) == ranks::index()) list_birth(world_, flown, requests.births);
 }
 
 double Context::total(const Tally& tally, std::size_t index) const {
@@ -128,6 +104,13 @@ void Chunk::tally(const Tally& tally, std::size_t row, double value, std::size_t
     events_->entries.push_back({tally.first + index, value * columns_[components::weight.slot][row]});
 }
 
+std::int64_t Chunk::parent_span(std::size_t row) const {
+  const std::uint64_t place = (ids()[row] - species->next_id) / ranks::count();
+  for (const Ledger::SlowPass& pass : world_->ledger.slow_passes)
+    if (place < pass.births_so_far[species->index]) return pass.span;
+  return 1;
+}
+
 void Chunk::remove(std::size_t row, const Tally& tally) const {
   if (!task_->access.removing)
     throw RunError(fmt::format("the system '{}' removes a particle without declaring removes_particles()",
@@ -140,7 +123,7 @@ void Chunk::remove(std::size_t row, const Tally& tally) const {
 }
 
 void Chunk::create(const Newborn& particle) const {
-  events_->births.push_back(checked_newborn(*world_, *task_, particle));
+  list_birth(*world_, after_flight(*world_, *task_, particle), events_->births);
 }
 
 void Chunk::refuse(const Column& column, const char* verb) const { refuse_undeclared(*task_, column, verb); }

@@ -37,6 +37,13 @@ struct Ledger {
   };
   std::vector<Requests> by_task;  // of the tasks that are not in a pass
   std::vector<Newborn> births;    // from passes, until they take effect
+
+  // The passes for slow species come first in a step, and so their products have the first ids.
+  struct SlowPass {
+    std::int64_t span = 1;
+    std::vector<std::uint64_t> births_so_far;  // by species
+  };
+  std::vector<SlowPass> slow_passes;
 };
 
 }  // namespace sparsepic

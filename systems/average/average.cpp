@@ -2,37 +2,51 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 
+#include "engine/api/not_finite.hpp"
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
 #include "systems/average/samples.hpp"
+#include "systems/average/slow_events.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {
+
+struct WindowStates {
+  Array<double> sums, slow_events;
+};
 
 // A state array of sums: a MeanLayout for each species, then the fields. It says which steps it holds, since
 // a resume may change the windows.
 struct Window {
   static constexpr std::size_t header = 3;
 
-  explicit Window(std::span<double> state)
-      : all(state),
-        sums(state.subspan(header)),
-        steps(state[0]),
-        next_step(state[1]),
-        steps_with_events(state[2]) {}
+  Window(const Context& context, const WindowStates& states)
+      : all(context.write(states.sums)),
+        sums(all.subspan(header)),
+        slow_events(context.write(states.slow_events)),
+        steps(all[0]),
+        next_step(all[1]),
+        steps_with_events(all[2]) {}
 
   // Whether it has every step up to this one, from `start` or later.
   bool leads_up_to(std::int64_t step, std::int64_t start) const {
     return steps > 0 && next_step == static_cast<double>(step) && steps <= static_cast<double>(step - start);
   }
   void clear() const {
-    if (steps > 0) std::ranges::fill(all, 0.0);
+    if (steps == 0) return;
+    std::ranges::fill(all, 0.0);
+    std::ranges::fill(slow_events, 0.0);
+  }
+  void copy_from(const Window& other) const {
+    std::ranges::copy(other.all, all.begin());
+    std::ranges::copy(other.slow_events, slow_events.begin());
   }
 
-  std::span<double> all, sums;
+  std::span<double> all, sums, slow_events;
   double &steps, &next_step, &steps_with_events;
 };
 
@@ -42,17 +56,21 @@ void add_to(std::span<double> sums, std::span<const double> values) {
 
 class Windows {
  public:
-  Windows(Setup& setup, const Averaging& averaging)
+  Windows(Setup& setup, const Averaging& averaging, SlowEvents slow)
       : scene_(setup.scene),
         averaging_(averaging),
+        slow_(std::move(slow)),
         layout_(setup.mesh),
         species_(static_cast<int>(scene_.species.size())),
         event_size_(layout_.size() - layout_.events()),
         events_(setup.add_state("events to average", 1 + species_ * event_size_)) {
     const std::size_t size = species_ * layout_.size() + components::field_means.bytes(setup.mesh, 0) / 8;
-    for (std::int64_t k = 0; k < averaging.overlap(); ++k)
-      windows_.push_back(setup.add_state(fmt::format("average window {}", k), Window::header + size));
-    windows_.push_back(setup.add_state("last average window", Window::header + size));
+    const auto add_window = [&](const std::string& name) {
+      windows_.push_back({setup.add_state(name, Window::header + size),
+                          setup.add_state("slow events of " + name, slow_.size())});
+    };
+    for (std::int64_t k = 0; k < averaging.overlap(); ++k) add_window(fmt::format("average window {}", k));
+    add_window("last average window");
     setup.reserve(ranks::count() > 1 ? 16 * static_cast<double>(size) : 0);
   }
 
@@ -62,7 +80,8 @@ class Windows {
     using namespace components;
     Access access = Access().reads_previous(potential).reads_previous(field_source(scene_.mesh));
     access.updates(events_).writes(field_means).communicates().after("push");
-    for (const Array<double>& window : windows_) access.updates(window);
+    for (const WindowStates& window : windows_) access.updates(window.sums).updates(window.slow_events);
+    slow_.declare(access);
     for (int s = 0; s < species_; ++s)
       access.updates(step_sample, s)
           .completes(birth_sample, s)
@@ -79,7 +98,7 @@ class Windows {
     for (int s = 0; averaging_.samples(step, scene_.steps) && s < species_; ++s)
       ranks::sum(context.write(components::step_sample, s));
     for (std::size_t k = 0; k < ends.size(); ++k) {
-      const Window window(context.write(windows_[k]));
+      const Window window(context, windows_[k]);
       if (ends[k] >= 0) add_step(context, window);
       if (ends[k] == step) publish(context, window);
       if (ends[k] <= step) window.clear();
@@ -104,12 +123,11 @@ class Windows {
   // After a resume that has moved a window, it goes on from the longest run of sums that lies inside it.
   void open(const Context& context, std::size_t index, std::int64_t end) const {
     const std::int64_t step = context.clock().row, start = averaging_.window_start(end);
-    const Window window(context.write(windows_[index]));
+    const Window window(context, windows_[index]);
     if (!window.leads_up_to(step, start)) window.clear();
-    for (const Array<double>& state : windows_)
-      if (const Window other(context.write(state));
-          other.leads_up_to(step, start) && other.steps > window.steps)
-        std::ranges::copy(other.all, window.all.begin());
+    for (const WindowStates& states : windows_)
+      if (const Window other(context, states); other.leads_up_to(step, start) && other.steps > window.steps)
+        window.copy_from(other);
     const std::int64_t first = step - static_cast<std::int64_t>(window.steps);
     if (first > start && end <= scene_.steps && !has_run_)
       context.warn(
@@ -128,6 +146,7 @@ class Windows {
       if (has_events)
         add_to(sums.subspan(layout_.events()), events.subspan(1 + s * event_size_, event_size_));
     }
+    if (has_events) slow_.add_to(window.slow_events, context);
     std::span<double> fields = window.sums.subspan(species_ * layout_.size());
     for (const Array<double>& component : {components::potential, components::field})
       for (int g = 0; g < context.mesh().grid_count() && !fields.empty(); ++g) {
@@ -144,6 +163,8 @@ class Windows {
     const double* sum = window.sums.data();
     const auto divide = [&](std::span<double> means, double divisor) {
       for (double& mean : means) mean = *sum++ / divisor;
+      if (!std::ranges::all_of(means, [](double mean) { return std::isfinite(mean); }))
+        refuse_overflow(context.clock().row, "a mean over time");
     };
     for (int s = 0; s < species_; ++s) {
       const std::span<double> means = context.write(components::species_means, s);
@@ -151,10 +172,12 @@ class Windows {
       divide(means.last(event_size_), std::max(window.steps_with_events, 1.0) * scene_.dt);
     }
     divide(context.write(components::field_means), window.steps);
+    slow_.publish(window.slow_events, static_cast<std::int64_t>(window.steps_with_events), context);
   }
 
   // This step's births and impacts belong to the next. They are kept behind its number.
   void keep_events(const Context& context) const {
+    slow_.keep(context);
     const std::span<double> events = context.write(events_);
     const std::int64_t next = context.clock().row + 1;
     if (!averaging_.samples(next, scene_.steps)) {
@@ -174,11 +197,12 @@ class Windows {
 
   const Scene& scene_;
   const Averaging& averaging_;
+  SlowEvents slow_;
   MeanLayout layout_;
   int species_;
   std::size_t event_size_;
   Array<double> events_;
-  std::vector<Array<double>> windows_;  // the last is for a run that does not end on a multiple
+  std::vector<WindowStates> windows_;  // the last is for a run that does not end on a multiple
   bool has_run_ = false;
 };
 
@@ -186,13 +210,14 @@ void install_average(Setup& setup) {
   const auto* averaging = setup.scene.part<Averaging>();
   if (averaging == nullptr) return;
   install_samples(setup, *averaging);
+  SlowEvents slow(setup);
   Plan& plan = setup.plan();
   const std::size_t other_states = plan.states.size();
-  const auto windows = std::make_shared<Windows>(setup, *averaging);
+  const auto windows = std::make_shared<Windows>(setup, *averaging, std::move(slow));
   for (auto state = std::next(plan.states.begin(), static_cast<std::ptrdiff_t>(other_states));
        state != plan.states.end(); ++state)
     state->is_on_grids = true;
-  plan.holds_grids = [averaging, last = setup.scene.steps](std::int64_t step) {
+  plan.holds_grids = [averaging](std::int64_t step, std::int64_t last) {
     return averaging->has_sums_at(step, last);
   };
   if ((setup.scene.features & with_auto_grids) != 0 &&

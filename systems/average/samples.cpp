@@ -2,10 +2,14 @@
 
 #include <algorithm>
 #include <memory>
+#include <set>
 
 #include "engine/api/plan.hpp"
+#include "engine/api/rates.hpp"
 #include "engine/platform/ranks.hpp"
 #include "systems/average/nodal_loads.hpp"
+#include "systems/motion/boris.hpp"
+#include "systems/motion/local_fields.hpp"
 
 namespace sparsepic {
 namespace {
@@ -35,6 +39,7 @@ class StepSample : public ParticleWork {
       : scene_(setup.scene),
         averaging_(averaging),
         loads_(std::move(loads)),
+        fields_(setup.scene),
         carriers_(scene_.species.size()) {}
 
   void begin(const Context& context) override {
@@ -58,8 +63,8 @@ class StepSample : public ParticleWork {
     for (int k = 0; k < birth_moment; ++k) amounts[k] = carriers.amount(k) + chunk.first;
     centre_velocities(chunk, amounts);
     count_energies(chunk, amounts[square_moment]);
-    if (std::ranges::any_of(scene_.magnetic, [](const Expression& part) { return !part.is_zero(); }))
-      turn_halfway(chunk, amounts);
+    if (const ReadAxes magnetic = fields_.magnetic(chunk); magnetic[0] != nullptr)
+      turn_halfway(chunk, magnetic, amounts);
     weigh(chunk, amounts);
   }
 
@@ -89,26 +94,15 @@ class StepSample : public ParticleWork {
     std::vector<double> bins;
   };
 
-  static double half_kick(const Chunk& chunk) {
-    const SpeciesInfo& species = *chunk.species;
-    return species.charge / species.mass * chunk.clock->dt * static_cast<double>(species.every) / 2;
-  }
-
-  static const double* electric_along(const Chunk& chunk, int axis) {
-    static constexpr std::array<double, chunk_size> none{};
-    const double* field = chunk.read(components::electric, axis).data();
-    return field != nullptr ? field : none.data();
-  }
-
   // Half a kick takes the velocity to the time of the position.
   static void centre_velocities(const Chunk& chunk, const Amounts& amounts) {
     const std::size_t rows = padded_rows(chunk.count);
-    const double kick = half_kick(chunk);
+    const double kick = half_kick_of(*chunk.species, chunk.clock->dt);
+    const ReadAxes electric = LocalFields::electric(chunk);
     double* const square = amounts[square_moment];
     std::fill_n(square, rows, 0.0);
     for (int axis = 0; axis < 3; ++axis) {
-      const double *before = chunk.read(components::velocity, axis).data(),
-                   *field = electric_along(chunk, axis);
+      const double *before = chunk.read(components::velocity, axis).data(), *field = electric[axis];
       double* const velocity = amounts[flux_moment + axis];
       for (std::size_t row = 0; row < rows; ++row) {
         velocity[row] = before[row] + kick * field[row];
@@ -131,13 +125,12 @@ class StepSample : public ParticleWork {
 
   // To the mean of the velocities before and after Boris's rotation. Otherwise a drift across B would seem to
   // have a part along E, and to draw power.
-  void turn_halfway(const Chunk& chunk, const Amounts& amounts) const {
-    const double kick = half_kick(chunk);
-    const ReadAxes varying = read_axes(chunk, components::magnetic, 3);
+  static void turn_halfway(const Chunk& chunk, const ReadAxes& magnetic, const Amounts& amounts) {
+    const double kick = half_kick_of(*chunk.species, chunk.clock->dt);
     for (std::size_t row = 0; row < chunk.count; ++row) {
       std::array<double, 3> t{}, v{};
       for (int axis = 0; axis < 3; ++axis) {
-        t[axis] = kick * (varying[axis] != nullptr ? varying[axis][row] : scene_.magnetic[axis].value());
+        t[axis] = kick * magnetic[axis][row];
         v[axis] = amounts[flux_moment + axis][row];
       }
       const double along = v[0] * t[0] + v[1] * t[1] + v[2] * t[2],
@@ -161,8 +154,9 @@ class StepSample : public ParticleWork {
       square[row] *= number[row];
       power[row] = 0;
     }
+    const ReadAxes electric = LocalFields::electric(chunk);
     for (int axis = 0; axis < 3; ++axis) {
-      const double* const field = electric_along(chunk, axis);
+      const double* const field = electric[axis];
       double* const flux = amounts[flux_moment + axis];
       for (std::size_t row = 0; row < rows; ++row) {
         flux[row] *= number[row];
@@ -174,6 +168,7 @@ class StepSample : public ParticleWork {
   const Scene& scene_;
   const Averaging& averaging_;
   std::shared_ptr<NodalLoads> loads_;
+  LocalFields fields_;
   EnergyBins bins_;
   bool active_ = false;
   std::vector<Carriers> carriers_;  // by species
@@ -183,12 +178,16 @@ class StepSample : public ParticleWork {
 class BirthSample : public ParticleWork {
  public:
   BirthSample(const Setup& setup, const Averaging& averaging, std::shared_ptr<NodalLoads> loads)
-      : scene_(setup.scene), averaging_(averaging), loads_(std::move(loads)) {}
+      : scene_(setup.scene), averaging_(averaging), loads_(std::move(loads)), spans_(spans_of(scene_)) {}
 
   void begin(const Context& context) override {
     const Clock clock = context.clock();
-    const bool active = clock.stage == Stage::step && averaging_.samples(clock.row + 1, scene_.steps);
-    blocks_.assign(active ? context.blocks() : 0, {});
+    is_wanted_.clear();
+    for (const std::int64_t span : spans_)
+      is_wanted_.push_back(
+          clock.stage == Stage::step &&
+          (span > 1 ? is_pushed_in(clock.row, span) : averaging_.samples(clock.row + 1, scene_.steps)));
+    blocks_.assign(std::ranges::count(is_wanted_, true) > 0 ? context.blocks() : 0, {});
   }
 
   bool needs_settled_rows() const override { return false; }
@@ -198,54 +197,69 @@ class BirthSample : public ParticleWork {
     const std::span<const std::uint64_t> ids = chunk.ids();
     for (std::size_t row = 0; row < ids.size(); ++row) {
       if (ids[row] < chunk.species->next_id) continue;
-      Birth& birth = blocks_[chunk.block].emplace_back(Birth{chunk.species->index, chunk.weight_of(row)});
+      const std::size_t k = std::ranges::find(spans_, chunk.parent_span(row)) - spans_.begin();
+      Birth& birth = blocks_[chunk.block].emplace_back(
+          Birth{birth_part(scene_, k, chunk.species->index), chunk.weight_of(row)});
       for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
         birth.position[axis] = chunk.read(components::position, axis)[row];
     }
   }
 
   void end(const Context& context) override {
-    for (std::size_t s = 0; !blocks_.empty() && s < scene_.species.size(); ++s) {
-      std::vector<Birth> births;
-      for (const std::vector<Birth>& block : blocks_)
-        std::ranges::copy_if(block, std::back_inserter(births),
-                             [s](const Birth& birth) { return birth.species == s; });
-      births.resize(padded_rows(births.size()));
-      carriers_.make_room(births.size(), scene_.mesh.dimension, 1);
-      for (std::size_t row = 0; row < births.size(); ++row) {
-        carriers_.amount(0)[row] = births[row].weight;
-        for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
-          carriers_.position(axis)[row] = births[row].position[axis];
-      }
-      loads_->deposit(carriers_.positions(), carriers_.amount(0), births.size(),
-                      context.write(components::birth_sample, static_cast<int>(s)));
-    }
+    for (std::size_t k = 0; k < spans_.size(); ++k)
+      for (std::size_t s = 0; is_wanted_[k] && s < scene_.species.size(); ++s)
+        deposit(context, birth_part(scene_, k, s));
   }
 
  private:
   struct Birth {
-    std::size_t species = 0;
+    int part = 0;
     double weight = 0;
     std::array<double, 3> position{};
   };
 
+  void deposit(const Context& context, int part) {
+    std::vector<Birth> births;
+    for (const std::vector<Birth>& block : blocks_)
+      std::ranges::copy_if(block, std::back_inserter(births),
+                           [part](const Birth& birth) { return birth.part == part; });
+    births.resize(padded_rows(births.size()));
+    carriers_.make_room(births.size(), scene_.mesh.dimension, 1);
+    for (std::size_t row = 0; row < births.size(); ++row) {
+      carriers_.amount(0)[row] = births[row].weight;
+      for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
+        carriers_.position(axis)[row] = births[row].position[axis];
+    }
+    loads_->deposit(carriers_.positions(), carriers_.amount(0), births.size(),
+                    context.write(components::birth_sample, part));
+  }
+
   const Scene& scene_;
   const Averaging& averaging_;
   std::shared_ptr<NodalLoads> loads_;
-  std::vector<std::vector<Birth>> blocks_;  // none outside a window
+  std::vector<std::int64_t> spans_;
+  std::vector<bool> is_wanted_;             // by span, in this step
+  std::vector<std::vector<Birth>> blocks_;  // none unless some are wanted
   Carriers carriers_;
 };
 
 }  // namespace
 
+std::vector<std::int64_t> spans_of(const Scene& scene) {
+  std::set<std::int64_t> spans{1};
+  for (const SpeciesSpec& species : scene.species) spans.insert(species.every);
+  return {spans.begin(), spans.end()};
+}
+
 void install_samples(Setup& setup, const Averaging& averaging) {
   using namespace components;
   Access before = Access().reads_previous(position).reads_previous(velocity).reads(weight);
-  before.reads_if_present(electric).reads_if_present(magnetic);
+  LocalFields::declare(before);
   Access after = Access().reads(position).reads(weight);
   for (int s = 0; s < std::ssize(setup.scene.species); ++s) {
     before.writes(step_sample, s);
-    after.writes(birth_sample, s);
+    for (std::size_t k = 0; k < spans_of(setup.scene).size(); ++k)
+      after.writes(birth_sample, birth_part(setup.scene, k, s));
   }
   const auto loads = std::make_shared<NodalLoads>(setup);
   setup.reserve(8.0 * (setup.mesh.dimension + birth_moment) * static_cast<double>(setup.scene.particles()) /

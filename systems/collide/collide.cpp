@@ -14,8 +14,10 @@ namespace {
 
 class PlainCollisions : public ParticleWork {
  public:
-  PlainCollisions(Setup& setup, const Collisions& collisions) : stream(setup.random_stream("")) {
-    for (std::size_t s = 0; s < setup.scene.species.size(); ++s) colliders.emplace_back(setup, collisions, s);
+  PlainCollisions(Setup& setup, const Collisions& collisions, const CollisionRules& rules)
+      : stream(setup.random_stream("")), scene_(setup.scene), fields_(setup.scene), when_(rules.when) {
+    for (std::size_t s = 0; s < scene_.species.size(); ++s)
+      colliders.emplace_back(setup, collisions, s, rules);
   }
 
   void begin(const Context& context) override {
@@ -24,24 +26,33 @@ class PlainCollisions : public ParticleWork {
 
   void process(const Chunk& chunk) override {
     Collider& collider = colliders[chunk.species->index];
-    const ReadAxes v = read_axes(chunk, components::velocity, 3);
-    for (std::size_t row = 0; row < chunk.count && !collider.is_empty(); ++row) {
+    if (collider.is_empty()) return;
+    const Instant instant = instant_of(chunk);
+    for (std::size_t row = 0; row < chunk.count; ++row) {
       QuickRandom random(chunk.random(stream, row));
       const Collider::Trial trial{row, random.exponential()};
-      collider.try_particles(chunk, v, {&trial, 1}, random);
+      collider.try_particles(instant, {&trial, 1}, random);
     }
   }
 
   RandomStream stream;
   std::vector<Collider> colliders;  // by species
+
+ protected:
+  Instant instant_of(const Chunk& chunk) const { return {chunk, scene_, fields_, when_}; }
+
+ private:
+  const Scene& scene_;
+  LocalFields fields_;
+  When when_;
 };
 
 // Each chunk has its own bound, from its fastest particle, so no particle is ever faster than the bound
 // assumed.
 class NullCollisions : public PlainCollisions {
  public:
-  NullCollisions(Setup& setup, const Collisions& collisions)
-      : PlainCollisions(setup, collisions),
+  NullCollisions(Setup& setup, const Collisions& collisions, const CollisionRules& rules)
+      : PlainCollisions(setup, collisions, rules),
         largest_square_(with_isa(setup.isa, []<Isa Set>() { return fastest_kernel<Set>(); })) {}
 
   void begin(const Context& context) override {
@@ -54,7 +65,8 @@ class NullCollisions : public PlainCollisions {
   void process(const Chunk& chunk) override {
     Collider& collider = colliders[chunk.species->index];
     if (collider.is_empty() || chunk.count == 0) return;
-    const ReadAxes v = read_axes(chunk, components::velocity, 3);
+    const Instant instant = instant_of(chunk);
+    const ReadAxes v = instant.velocity();
     const double span = chunk.clock->drift();
     const double bound = collider.rate_up_to(largest_square_(v, padded_rows(chunk.count))) * span;
     if (!(bound > 0)) return;
@@ -80,7 +92,7 @@ class NullCollisions : public PlainCollisions {
     }
     walk.jump = row < count ? std::max(jump - static_cast<double>(count - row) * bound, 0.0) : jump;
     *walk.random = random;
-    if (kept > 0) collider.try_particles(chunk, v, std::span(trials).first(kept), *walk.random);
+    if (kept > 0) collider.try_particles(instant, std::span(trials).first(kept), *walk.random);
   }
 
  private:
@@ -93,14 +105,37 @@ class NullCollisions : public PlainCollisions {
   std::vector<Walk> walks_;  // by block
 };
 
+CollisionRules read_rules(const Options& options) {
+  CollisionRules rules;
+  if (const auto when = options.find("when"); when && when->choice({"after-push", "mid-push"}) == "mid-push")
+    rules.when = When::mid_push;
+  if (const auto probability = options.find("probability"))
+    rules.scales_from_top_rate = probability->choice({"own", "bound"}) == "bound";
+  return rules;
+}
+
+Access access_at(When when) {
+  Access access = Access().updates(components::velocity).is_event();
+  LocalFields::declare(access);
+  if (when == When::after_push) return access.reads(components::position);
+  access.stays_in_box = true;
+  return access.updates(components::position).before("walls");
+}
+
 template <class Work>
 void install_collide(Setup& setup) {
+  const CollisionRules rules = read_rules(setup.options);
   const auto* collisions = setup.scene.part<Collisions>();
   if (collisions == nullptr) return;
-  const auto work = std::make_shared<Work>(setup, *collisions);
-  Access access = Access().reads(components::position).updates(components::velocity).is_event();
-  for (const Collider& collider : work->colliders) collider.declare(access);
+  const auto work = std::make_shared<Work>(setup, *collisions, rules);
+  Access access = access_at(rules.when);
+  std::vector<FalseHeat> heats;
+  for (const Collider& collider : work->colliders) {
+    collider.declare(access);
+    if (collider.false_heat()) heats.push_back(*collider.false_heat());
+  }
   setup.add_particle_task("", access, work);
+  if (!heats.empty()) install_heating_watch(setup, heats);
   note_collisions(setup, *collisions);
   add_cross_section_file(setup, *collisions);
   for (const auto& [table, checksum] : collisions->checksums) setup.plan().table_checksums[table] = checksum;

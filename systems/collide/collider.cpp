@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <set>
 
 #include "engine/api/errors.hpp"
 #include "systems/collide/describe.hpp"
+#include "systems/device/products.hpp"
 
 namespace sparsepic {
 namespace {
@@ -25,9 +27,27 @@ void count_excess(const Chunk& chunk, std::size_t row, const Tally& tally, doubl
                   std::clamp(std::ceil(std::log2(ratio)), 1.0, static_cast<double>(tally.size - 1))));
 }
 
+// The largest cross section times speed, as far as the tables go. A formula has no end, so 10 keV is the
+// limit.
+double top_rate_of(const RateTable& table) {
+  constexpr double highest_energy = 1e4;
+  constexpr int samples = 4096;
+  double top = 0, end = 0;
+  const auto include = [&](double energy) {
+    top = std::max(top, table.locate(energy).area * table.speed_of(energy));
+    end = std::max(end, energy);
+  };
+  for (const Process* process : table.processes())
+    for (const double energy : process->cross_section.energy) include(std::min(energy, highest_energy));
+  // The product can also peak between rows.
+  for (int k = 1; k < samples; ++k) include(end * std::pow(static_cast<double>(k) / samples, 4));
+  return top;
+}
+
 }  // namespace
 
-Collider::Collider(Setup& setup, const Collisions& collisions, std::size_t species)
+Collider::Collider(Setup& setup, const Collisions& collisions, std::size_t species,
+                   const CollisionRules& rules)
     : scene_(setup.scene), species_(setup.scene.species[species]) {
   for (std::size_t g = 0; g < collisions.gases.size(); ++g) {
     const Gas& gas = collisions.gases[g];
@@ -58,6 +78,33 @@ Collider::Collider(Setup& setup, const Collisions& collisions, std::size_t speci
   attached_ = setup.add_tally(species, "attached");
   energy_lost_ = setup.add_tally(species, "energy_gas");
   too_frequent_ = setup.add_tally(species, "frequent collisions", excess_octaves);
+  if (rules.when == When::after_push) false_heat_.emplace(setup, species);
+  if (rules.scales_from_top_rate) scale_from_top_rate(setup);
+  check_products(setup, species);
+}
+
+void Collider::scale_from_top_rate(Setup& setup) {
+  double per_step = 0;
+  for (const Target& target : targets_)
+    per_step +=
+        target.surveyed_density * top_rate_of(target.table) * scene_.dt * static_cast<double>(species_.every);
+  if (!(per_step > 0)) return;
+  top_rate_factor_ = -std::expm1(-per_step) / per_step;
+  if (per_step > max_collisions_per_step)
+    setup.warn(fmt::format(
+        "the highest collision rate of '{}' is {:.3g} per step, so probability = \"bound\" misses {:.0f}% "
+        "of its collisions at every energy; shorten time.dt, or use \"own\"",
+        species_.name, per_step, 100 * (1 - *top_rate_factor_)));
+}
+
+void Collider::check_products(Setup& setup, std::size_t species) const {
+  std::set<std::size_t> products;
+  for (const Target& target : targets_)
+    for (const Process* process : target.table.processes()) {
+      if (process->product) products.insert(*process->product);
+      if (process->kind == CollisionKind::ionization) products.insert(species);
+    }
+  for (const std::size_t product : products) check_product(setup, {species, product, 1, "collisions"});
 }
 
 void Collider::declare(Access& access) const {
@@ -92,11 +139,13 @@ void Collider::prepare(const Context& context) {
                     species_.every > 1 ? " or the species' 'every'" : "", excess));
 }
 
-double Collider::density_at(Target& target, const Chunk& chunk, std::size_t row) const {
+double Collider::density_at(Target& target, const Instant& instant, std::size_t row) const {
   if (target.densities.empty()) return target.gas->density.value();
+  const Chunk& chunk = instant.chunk;
+  const Vector3 position = instant.position(row);
   Point point{};
   for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
-    point[axis] = scene_.mesh.coordinate(axis, chunk.read(components::position, axis)[row]);
+    point[axis] = scene_.mesh.coordinate(axis, position[axis]);
   const double density = target.densities[chunk.worker](point);
   if (!(density >= 0 && std::isfinite(density)))
     throw RunError(fmt::format("{}: is negative or not finite at {}", target.gas->density.source,
@@ -106,7 +155,7 @@ double Collider::density_at(Target& target, const Chunk& chunk, std::size_t row)
   return density;
 }
 
-double Collider::meet(const Chunk& chunk, Encounter& kept, QuickRandom& random) {
+double Collider::meet(const Instant& instant, Encounter& kept, QuickRandom& random) {
   double whole_rate = 0;
   for (Target& target : targets_) {
     Velocity partner{};
@@ -116,7 +165,7 @@ double Collider::meet(const Chunk& chunk, Encounter& kept, QuickRandom& random) 
     const double square = square_of(combined(1, kept.own, -1, partner)),
                  energy = target.table.energy_of(square);
     const RateTable::Place place = target.table.locate(energy);
-    const double rate = density_at(target, chunk, kept.row) * place.area * std::sqrt(square);
+    const double rate = density_at(target, instant, kept.row) * place.area * std::sqrt(square);
     whole_rate += rate;
     if (&target == targets_.data() || random.uniform() * whole_rate < rate)
       kept = {&target, kept.row, kept.own, partner, place, energy};
@@ -125,8 +174,10 @@ double Collider::meet(const Chunk& chunk, Encounter& kept, QuickRandom& random) 
 }
 
 // No trial waits for the outcome of another, so the processor can work on several at once.
-[[gnu::flatten]] void Collider::try_particles(const Chunk& chunk, const ReadAxes& velocity,
-                                              std::span<const Trial> trials, QuickRandom& given) {
+[[gnu::flatten]] void Collider::try_particles(const Instant& instant, std::span<const Trial> trials,
+                                              QuickRandom& given) {
+  const Chunk& chunk = instant.chunk;
+  const ReadAxes velocity = instant.velocity();
   QuickRandom random = given;  // a copy can stay in registers
   std::array<Encounter, chunk_size> encounters;
   std::size_t count = 0;
@@ -135,16 +186,19 @@ double Collider::meet(const Chunk& chunk, Encounter& kept, QuickRandom& random) 
     Encounter& encounter = encounters[count];
     encounter.row = row;
     encounter.own = {velocity[0][row], velocity[1][row], velocity[2][row]};
-    const double per_step = meet(chunk, encounter, random) * span;
+    const double per_step = meet(instant, encounter, random) * span;
     if (per_step > max_collisions_per_step && !warned_)
       count_excess(chunk, row, too_frequent_, per_step / max_collisions_per_step);
-    count += depth < per_step ? 1 : 0;
+    // The scaled probability is never the larger, but for a particle beyond the tables, which keeps its own.
+    const bool is_within = !top_rate_factor_ || -std::expm1(-depth) < *top_rate_factor_ * per_step;
+    count += depth < per_step && is_within ? 1 : 0;
   }
-  for (const Encounter& encounter : std::span(encounters).first(count)) collide(chunk, encounter, random);
+  for (const Encounter& encounter : std::span(encounters).first(count)) collide(instant, encounter, random);
   given = random;
 }
 
-void Collider::collide(const Chunk& chunk, const Encounter& encounter, QuickRandom& random) const {
+void Collider::collide(const Instant& instant, const Encounter& encounter, QuickRandom& random) const {
+  const Chunk& chunk = instant.chunk;
   const Target& target = *encounter.target;
   const std::size_t row = encounter.row;
   const Velocity& before = encounter.own;
@@ -175,24 +229,25 @@ void Collider::collide(const Chunk& chunk, const Encounter& encounter, QuickRand
                                  ? width * std::tan(random.uniform() * std::atan(energy_left / (2 * width)))
                                  : energy_left / 2;
       after = scattered(energy_left - ejected);
-      made = make(chunk, row, chunk.species->index, scattered(ejected), random);
-      if (process.product) made += make(chunk, row, *process.product, encounter.partner, random);
+      made = make(instant, row, chunk.species->index, scattered(ejected), random);
+      if (process.product) made += make(instant, row, *process.product, encounter.partner, random);
       break;
     }
     case CollisionKind::attachment:
       chunk.remove(row, attached_);
-      if (process.product) made = make(chunk, row, *process.product, centre, random);
+      if (process.product) made = make(instant, row, *process.product, centre, random);
       break;
   }
-  for (int axis = 0; axis < 3; ++axis) chunk.write(components::velocity, axis)[row] = after[axis];
+  instant.set_velocity(row, after);
+  if (false_heat_ && FalseHeat::is_sampled(*chunk.clock))
+    false_heat_->add(chunk, row, target.gas_share * (process.kind == CollisionKind::backscatter ? 2 : 1));
   chunk.tally(energy_lost_, row, species_.mass * (square_of(before) - square_of(after)) / 2 - made);
 }
 
-double Collider::make(const Chunk& chunk, std::size_t row, std::size_t species, const Velocity& velocity,
+double Collider::make(const Instant& instant, std::size_t row, std::size_t species, const Velocity& velocity,
                       QuickRandom& random) const {
-  Newborn particle{species, {}, velocity};
-  for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
-    particle.position[axis] = chunk.read(components::position, axis)[row];
+  const Chunk& chunk = instant.chunk;
+  const Newborn particle = instant.product(row, species, velocity);
   const double mean_count = chunk.weight_of(row) / scene_.weight_of(scene_.species[species]);
   const std::uint64_t count = random.rounded(mean_count);
   for (std::uint64_t k = 0; k < count; ++k) chunk.create(particle);

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "engine/api/registry.hpp"
+#include "systems/collide/heating_watch.hpp"
+#include "systems/collide/instant.hpp"
 #include "systems/collide/quick_random.hpp"
 #include "systems/collide/rate_table.hpp"
 #include "systems/device/emission.hpp"
@@ -12,12 +15,21 @@ namespace sparsepic {
 
 inline double square_of(const Velocity& v) { return v[0] * v[0] + v[1] * v[1] + v[2] * v[2]; }
 
+// The options of the system.
+struct CollisionRules {
+  When when = When::after_push;
+  // The probability is (1 - exp(-top dt)) rate / top, where `top` is the highest rate at any energy, in place
+  // of 1 - exp(-rate dt).
+  bool scales_from_top_rate = false;
+};
+
 // The collisions of one species with all its gases: the rates at a particle, and what then happens to it.
 class Collider {
  public:
-  Collider(Setup& setup, const Collisions& collisions, std::size_t species);
+  Collider(Setup& setup, const Collisions& collisions, std::size_t species, const CollisionRules& rules);
 
   bool is_empty() const { return targets_.empty(); }
+  const std::optional<FalseHeat>& false_heat() const { return false_heat_; }
   // Adds what the collisions do to particles.
   void declare(Access& access) const;
   // Before each pass.
@@ -42,8 +54,7 @@ class Collider {
     std::size_t row;
     double depth;
   };
-  void try_particles(const Chunk& chunk, const ReadAxes& velocity, std::span<const Trial> trials,
-                     QuickRandom& given);
+  void try_particles(const Instant& instant, std::span<const Trial> trials, QuickRandom& given);
 
  private:
   static constexpr std::size_t excess_octaves = 64;
@@ -68,12 +79,14 @@ class Collider {
     double energy;
   };
 
+  void scale_from_top_rate(Setup& setup);
+  void check_products(Setup& setup, std::size_t species) const;
   // Draws a partner in each gas, and keeps one by its share of the rate. Returns the whole rate.
-  double meet(const Chunk& chunk, Encounter& kept, QuickRandom& random);
-  double density_at(Target& target, const Chunk& chunk, std::size_t row) const;
-  void collide(const Chunk& chunk, const Encounter& encounter, QuickRandom& random) const;
+  double meet(const Instant& instant, Encounter& kept, QuickRandom& random);
+  double density_at(Target& target, const Instant& instant, std::size_t row) const;
+  void collide(const Instant& instant, const Encounter& encounter, QuickRandom& random) const;
   // Returns the kinetic energy of what it makes, for each physical particle of the row.
-  double make(const Chunk& chunk, std::size_t row, std::size_t species, const Velocity& velocity,
+  double make(const Instant& instant, std::size_t row, std::size_t species, const Velocity& velocity,
               QuickRandom& random) const;
 
   const Scene& scene_;
@@ -82,6 +95,8 @@ class Collider {
   Tally attached_, energy_lost_;
   Tally too_frequent_;  // by the rate times the step, in octaves from the limit
   bool warned_ = false;
+  std::optional<double> top_rate_factor_;  // the probability over rate dt, if it is scaled from the top rate
+  std::optional<FalseHeat> false_heat_;
 };
 
 }  // namespace sparsepic

@@ -14,21 +14,4 @@ Velocity velocity_from_wall(Random& random, int wall, const Velocity& thermal_sp
   return velocity;
 }
 
-void fly_inside(const MeshShape& mesh, Newborn& particle, double time) {
-  for (int axis = 0; axis < mesh.dimension; ++axis) {
-    particle.position[axis] += particle.velocity[axis] * time / mesh.finest_width(axis);
-    if (mesh.has_walls(axis) && fold_between_walls(mesh, particle.position[axis]))
-      particle.velocity[axis] *= -1;
-  }
-}
-
-bool fold_between_walls(const MeshShape& mesh, double& position) {
-  const double cells = mesh.finest_cells();
-  const double unfolded =
-      std::abs(position) < 2 * cells ? std::abs(position) : std::fmod(std::abs(position), 2 * cells);
-  const bool reversed = (position < 0) != (unfolded > cells);
-  position = std::min(unfolded > cells ? 2 * cells - unfolded : unfolded, mesh.highest_position());
-  return reversed;
-}
-
 }  // namespace sparsepic

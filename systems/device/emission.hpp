@@ -22,11 +22,4 @@ inline double wall_position(const MeshShape& mesh, int wall) {
 Velocity velocity_from_wall(Random& random, int wall, const Velocity& thermal_speed,
                             const Velocity& drift = {});
 
-// Moves a particle that has just been emitted. That is for less than a step, so any wall that it meets
-// mirrors it.
-void fly_inside(const MeshShape& mesh, Newborn& particle, double time);
-
-// Mirrors a position in both walls of its axis as often as needed. Returns whether that reverses the motion.
-bool fold_between_walls(const MeshShape& mesh, double& position);
-
 }  // namespace sparsepic

@@ -83,6 +83,9 @@ inline constexpr Array<double> wall_spectra{"wall spectra", Table::run, [](const
                                               return 8 * MeanLayout(mesh).walls * EnergyBins::count;
                                             }};
 
+// The same, from the pass that pushes a species with `every`. They stand for that many steps.
+inline constexpr Array<double> push_spectra{"push spectra", Table::run, wall_spectra.bytes};
+
 // These hold the means of a step that is written, with events per unit time. A part is a species.
 inline constexpr Array<double> species_means{
     "species means", Table::run, [](const Mesh& mesh, int) { return 8 * MeanLayout(mesh).size(); }};

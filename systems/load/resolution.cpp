@@ -49,6 +49,7 @@ std::vector<std::string> resolution_warnings(const Scene& scene, const std::vect
   }
   add(plasma_frequency_warning(scene, peaks));
   add(debye_length_warning(scene, peaks));
+  add(slope_heating_warning(scene, peaks, scene.mesh));
   return warnings;
 }
 

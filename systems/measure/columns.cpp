@@ -4,18 +4,33 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "components/history.hpp"
+#include "engine/api/not_finite.hpp"
 #include "engine/api/plan.hpp"
 #include "systems/totals/totals.hpp"
 
 namespace sparsepic {
+namespace {
+
+using ColumnValue = std::function<double(const Context&)>;
+
+ColumnValue kept_finite(const std::string& name, ColumnValue value) {
+  return [name, value = std::move(value)](const Context& context) {
+    const double found = value(context);
+    if (!std::isfinite(found)) refuse_overflow(context.clock().row, fmt::format("the history's '{}'", name));
+    return found;
+  };
+}
+
+}  // namespace
 
 void add_standard_columns(Setup& setup) {
   using namespace components;
   const auto add = [&](const std::string& name, const Access& access,
                        const std::function<double(const Context&)>& value) {
-    setup.plan().history_columns.push_back({name, access, value, true});
+    setup.plan().history_columns.push_back({name, access, kept_finite(name, value), true});
   };
   const Access totals =
       Access().reads_previous(field_totals).reads(totals_before_push).reads(totals_after_push);
@@ -51,7 +66,8 @@ void add_species_columns(Setup& setup) {
   for (std::size_t s = 0; s < setup.scene.species.size(); ++s) {
     const auto add = [&](const std::string& name, const Access& access,
                          const std::function<double(const Context&)>& value) {
-      setup.plan().history_columns.push_back({setup.scene.species[s].name + "_" + name, access, value});
+      const std::string column = setup.scene.species[s].name + "_" + name;
+      setup.plan().history_columns.push_back({column, access, kept_finite(column, value)});
     };
     const auto add_total = [&](const std::string& name, const Tally& tally) {
       add(name, {}, [tally](const Context& context) { return context.total(tally); });

@@ -5,6 +5,7 @@
 #include "systems/measure/columns.hpp"
 #include "systems/measure/probes.hpp"
 #include "systems/measure/resolution_watch.hpp"
+#include "systems/measure/speed_watch.hpp"
 #include "systems/numerics/density.hpp"
 #include "systems/step.hpp"
 #include "systems/totals/totals.hpp"
@@ -68,7 +69,9 @@ void install_measure(Setup& setup) {
   using namespace components;
   const Scene& scene = setup.scene;
   install_probes(setup);
-  if ((scene.features & (with_walls | with_births | with_collisions)) != 0) install_resolution_watch(setup);
+  if ((scene.features & (with_walls | with_births | with_collisions | with_auto_grids)) != 0)
+    install_resolution_watch(setup);
+  install_speed_watch(setup);
   if (scene.output.history_every == 0) return;
   const auto is_due = [&scene](const Context& context) {
     return scene.is_due(scene.output.history_every, context.clock().step);

@@ -59,17 +59,20 @@ PlasmaPeak densest_bin(const Context& context, const SpeciesInfo& species) {
 void install_resolution_watch(Setup& setup) {
   using namespace components;
   constexpr std::int64_t steps_between_looks = 512;
-  using Check = std::optional<std::string> (*)(const Scene&, const std::vector<PlasmaPeak>&);
+  using Check = std::function<std::optional<std::string>(const Scene&, const std::vector<PlasmaPeak>&)>;
+  const Check slope_heating = [&mesh = setup.mesh](const Scene& scene, const std::vector<PlasmaPeak>& peaks) {
+    return slope_heating_warning(scene, peaks, mesh);
+  };
   setup.add_task(
       "resolution",
       Access().reads_previous(position).reads_previous(velocity).reads_previous(weight).communicates(),
-      [&scene = setup.scene, checks = std::vector<Check>{plasma_frequency_warning, debye_length_warning}](
-          const Context& context) mutable {
+      [&scene = setup.scene, checks = std::vector<Check>{plasma_frequency_warning, debye_length_warning,
+                                                         slope_heating}](const Context& context) mutable {
         const std::int64_t step = context.clock().step;
         if (step == 0 || step % steps_between_looks != 0 || checks.empty()) return;
         std::vector<PlasmaPeak> peaks;
         for (const SpeciesInfo& species : context.species()) peaks.push_back(densest_bin(context, species));
-        std::erase_if(checks, [&](Check check) {
+        std::erase_if(checks, [&](const Check& check) {
           const std::optional<std::string> warning = check(scene, peaks);
           if (warning) context.warn(fmt::format("by step {}, {}", step, *warning));
           return warning.has_value();

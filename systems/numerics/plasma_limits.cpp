@@ -9,6 +9,7 @@
 #include <tuple>
 
 #include "engine/mesh/cover.hpp"
+#include "engine/mesh/level_set.hpp"
 #include "systems/units/si_units.hpp"
 
 namespace sparsepic {
@@ -98,6 +99,37 @@ std::optional<std::string> debye_length_warning(const Scene& scene, const std::v
                      cell / debye, debye, si_suffix(scene, "m"), scene.species[fastest].name,
                      conserves_energy ? "sheaths and short waves will be wrong" : "the plasma will heat",
                      refinement_advice(scene.mesh, widest, cell / debye / max_debye_lengths_per_cell));
+}
+
+// At degree 1 the slope jumps at each cell's edge, by the noise of the charge there. A particle that crosses
+// within a step gains or loses the jump times the rest of that step's path, and these errors add up as heat.
+std::optional<std::string> slope_heating_warning(const Scene& scene, const std::vector<PlasmaPeak>& peaks,
+                                                 const MeshShape& grids) {
+  constexpr double factor = 0.0044, noticeable = 0.01;  // the first is fitted to thermal plasmas
+  const bool is_galerkin = grids.method == Method::hsg;
+  const std::vector<double> squares = frequency_squares(scene, peaks);
+  const std::size_t fastest = std::ranges::max_element(squares) - squares.begin();
+  if (grids.degree != 1 || !(is_galerkin || grids.field_from_slope) || squares.empty() ||
+      squares[fastest] == 0 || peaks[fastest].thermal_speed == 0)
+    return std::nullopt;
+  const SpeciesSpec& species = scene.species[fastest];
+  const double frequency = std::sqrt(squares[fastest]), debye = peaks[fastest].thermal_speed / frequency;
+  const double particles = peaks[fastest].density * grids.volume() / scene.weight_of(species);
+  double noise = 0;  // over the grids and axes: a cell's width in Debye lengths, over its particles
+  for (const Grid& grid : combination_grids(grids))
+    for (int axis = 0; axis < grids.dimension; ++axis)
+      if (grid.levels[axis] > 0)
+        noise += grid.coefficient * std::ldexp(grids.length[axis], -grid.levels[axis]) / debye *
+                 static_cast<double>(cell_count(grid.levels)) / particles;
+  const double gain = factor * noise *
+                      std::pow(frequency * scene.dt * static_cast<double>(species.every), 2) * frequency *
+                      scene.dt * static_cast<double>(scene.steps);
+  if (!(gain > noticeable)) return std::nullopt;
+  return fmt::format(
+      "at degree 1 the field of {} jumps at each cell's edge, which heats '{}' by roughly {:.0f}% in a run "
+      "of "
+      "this length; set mesh.degree = 2",
+      is_galerkin ? "method = \"hsg\"" : "mesh.field = \"slope\"", species.name, 100 * gain);
 }
 
 }  // namespace sparsepic

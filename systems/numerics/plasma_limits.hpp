@@ -22,5 +22,8 @@ std::optional<std::string> step_warning(const Scene& scene, std::int64_t every, 
 // There is one peak for each species.
 std::optional<std::string> plasma_frequency_warning(const Scene& scene, const std::vector<PlasmaPeak>& peaks);
 std::optional<std::string> debye_length_warning(const Scene& scene, const std::vector<PlasmaPeak>& peaks);
+// If the slope of a potential of degree 1 would heat the plasma noticeably in the whole run, on these grids.
+std::optional<std::string> slope_heating_warning(const Scene& scene, const std::vector<PlasmaPeak>& peaks,
+                                                 const MeshShape& grids);
 
 }  // namespace sparsepic

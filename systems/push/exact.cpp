@@ -2,7 +2,8 @@
 
 #include "engine/api/errors.hpp"
 #include "engine/api/not_finite.hpp"
-#include "systems/push/kernel.hpp"
+#include "systems/motion/boris.hpp"
+#include "systems/motion/local_fields.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
@@ -81,6 +82,9 @@ void install_exact_push(Setup& setup) {
   const Scene& scene = setup.scene;
   if (!is_constant(scene.magnetic))
     throw InputError("systems.push = \"exact\" needs a uniform, steady external.magnetic; use \"boris\"");
+  if (has_magnetic_column(setup.plan()))
+    throw InputError(
+        "systems.push = \"exact\" needs a uniform, steady B, but a system writes 'magnetic'; use \"boris\"");
   Access access = Access().updates(components::velocity).reads_if_present(components::electric, 2);
   if (scene.mesh.dimension == 1) access.reads_if_present(components::electric, 1);
   for (int axis = 0; axis < scene.mesh.dimension; ++axis)
@@ -92,7 +96,7 @@ void install_exact_push(Setup& setup) {
 
 void register_exact_push(Registry& registry) {
   registry.add({"push", "exact", "leapfrog whose orbits in uniform E and B are exact at any step",
-                install_exact_push});
+                [](Setup& setup) { setup.install_last(install_exact_push); }});
 }
 
 }  // namespace sparsepic

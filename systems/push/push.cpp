@@ -1,5 +1,6 @@
 #include "engine/api/not_finite.hpp"
 #include "engine/api/plan.hpp"
+#include "systems/motion/local_fields.hpp"
 #include "systems/push/kernel.hpp"
 #include "systems/simd/dispatch.hpp"
 #include "systems/step.hpp"
@@ -8,30 +9,33 @@
 namespace sparsepic {
 namespace {
 
-Rotation rotation_in(const Scene& scene) {
-  if (!is_constant(scene.magnetic)) return Rotation::varying;
-  return std::all_of(scene.magnetic.begin(), scene.magnetic.end(),
-                     [](const Expression& b) { return b.is_zero(); })
-             ? Rotation::none
-             : Rotation::uniform;
+Rotation rotation_in(const Setup& setup) {
+  const VectorExpression& magnetic = setup.scene.magnetic;
+  if (!is_constant(magnetic) || has_magnetic_column(setup.plan())) return Rotation::varying;
+  return std::ranges::all_of(magnetic, &Expression::is_zero) ? Rotation::none : Rotation::uniform;
 }
 
 // A velocity along an axis that the domain lacks cannot change unless a field couples to it.
-int moving_axes(const Scene& scene) {
-  const bool planar =
-      scene.magnetic[0].is_zero() && scene.magnetic[1].is_zero() && scene.electric[2].is_zero();
-  const bool linear = planar && scene.magnetic[2].is_zero() && scene.electric[1].is_zero();
-  return (scene.mesh.dimension == 1 ? linear : planar) ? scene.mesh.dimension : 3;
+int moving_axes(const Setup& setup) {
+  const auto has_b = [&](int axis) {
+    return !setup.scene.magnetic[axis].is_zero() || setup.plan().writes(components::magnetic, axis);
+  };
+  const auto has_e = [&](int axis) { return setup.plan().writes(components::electric, axis); };
+  const bool planar = !has_b(0) && !has_b(1) && !has_e(2);
+  const bool linear = planar && !has_b(2) && !has_e(1);
+  return (setup.mesh.dimension == 1 ? linear : planar) ? setup.mesh.dimension : 3;
 }
 
 class Boris : public ParticleWork {
  public:
-  Boris(const Scene& scene, Isa isa)
-      : scene_(scene),
-        axes_(moving_axes(scene)),
-        rotation_(rotation_in(scene)),
-        kernel_(with_isa(
-            isa, [&]<Isa Set>() { return push_kernel<Set>(scene.mesh.dimension, axes_, rotation_); })) {}
+  explicit Boris(const Setup& setup)
+      : scene_(setup.scene),
+        fields_(setup.scene),
+        axes_(moving_axes(setup)),
+        rotation_(rotation_in(setup)),
+        kernel_(with_isa(setup.isa, [&]<Isa Set>() {
+          return push_kernel<Set>(scene_.mesh.dimension, axes_, rotation_);
+        })) {}
 
   Access access() const {
     Access access;
@@ -68,22 +72,20 @@ class Boris : public ParticleWork {
   int axes() const { return axes_; }
 
   void push(const Chunk& chunk, AxisSums* before, AxisSums* after) const {
-    static constexpr std::array<double, chunk_size> zeros{};
-    PushColumns columns{write_axes(chunk, components::position, scene_.mesh.dimension),
-                        write_axes(chunk, components::velocity, axes_),
-                        read_axes(chunk, components::electric, axes_),
-                        read_axes(chunk, components::magnetic, rotation_ == Rotation::varying ? 3 : 0),
-                        padded_rows(chunk.count),
-                        before,
-                        after};
-    for (const double*& field : columns.electric)
-      if (field == nullptr) field = zeros.data();
+    const PushColumns columns{write_axes(chunk, components::position, scene_.mesh.dimension),
+                              write_axes(chunk, components::velocity, axes_),
+                              LocalFields::electric(chunk, axes_),
+                              rotation_ == Rotation::varying ? fields_.magnetic(chunk) : ReadAxes{},
+                              padded_rows(chunk.count),
+                              before,
+                              after};
     if (!kernel_(constants_[chunk.species->index], columns))
       refuse_not_finite(chunk.clock->step, chunk.species->name);
   }
 
  private:
   const Scene& scene_;
+  LocalFields fields_;
   int axes_;
   Rotation rotation_;
   PushKernel kernel_;
@@ -94,8 +96,7 @@ class Boris : public ParticleWork {
 // The history's sums cost almost nothing inside the push's loop.
 class SummingBoris : public Boris {
  public:
-  explicit SummingBoris(const Setup& setup)
-      : Boris(setup.scene, setup.isa), before_(setup, true), after_(setup, false) {}
+  explicit SummingBoris(const Setup& setup) : Boris(setup), before_(setup, true), after_(setup, false) {}
 
   Access access_with_sums() const {
     Access both = access().reads_if_present(components::electric).reads(components::weight);
@@ -130,20 +131,23 @@ void install_summing_push(Setup& setup) {
   setup.add_particle_task("and sums", boris->access_with_sums(), boris);
 }
 
+// It waits for the other systems, since what they write decides which fields there are.
 void install_push(Setup& setup) {
-  const auto boris = std::make_shared<Boris>(setup.scene, setup.isa);
+  const auto boris = std::make_shared<Boris>(setup);
   setup.add_particle_task("", boris->access(), boris);
   // A species that rests is summed, but not pushed.
   if (setup.scene.output.history_every == 0 || (setup.scene.features & with_subcycling) != 0) return;
   setup.plan().shortcuts.push_back(
-      {{{"push", "boris", install_summing_push}, {"measure", "totals", [](Setup&) {}, true}},
+      {{{"push", "boris", install_summing_push},
+        {"measure", "totals", [](Setup&) {}, {"before push", "after push"}}},
        [](const Task& other) { return other.access.changes(components::velocity) && !other.access.event; }});
 }
 
 }  // namespace
 
 void register_push(Registry& registry) {
-  registry.add({"push", "boris", "leapfrog with the Boris rotation", install_push});
+  registry.add({"push", "boris", "leapfrog with the Boris rotation",
+                [](Setup& setup) { setup.install_last(install_push); }});
 }
 
 }  // namespace sparsepic

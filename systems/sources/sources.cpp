@@ -48,6 +48,7 @@ class Source {
   Source(Setup& setup, const SourceSpec& spec)
       : memory(setup.add_state("source " + spec.name, Birthplaces::memory_size)),
         places(setup.scene, spec),
+        scene_(setup.scene),
         spec_(spec),
         stream_(setup.random_stream(spec.name)) {
     for (const SourceSpec::Member& member : spec.members) velocities_.emplace_back(setup.scene, member);
@@ -65,13 +66,13 @@ class Source {
             spec_.wall >= 0 && axis == spec_.wall / 2 ? surface(mesh) : at[axis] * mesh.finest_cells();
         point[axis] = mesh.coordinate(axis, position[axis]);
       }
-      const double flight = spec_.wall >= 0 ? random.uniform() * clock.dt : 0;
+      const double part_flown = spec_.wall >= 0 ? random.uniform() : 0;
       for (std::size_t k = 0; k < velocities_.size(); ++k) {
         Newborn particle{spec_.members[k].species, position,
                          velocities_[k].draw(point, spec_.is_gaussian ? -1 : spec_.wall, random)};
         if (spec_.is_gaussian && !spec_.plane && inwards(spec_.wall) * particle.velocity[spec_.wall / 2] < 0)
           continue;
-        fly_inside(mesh, particle, flight);
+        particle.flight = part_flown * clock.dt * static_cast<double>(scene_.species[particle.species].every);
         context.create(particle);
       }
     }
@@ -86,6 +87,7 @@ class Source {
                        : wall_position(mesh, spec_.wall);
   }
 
+  const Scene& scene_;
   const SourceSpec& spec_;
   RandomStream stream_;
   std::vector<Maxwellian> velocities_;

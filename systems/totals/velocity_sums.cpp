@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "engine/api/not_finite.hpp"
-#include "systems/numerics/locator.hpp"
+#include "systems/motion/boris.hpp"
 #include "systems/simd/dispatch.hpp"
 #include "systems/totals/totals.hpp"
 
@@ -13,6 +13,7 @@ namespace sparsepic {
 
 VelocitySums::VelocitySums(const Setup& setup, bool before_push)
     : scene_(setup.scene),
+      fields_(setup.scene),
       before_push_(before_push),
       by_species_(before_push && has_species_columns(setup.scene)),
       kernels_(with_isa(setup.isa, [=]<Isa Set>() {
@@ -20,6 +21,7 @@ VelocitySums::VelocitySums(const Setup& setup, bool before_push)
       })) {}
 
 Access VelocitySums::with_results(Access access) const {
+  if (!before_push_ && (scene_.features & with_subcycling) != 0) LocalFields::declare(access);
   for (int s = 0; by_species_ && s < std::ssize(scene_.species); ++s)
     access.writes(components::species_energy, s);
   return access.writes(before_push_ ? components::totals_before_push : components::totals_after_push);
@@ -27,7 +29,8 @@ Access VelocitySums::with_results(Access access) const {
 
 void VelocitySums::begin(const Context& context) {
   const Clock& clock = context.clock();
-  active_ = clock.stage != Stage::fields && scene_.is_due(scene_.output.history_every, clock.row);
+  active_ = clock.stage != Stage::fields && clock.span == 1 &&
+            scene_.is_due(scene_.output.history_every, clock.row);
   if (!active_) return;
   // A column that nothing changes, as vz in most 2D runs, is read again only once rows have changed.
   std::uint64_t reorderings = 0;
@@ -44,22 +47,43 @@ void VelocitySums::begin(const Context& context) {
   for (BlockSums& block : blocks_) block.species = nullptr;
 }
 
+// The history takes the mean of the momenta before and after the push. A species that rests is not pushed, so
+// this finds the velocities that a push would give it.
+void VelocitySums::try_push(const Chunk& chunk, const WriteAxes& pushed) const {
+  const double half_kick = half_kick_of(*chunk.species, chunk.clock->dt);
+  const ReadAxes velocity = read_axes(chunk, components::velocity, 3),
+                 electric = LocalFields::electric(chunk), magnetic = fields_.magnetic(chunk);
+  const std::size_t rows = padded_rows(chunk.count);
+  const auto kick = [&](const auto& from) {
+    for (int axis = 0; axis < 3; ++axis)
+      for (std::size_t row = 0; row < rows; ++row)
+        pushed[axis][row] = from[axis][row] + half_kick * electric[axis][row];
+  };
+  kick(velocity);
+  for (std::size_t row = 0; magnetic[0] != nullptr && row < rows; ++row) {
+    const Vector3 turned = boris_rotation(Vector3{pushed[0][row], pushed[1][row], pushed[2][row]},
+                                          at_row(magnetic, row, half_kick));
+    for (int axis = 0; axis < 3; ++axis) pushed[axis][row] = turned[axis];
+  }
+  kick(pushed);
+}
+
 void VelocitySums::add(const Chunk& chunk, int first_axis) {
   if (!active_) return;
-  static constexpr std::array<double, chunk_size> no_field{};
   const SpeciesInfo& species = *chunk.species;
-  const double half_kick =
-      species.charge / species.mass * chunk.clock->dt * static_cast<double>(species.every) / 2;
-  const bool weighted = !weighs_alike(chunk);
+  const SumKernel kernel = kernels_[weighs_alike(chunk) ? 0 : 1];
+  const ReadAxes electric = before_push_ ? LocalFields::electric(chunk) : ReadAxes{};
+  ReadAxes velocity = read_axes(chunk, components::velocity, 3);
+  AxisRows pushed;
+  if (species.is_resting && !before_push_) {
+    try_push(chunk, pushed.axes());
+    velocity = std::as_const(pushed).axes();
+  }
   BlockSums& block = blocks_[chunk.block];
   block.species = &species;
-  for (int axis = first_axis; axis < axes_; ++axis) {
-    const double* field = before_push_ ? chunk.read(components::electric, axis).data() : nullptr;
-    if (before_push_ && field == nullptr) field = no_field.data();
-    kernels_[weighted ? 1 : 0](chunk.read(components::velocity, axis).data(), field,
-                               chunk.read(components::weight).data(), half_kick, padded_rows(chunk.count),
-                               block.axes[axis]);
-  }
+  for (int axis = first_axis; axis < axes_; ++axis)
+    kernel(velocity[axis], electric[axis], chunk.read(components::weight).data(),
+           half_kick_of(species, chunk.clock->dt), padded_rows(chunk.count), block.axes[axis]);
 }
 
 void VelocitySums::end(const Context& context) {

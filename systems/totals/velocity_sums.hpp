@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/api/registry.hpp"
+#include "systems/motion/local_fields.hpp"
 #include "systems/totals/kernel.hpp"
 
 namespace sparsepic {
@@ -12,7 +13,7 @@ namespace sparsepic {
 class VelocitySums : public ParticleWork {
  public:
   VelocitySums(const Setup& setup, bool before_push);
-  // Adds the arrays that it writes.
+  // Adds the arrays that it writes, and the fields that it needs for a species that rests.
   Access with_results(Access access) const;
 
   void begin(const Context& context) override;
@@ -31,7 +32,10 @@ class VelocitySums : public ParticleWork {
     const SpeciesInfo* species = nullptr;
   };
 
+  void try_push(const Chunk& chunk, const WriteAxes& pushed) const;
+
   const Scene& scene_;
+  LocalFields fields_;
   bool before_push_, by_species_;
   std::array<SumKernel, 2> kernels_;  // plain and weighted
   bool active_ = false;

@@ -7,6 +7,7 @@
 #include "engine/api/not_finite.hpp"
 #include "systems/device/emission.hpp"
 #include "systems/device/means.hpp"
+#include "systems/device/products.hpp"
 #include "systems/numerics/locator.hpp"
 #include "systems/simd/dispatch.hpp"
 #include "systems/step.hpp"
@@ -15,6 +16,16 @@
 
 namespace sparsepic {
 namespace {
+
+// Mirrors a position in both walls of its axis as often as needed. Returns whether that reverses the motion.
+bool fold_between_walls(const MeshShape& mesh, double& position) {
+  const double cells = mesh.finest_cells();
+  const double unfolded =
+      std::abs(position) < 2 * cells ? std::abs(position) : std::fmod(std::abs(position), 2 * cells);
+  const bool reversed = (position < 0) != (unfolded > cells);
+  position = std::min(unfolded > cells ? 2 * cells - unfolded : unfolded, mesh.highest_position());
+  return reversed;
+}
 
 class Walls : public ParticleWork {
  public:
@@ -43,19 +54,23 @@ class Walls : public ParticleWork {
         if (!by_wall[wall].emissions.empty()) access.creates_particles();
       }
     for (std::size_t s = 0; averaging_ != nullptr && s < tallies_.size(); ++s)
-      access.writes(components::wall_spectra, static_cast<int>(s));
+      access.writes(components::wall_spectra, static_cast<int>(s))
+          .writes(components::push_spectra, static_cast<int>(s));
     return access;
   }
 
   void begin(const Context& context) override {
-    const bool counts = averaging_ != nullptr && averaging_->samples(context.clock().row + 1, scene_.steps);
+    const Clock clock = context.clock();
+    const bool counts =
+        averaging_ != nullptr && (clock.span > 1 || averaging_->samples(clock.row + 1, scene_.steps));
     impacts_.assign(counts ? context.blocks() : 0, {});
   }
 
   void end(const Context& context) override {
+    const Array<double>& spectra =
+        context.clock().span > 1 ? components::push_spectra : components::wall_spectra;
     for (const std::vector<Impact>& block : impacts_)
-      for (const auto& [species, place, weight] : block)
-        context.write(components::wall_spectra, species)[place] += weight;
+      for (const auto& [species, place, weight] : block) context.write(spectra, species)[place] += weight;
   }
 
   void process(const Chunk& chunk) override {
@@ -174,11 +189,21 @@ class Walls : public ParticleWork {
       for (auto left =
                random.rounded(yield * chunk.weight_of(row) / scene_.weight_of(scene_.species[species]));
            left > 0; --left) {
-        Newborn secondary{species, particle.position,
-                          velocity_from_wall(random, crossing.wall, {speed, speed, speed})};
-        fly_inside(mesh_, secondary, crossing.time_since);
-        chunk.create(secondary);
+        // It flies for the same part of its own step as was left of its parent's.
+        const double step_ratio =
+            static_cast<double>(scene_.species[species].every) / static_cast<double>(chunk.species->every);
+        chunk.create({species, place_of_impact(particle),
+                      velocity_from_wall(random, crossing.wall, {speed, speed, speed}),
+                      crossing.time_since * step_ratio});
       }
+  }
+
+  // In a corner, round-off can leave it just beyond the other wall.
+  std::array<double, 3> place_of_impact(const Newborn& particle) const {
+    std::array<double, 3> place = particle.position;
+    for (int axis = 0; axis < mesh_.dimension; ++axis)
+      if (mesh_.has_walls(axis)) place[axis] = std::clamp(place[axis], 0.0, mesh_.highest_position());
+    return place;
   }
 
   const Scene& scene_;
@@ -195,6 +220,11 @@ class Walls : public ParticleWork {
 void install_walls(Setup& setup) {
   const auto* rules = setup.scene.part<WallRules>();
   if (rules == nullptr) return;
+  for (std::size_t s = 0; s < rules->by_species.size(); ++s)
+    for (int wall = 0; wall < wall_count; ++wall)
+      for (const WallRule::Emission& emission : rules->by_species[s][wall].emissions)
+        check_product(setup,
+                      {s, emission.species, emission.yield, fmt::format("walls.{}.emit", wall_names[wall])});
   const auto walls = std::make_shared<Walls>(setup, *rules);
   setup.add_particle_task("", walls->access(), walls);
 }

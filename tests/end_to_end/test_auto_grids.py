@@ -76,6 +76,25 @@ def test_threads_and_resumes_give_the_same_bytes(sparsepic, scene):
     assert first_steps(whole)[1] < 4 <= first_steps(whole)[-1]
 
 
+@pytest.mark.parametrize("early_end", [6, 7])
+def test_a_run_whose_last_mean_held_the_grids_extends_to_the_longer_run(sparsepic, early_end):
+    scene = [*BEAM, "output={profiles_every=12, average=3, checkpoint_every=1}"]
+    whole = sparsepic.run(sparsepic.small, *scene)
+    out = sparsepic.run(sparsepic.small, *scene, f"time.steps={early_end}")
+    assert first_steps(out) != [step for step in first_steps(whole) if step < early_end]
+    said = sparsepic("run", "small.toml", "--out", out, "--resume", *settings(scene)).stderr
+    assert all(value == results(out)[name] for name, value in results(whole).items())
+    assert "Resuming at step" in said and "differ" not in said
+
+
+def test_without_the_earlier_checkpoint_it_says_that_it_will_differ(sparsepic):
+    scene = [*BEAM, "output={profiles_every=12, average=3, checkpoint_every=100}"]
+    out = sparsepic.run(sparsepic.small, *scene, "time.steps=7")
+    min(out.glob("checkpoints/*")).unlink()
+    said = sparsepic("run", "small.toml", "--out", out, "--resume", *settings(scene)).stderr
+    assert "Resuming at step 7" in said and "will differ by noise" in said
+
+
 def test_a_resume_at_the_step_of_a_change_makes_it_again(sparsepic):
     whole = sparsepic.run(sparsepic.small, *SHEAR)
     out = sparsepic.run(sparsepic.small, *SHEAR, f"time.steps={first_steps(whole)[1] + 1}")

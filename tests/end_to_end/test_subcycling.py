@@ -1,14 +1,14 @@
 """Species that are pushed once in several steps."""
 import numpy as np
 import pytest
-from devices import assert_balanced, particles
+from devices import assert_balanced, particles, walls
 from driver import SCENES, coupling, read_history, results, settings
 from test_open_runs import DEVICE, WEIGHT
 
 
 @pytest.mark.parametrize("every", [2, 5])
 def test_a_slow_species_moves_as_it_would_with_a_longer_step(sparsepic, every):
-    scene = ["species.e={particles=100, thermal_speed=1, mean_density=1e-30}", "external.electric=['sin(x)', 1, 0]",
+    scene = ["species.e={particles=100, thermal_speed=1, mean_density=1e-30}", "external.electric=['sin(x)', 1, 't']",
              "external.magnetic=[0, 0.5, 1]", "output.particles_every=1000"]
     slow = sparsepic.run(sparsepic.small, *scene, f"species.e.every={every}", f"time.steps={3 * every}")
     long = sparsepic.run(sparsepic.small, *scene, f"time.dt={0.1 * every}", "time.steps=3")
@@ -23,6 +23,40 @@ def test_a_slow_species_feels_the_mean_of_a_fast_field(sparsepic, changes):
              "walls.x_high.potential='-3*(1 + 50*cos(2*pi*t/0.4))'", "time.steps=12", "output.particles_every=4"]
     out = sparsepic.run(sparsepic.small, *scene, *changes)
     assert np.allclose(particles(out, 12)["momentum/x"] - particles(out, 4)["momentum/x"], -0.8, rtol=1e-9)
+
+
+@pytest.mark.parametrize("magnetic", ["[0, 0, 0]", "[0, 0.5, 1]", "['y', 0, 'x']"])
+def test_the_history_of_a_slow_species_is_that_of_a_longer_step(sparsepic, magnetic):
+    scene = ["species.e={particles=100, thermal_speed=1, mean_density=1}", "external.electric=['sin(x)', 1, 2]",
+             f"external.magnetic={magnetic}", "systems.solve=none"]
+    slow = sparsepic.history(sparsepic.small, *scene, "species.e.every=4", "time.steps=12")[::4]
+    long = sparsepic.history(sparsepic.small, *scene, "time.dt=0.4", "time.steps=3")
+    for name in ["kinetic_energy", "momentum_x", "momentum_y", "momentum_z"]:
+        assert np.allclose(slow[name], long[name], rtol=0, atol=1e-11), name
+
+
+@pytest.mark.parametrize("average, last, ranks", [(1, 200, 1), (4, 213, 1), (30, 200, 2), (40, 200, 1), (50, 207, 1)])
+def test_the_wall_spectrum_of_a_slow_species_gives_its_steady_flux(sparsepic, average, last, ranks):
+    """The beam crosses the gap in 100 steps. Its particles arrive at random within a push, 20,000 at a time."""
+    out = sparsepic.run(sparsepic.small, "domain.length=[10]", "systems.solve=none", *walls("", "x"),
+                        "species.e={mean_density=0, weight=1, every=20}", f"time.steps={last}",
+                        "sources.s={species='e', wall='x_high', flux=10000, drift=[-1, 0, 0]}",
+                        f"output={{profiles_every=100, average={average}, history_every=0}}", ranks=ranks)
+    spectrum = np.genfromtxt(out / f"spectra/e_{last:06}.csv", delimiter=",", names=True)
+    assert np.isclose(np.trapz(spectrum["x_low"], spectrum["energy"]), 10000, rtol=0.01)
+
+
+@pytest.mark.parametrize("average, ranks, chain", [(1, 1, "true"), (11, 2, "true"), (16, 1, "true"), (20, 1, "false")])
+def test_the_creation_rate_of_a_slow_species_products_is_steady(sparsepic, average, ranks, chain):
+    """A source makes 2,000 in each unit of time, and the beam's impacts 5,000 more."""
+    out = sparsepic.run(sparsepic.small, "domain.length=[2]", f"systems={{solve='none', chain={chain}}}",
+                        "species.e={mean_density=0, weight=1}", "species.i={mean_density=0, weight=0.2, every=8}",
+                        "walls.x_low.emit=[{from='i', species='e', yield=0.5}]", "walls.x_high={}", "time.steps=50",
+                        "sources.s={species='i', wall='x_high', flux=10000, drift=[-1, 0, 0]}",
+                        "sources.v={species='e', rate=1000}", f"output={{profiles_every=50, average={average}}}",
+                        ranks=ranks)
+    profile = np.genfromtxt(out / "profiles/x_000050.csv", delimiter=",", names=True)
+    assert np.isclose(np.trapz(profile["e_creation_rate"], profile["x"]), 7000, rtol=0.03)
 
 
 def test_an_ion_acoustic_wave_keeps_its_period(sparsepic):

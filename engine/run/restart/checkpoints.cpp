@@ -25,6 +25,11 @@ void require_fit(const RunState& earlier, const RunState& now, const Scene& scen
                                  scene.steps, origin, earlier.step));
 }
 
+// Whether the checkpoint comes after a fork that a run of the scene's length would not have taken.
+bool has_left_the_way(const RunState& earlier, const Scene& scene) {
+  return earlier.grids.fork && earlier.grids.fork->last_step != scene.steps;
+}
+
 }  // namespace
 
 CheckpointNames find_checkpoints(const std::filesystem::path& folder) {
@@ -51,20 +56,23 @@ void save_checkpoint(Simulation& simulation, RunState state, OutputFolder* folde
   state.lines = folder->sync();
   folder->write_with(checkpoint_name(state.step), write_to);
   folder->sync();
-  prune_checkpoints(*folder, state.step);
+  prune_checkpoints(*folder, state);
 }
 
-void prune_checkpoints(OutputFolder& folder, std::int64_t step) {
+void prune_checkpoints(OutputFolder& folder, const RunState& newest) {
   int kept = 0;
-  for (const auto& [taken_at, name] : find_checkpoints(folder.path()))
-    if (taken_at > step || ++kept > 2) folder.remove(name);
+  for (const auto& [taken_at, name] : find_checkpoints(folder.path())) {
+    const bool is_fork = newest.grids.fork && taken_at == newest.grids.fork->step;
+    if (taken_at > newest.step || (++kept > 2 && !is_fork)) folder.remove(name);
+  }
 }
 
 std::optional<RunState> restore_checkpoint(Simulation& simulation, const RunState& now,
                                            const std::filesystem::path& folder,
                                            std::vector<std::string>& warnings) {
   std::string damage;
-  for (const auto& [step, name] : find_checkpoints(folder)) {
+  const CheckpointNames names = find_checkpoints(folder);
+  for (const auto& [step, name] : names) {
     const std::string path = (folder / name).string();
     std::string fault;
     RunState state;
@@ -73,6 +81,9 @@ std::optional<RunState> restore_checkpoint(Simulation& simulation, const RunStat
     try {
       const CheckpointReader reader(path);
       state = reader.state();
+      if (has_left_the_way(state, simulation.scene()) && state.step <= simulation.scene().steps &&
+          state.grids.fork->step < step && names.contains(state.grids.fork->step))
+        continue;
       require_fit(state, now, simulation.scene(), path, warnings);
       species = reader.read_particles(simulation.scene(), simulation.plan().added_columns);
       arrays = reader.read_arrays();
@@ -84,6 +95,13 @@ std::optional<RunState> restore_checkpoint(Simulation& simulation, const RunStat
         warnings.push_back(
             fmt::format("the run so far had {} and {} ranks, so round-off will differ from here on",
                         state.isa, state.ranks));
+      if (has_left_the_way(state, simulation.scene())) {
+        warnings.push_back(
+            fmt::format("the run so far held its grids from step {} for its last mean, and has no checkpoint "
+                        "from then, so it will differ by noise from one that had this length from the start",
+                        state.grids.fork->step));
+        state.grids.fork.reset();
+      }
       simulation.restore(std::move(species), arrays, state.step, state.grids);
       return state;
     }

@@ -14,11 +14,11 @@ inline const std::string checkpoint_pattern = "checkpoints/step_*.checkpoint";
 using CheckpointNames = std::map<std::int64_t, std::string, std::greater<>>;
 CheckpointNames find_checkpoints(const std::filesystem::path& folder);
 
-// Every rank takes part; only the first has the folder. All but the newest two are then removed.
+// Every rank takes part; only the first has the folder. Older ones are then pruned.
 void save_checkpoint(Simulation& simulation, RunState state, OutputFolder* folder);
 
-// Keeps the newest two up to `step`.
-void prune_checkpoints(OutputFolder& folder, std::int64_t step);
+// Keeps two up to `newest`, and that of its fork, from which a longer run goes on.
+void prune_checkpoints(OutputFolder& folder, const RunState& newest);
 
 // Restores the simulation from the newest sound checkpoint, and adds a warning for each damaged one. Nothing
 // if there are none. It is an InputError if all are damaged, or if the scene does not fit `now`.

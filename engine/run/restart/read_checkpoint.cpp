@@ -85,6 +85,7 @@ GridList read_grid_list(const Json& json) {
 
 GridRecord read_grid_record(const Json& json) {
   GridRecord record{{}, json.at("next_look"), json.at("advice")};
+  if (json.contains("fork")) record.fork = {json["fork"].at("step"), json["fork"].at("last_step")};
   for (const Json& use : json.at("uses"))
     record.uses.push_back(
         {use.at("step"), read_grid_list(use.at("levels")), read_grid_list(use.at("leaves"))});

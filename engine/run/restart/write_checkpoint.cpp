@@ -18,7 +18,9 @@ Json grid_record_json(const GridRecord& record) {
   Json uses = Json::array();
   for (const auto& [step, grids, leaves] : record.uses)
     uses.push_back({{"step", step}, {"levels", grids}, {"leaves", leaves}});
-  return {{"uses", uses}, {"next_look", record.next_look}, {"advice", record.advice}};
+  Json json{{"uses", uses}, {"next_look", record.next_look}, {"advice", record.advice}};
+  if (record.fork) json["fork"] = {{"step", record.fork->step}, {"last_step", record.fork->last_step}};
+  return json;
 }
 
 std::string checkpoint_head(const RunState& state, const std::vector<Species>& all,

@@ -74,11 +74,11 @@ void ChargeSums::admit_newborn(const Context& context) {
     if (species.born_weight > 0) largest = std::max(largest, std::abs(species.charge) * species.birth_weight);
   const double quantum = NodeSum::quantum_of(unsigned_charge(context, false), largest);
   if (quantum <= levels_.front().sum.quantum()) return;
-  has_taken_ = true;
   for (std::size_t k = 0; k < levels_.size(); ++k) {
-    levels_[k].sum.take(table(context, k), false);
+    levels_[k].sum.take(table(context, k), has_taken_);
     levels_[k].sum.open(quantum);
   }
+  has_taken_ = true;
 }
 
 void ChargeSums::end(const Context& context) {

@@ -1,0 +1,79 @@
+#include "engine/world/births.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "engine/api/errors.hpp"
+#include "engine/platform/machine.hpp"
+#include "engine/platform/ranks.hpp"
+
+namespace sparsepic {
+
+void list_birth(const World& world, const Newborn& particle, std::vector<Newborn>& list) {
+  constexpr std::size_t harmless = 1 << 14;
+  constexpr double bytes_each = 5 * sizeof(Newborn);  // a list that has doubled, and then its rows
+  if (list.size() == list.capacity() && list.size() >= harmless)
+    if (const auto lack = shortfall_of_growth(bytes_each * static_cast<double>(list.size())))
+      throw RunError(
+          fmt::format("at step {}, so many particles of '{}' are created at once that the run {}; raise "
+                      "that species' 'weight'",
+                      world.clock.step, world.species[particle.species].name, *lack));
+  list.push_back(particle);
+}
+
+Newborn after_flight(const World& world, const Task& task, Newborn particle) {
+  const auto refuse = [&](const std::string& reason) {
+    throw RunError(fmt::format("at step {}, the system '{}' creates a particle {}", world.clock.step,
+                               task.name(), reason));
+  };
+  if (!task.access.creating) refuse("without declaring creates_particles()");
+  if (particle.species >= world.species.size()) refuse("of a species that the scene does not have");
+  const SpeciesInfo& species = world.species[particle.species];
+  if (!(species.birth_weight > 0))
+    refuse(fmt::format("of '{}', which needs a 'weight' in the scene", species.name));
+  if (!(particle.flight >= 0 &&
+        particle.flight <= world.clock.dt * static_cast<double>(species.every) * (1 + 1e-9)))
+    refuse("whose flight is negative, or longer than a step of its species");
+  const Mesh& mesh = world.mesh;
+  const double cells = mesh.finest_cells();
+  for (int axis = 0; axis < 3; ++axis) {
+    double& position = particle.position[axis];
+    if (mesh.has_walls(axis) && (position < 0 || position > cells)) refuse("beyond a wall");
+    if (axis < mesh.dimension)
+      position += particle.velocity[axis] * particle.flight / mesh.finest_width(axis);
+    if (!std::isfinite(position + particle.velocity[axis]))
+      refuse("whose position or velocity is not finite");
+    if (!mesh.has_walls(axis)) position = wrap_position(position, cells);
+    if (position <= cells) position = std::min(position, mesh.highest_position());
+  }
+  return particle;
+}
+
+std::vector<Arrivals> append_births(World& world) {
+  Ledger& ledger = world.ledger;
+  for (Ledger::Requests& requests : ledger.by_task) {
+    if (requests.offered.empty()) continue;
+    for (const Newborn& particle : requests.births) list_birth(world, particle, ledger.births);
+    requests.births.clear();
+    requests.offered.clear();
+  }
+  std::vector<Arrivals> arrivals(world.species.size());
+  for (const Newborn& particle : ledger.births) {
+    ++arrivals[particle.species].count;
+    arrivals[particle.species].have_flown |= particle.flight > 0;
+  }
+  for (Species& species : world.species) fit_rows(species, species.count + arrivals[species.index].count);
+  for (const Newborn& particle : ledger.births) {
+    Species& species = world.species[particle.species];
+    std::uint64_t& born = ledger.changes[species.index].born;
+    // The ranks' ids interleave, so that they need not talk first.
+    append_row(species, particle, species.next_id + born++ * ranks::count() + ranks::index());
+    species.born_weight = static_cast<double>(born) * species.birth_weight;
+  }
+  ledger.births.clear();
+  return arrivals;
+}
+
+}  // namespace sparsepic

@@ -1,0 +1,77 @@
+#include "systems/collide/heating_watch.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "engine/api/plan.hpp"
+#include "engine/platform/ranks.hpp"
+#include "systems/motion/boris.hpp"
+#include "systems/motion/local_fields.hpp"
+
+namespace sparsepic {
+namespace {
+
+struct WatchedSpecies {
+  FalseHeat heat;
+  std::vector<Tally> losses;  // of energy, to the gas and to each wall
+};
+
+double kinetic_energy_of(const Context& context, const SpeciesInfo& species) {
+  const std::span<const double> weights = context.read(species, components::weight);
+  double sum = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    const std::span<const double> velocity = context.read(species, components::velocity, axis);
+    for (std::size_t row = 0; row < velocity.size(); ++row)
+      sum += (weights.empty() ? 1 : weights[row]) * velocity[row] * velocity[row];
+  }
+  return species.mass * species.weight_scale * ranks::sum(sum) / 2;
+}
+
+bool warns_of_heat(const Context& context, const WatchedSpecies& watched) {
+  constexpr double noticeable = 0.005;
+  const SpeciesInfo species = context.species()[watched.heat.species()];
+  const double heat = watched.heat.total(context);
+  double energy = 0;
+  for (const Tally& loss : watched.losses) energy += std::abs(context.total(loss));
+  if (!(heat > noticeable * energy)) return false;  // and the particles need not be read
+  energy += kinetic_energy_of(context, species);
+  if (!(heat > noticeable * energy)) return false;
+  context.warn(fmt::format(
+      "by step {}, colliding after the push has heated '{}' by about {:.1f}% of the energy that it has "
+      "or has lost; set systems.collide = {{ use = \"null\", when = \"mid-push\" }}",
+      context.clock().step, species.name, 100 * heat / energy));
+  return true;
+}
+
+}  // namespace
+
+// A tally of one number would become a column of the history, so this one also counts the collisions.
+FalseHeat::FalseHeat(Setup& setup, std::size_t species) : tally_(setup.add_tally(species, "false heat", 2)) {}
+
+void FalseHeat::add(const Chunk& chunk, std::size_t row, double momentum_share) const {
+  const auto [x, y, z] =
+      at_row(LocalFields::electric(chunk), row, half_kick_of(*chunk.species, chunk.clock->dt));
+  chunk.tally(tally_, row, momentum_share * chunk.species->mass * (x * x + y * y + z * z));
+  chunk.tally(tally_, row, 1, 1);
+}
+
+void install_heating_watch(Setup& setup, const std::vector<FalseHeat>& heats) {
+  using namespace components;
+  constexpr std::int64_t steps_between_looks = 256;
+  std::vector<WatchedSpecies> watched;
+  for (const FalseHeat& heat : heats) {
+    WatchedSpecies& own = watched.emplace_back(WatchedSpecies{heat, {}});
+    for (const auto& [name, tally] : setup.plan().tallies)
+      if (tally.species == heat.species() && name.starts_with("energy_")) own.losses.push_back(tally);
+  }
+  setup.add_task("heating", Access().reads_previous(velocity).reads_previous(weight).communicates(),
+                 [watched, last = setup.scene.steps - 1](const Context& context) mutable {
+                   const std::int64_t step = context.clock().step;
+                   if (step % steps_between_looks != 0 && step != last) return;
+                   std::erase_if(watched,
+                                 [&](const WatchedSpecies& own) { return warns_of_heat(context, own); });
+                 });
+}
+
+}  // namespace sparsepic

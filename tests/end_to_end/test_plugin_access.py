@@ -1,0 +1,116 @@
+"""What a plug-in declares decides what it gets, and what the particles feel."""
+import numpy as np
+import pytest
+from devices import walls
+from driver import read_history, settings, shell
+
+SOURCE = """\
+#include <sparsepic/plugin.hpp>
+using namespace sparsepic;
+using namespace sparsepic::components;
+
+void add_field(Setup& setup, const Access& access, const Column& column, int axis, double value, bool adds) {
+  setup.add_particle_task(std::string(column.name), access, [=](const Chunk& chunk) {
+    for (double& own : chunk.write(column, axis)) own = (adds ? own : 0) + value;
+  });
+}
+void write_fields(Setup& setup) {
+  add_field(setup, Access().writes(magnetic, 2), magnetic, 2, 1, false);
+  add_field(setup, Access().writes(electric, 2), electric, 2, 0.5, false);
+}
+void update_fields(Setup& setup) {
+  add_field(setup, Access().updates(magnetic), magnetic, 2, 1, true);
+  add_field(setup, Access().updates(electric, 2), electric, 2, 0.5, true);
+}
+void watch(Setup& setup) {
+  const Tally seen = setup.add_tally(0, "seen");
+  const Access access = Access().reads_before_events(position);
+  setup.add_particle_task("", access, [=](const Chunk& chunk) {
+    for (std::size_t i = 0; i < chunk.count; ++i)
+      if (chunk.read(position, 0)[i] < 0) chunk.tally(seen, i);
+  });
+  setup.add_history_column("seen", {}, [=](const Context& context) { return context.total(seen); });
+  setup.add_history_sum("beyond", access, [](const Chunk& chunk) {
+    return double(std::ranges::count_if(chunk.read(position, 0), [](double x) { return x < 0; }));
+  });
+  setup.add_history_sum("all", access, [](const Chunk& chunk) { return double(chunk.count); });
+}
+void sweep(Setup& setup) {
+  const Tally swept = setup.add_tally(0, "swept");
+  setup.add_particle_task("", Access().removes_particles(), [=](const Chunk& chunk) {
+    for (std::size_t i = 0; i < chunk.count; ++i) chunk.remove(i, swept);
+  });
+}
+void coast(Setup& setup) { setup.add_particle_task("", Access().updates(velocity), [](const Chunk&) {}); }
+
+SPARSEPIC_PLUGIN(registry) {
+  const auto add = [&](const char* phase, const char* name, void (*install)(Setup&)) {
+    registry.add({.phase = phase, .name = name, .summary = "", .install = install,
+                  .features = with_devices | with_subcycling});
+  };
+  add("external", "map", write_fields);
+  add("extra", "writer", write_fields);
+  add("extra", "updater", update_fields);
+  add("extra", "watch", watch);
+  add("extra", "sweep", sweep);
+  add("push", "coast", coast);
+}
+"""
+SCENE = ["species.e={particles=500, thermal_speed=0.3, drift=[1, 0, 0]}", "time.steps=12",
+         "output={profiles_every=12, average=4}"]
+
+
+@pytest.fixture(scope="module")
+def plugin(prefix, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("access")
+    (folder / "access.cpp").write_text(SOURCE)
+    (folder / "CMakeLists.txt").write_text("cmake_minimum_required(VERSION 3.21)\nproject(access LANGUAGES CXX)\n"
+                                           "find_package(sparsepic REQUIRED)\nsparsepic_add_plugin(access access.cpp)\n")
+    shell("cmake", "-S", folder, "-B", folder / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
+    shell("cmake", "--build", folder / "build")
+    return ["--plugin", folder / "build/libaccess.so"]
+
+
+@pytest.mark.parametrize("more", [[], ["domain.length=[3]"], ["species.e.every=3"], ["systems.chain=false"]])
+@pytest.mark.parametrize("choice, own, whole", [
+    ("systems.external=map", "{}", "{magnetic=[0, 0, 1], electric=[0, 0, 0.5]}"),
+    ("systems.extra=['writer']", "{magnetic=[0.3, 0, 2]}", "{magnetic=[0.3, 0, 3], electric=[0, 0, 0.5]}"),
+    ("systems.extra=['writer']", "{magnetic=[0, 0, 'x'], electric=[0, 0, 1]}",
+     "{magnetic=[0, 0, 'x + 1'], electric=[0, 0, 1.5]}"),
+    ("systems.extra=['updater']", "{magnetic=[0, 0.3, 0]}", "{magnetic=[0, 0.3, 1], electric=[0, 0, 0.5]}"),
+])
+def test_a_plugins_fields_act_as_the_scenes_do(installed, plugin, choice, own, whole, more):
+    mapped = installed.run(installed.small, *SCENE, *more, choice, f"external={own}", options=plugin)
+    given = installed.run(installed.small, *SCENE, *more, f"external={whole}")
+    for name in ["history.csv", "profiles/x_000012.csv"]:
+        found, expected = (np.loadtxt(out / name, delimiter=",", skiprows=1) for out in (mapped, given))
+        assert np.allclose(found, expected, rtol=1e-9, atol=1e-11), name
+
+
+def test_a_push_that_cannot_use_them_says_so(installed, plugin):
+    def check(push, status):
+        changes = ["systems.external=map", f"systems.push={push}"]
+        return installed("check", "small.toml", *plugin, *settings(changes), status=status).stderr
+
+    assert "a system writes 'magnetic'" in check("exact", 2)
+    assert "writes 'magnetic' along z, but the push does not read it" in check("coast", 0)
+    assert "warning" not in check("boris", 0)
+
+
+@pytest.mark.parametrize("output", ["{}", "{particles_every=1}", "{profiles_every=1}"])
+def test_the_walls_come_before_a_plugins_event_whatever_is_written(installed, plugin, output):
+    out = installed.run(installed.small, *walls("", "x"), "species.e={weight=1, mean_density=10, drift=[-100, 0, 0]}",
+                        "systems={solve='none', extra=['sweep']}", f"output={output}", options=plugin)
+    assert read_history(out)["e_absorbed_x_low"][-1] == 60
+
+
+@pytest.mark.parametrize("every", [1, 4])
+def test_a_reader_before_the_events_sees_each_particle_that_a_wall_will_take(installed, plugin, every):
+    out = installed.run(installed.small, *walls("", "x"), "time.steps=12", "systems.extra=['watch']",
+                        f"species.e={{weight=1, mean_density=100, drift=[-1, 0, 0], every={every}}}",
+                        "systems.solve=none", options=plugin)
+    history = read_history(out)
+    assert history["e_absorbed_x_low"][-1] > 200
+    assert np.array_equal(history["seen"], history["e_absorbed_x_low"])
+    assert np.array_equal(history["beyond"][:-1], np.diff(history["e_absorbed_x_low"]))
+    assert np.array_equal(history["all"], history["e_particles"])
