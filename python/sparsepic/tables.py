@@ -95,7 +95,7 @@ class _Rows:
         for number, line in enumerate(itertools.islice(self._lines, _MOST_TITLE_LINES), 1):
             header = re.sub(r"^ *(#+|%+) *", "", line)  # numpy writes a header as a comment
             for separator in ",;\t":
-                cells = next(csv.reader([header], delimiter=separator, skipinitialspace=True), [])
+                cells: list[str] = next(csv.reader([header], delimiter=separator, skipinitialspace=True), [])
                 names = [_unguarded(cell).rstrip() for cell in cells]
                 if key in map(str.strip, names) and len(names) > 1:
                     return number, separator, names
