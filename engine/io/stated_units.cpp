@@ -1,6 +1,6 @@
 #include "engine/io/stated_units.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <fnmatch.h>
 
 #include <algorithm>
