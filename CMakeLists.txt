@@ -92,6 +92,8 @@ function(add_kernels isa)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND NOT SPARSEPIC_FOR_LINTER)
     target_compile_options(sparsepic_kernels_${isa} PRIVATE -fstack-reuse=none)
   endif()
+  # With the sanitizers' checks, inlined and unrolled kernels take minutes to compile.
+  target_compile_options(sparsepic_kernels_${isa} PRIVATE $<$<BOOL:${SPARSEPIC_SANITIZE}>:-O0>)
   target_link_libraries(sparsepic_kernels_${isa} PRIVATE sparsepic_settings xsimd)
   target_sources(sparsepic_systems PRIVATE $<TARGET_OBJECTS:sparsepic_kernels_${isa}>)
 endfunction()
