@@ -6,6 +6,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <initializer_list>
 #include <map>
 #include <string_view>
@@ -22,23 +23,46 @@ namespace {
 
 struct Piece {
   std::string text;
-  bool is_truth = false;  // it can only be 0 or 1
+  bool is_truth = false;     // it can only be 0 or 1
+  bool is_quantity = false;  // nobody would take it for a truth: a variable, or a number other than 0 and 1
+  bool is_number = false;    // a number or a constant
 };
+
+Piece number_piece(std::string text, double value) {
+  const bool is_truth = value == 0 || value == 1;
+  return {std::move(text), is_truth, !is_truth, true};
+}
 
 // muparser folds && and || of constants as integers, which makes 0.5 false.
 std::string as_truth(const Piece& piece) { return piece.is_truth ? piece.text : piece.text + "!=0"; }
 
 bool is_equality(const std::string& symbol) { return symbol == "==" || symbol == "!="; }
 
+// In C, "z < 2 == 1" compares the truth of z < 2 with 1. In mathematics and Python, it says that z < 2 and
+// 2 == 1. A row of comparisons is ambiguous where a writer could have meant either.
+bool is_ambiguous(const std::vector<Piece>& operands, const std::vector<std::string>& symbols) {
+  if (std::ranges::all_of(symbols, is_equality)) {
+    const Piece &last = operands.back(), &before = operands[operands.size() - 2];
+    return last.is_truth && (before.is_number || before.is_truth || std::ranges::count(symbols, "!=") > 0);
+  }
+  // Among inequalities, an equality is plain only at an end and with a quantity, as in "0 <= x != 3".
+  for (std::size_t i = 0; i < symbols.size(); ++i)
+    if (is_equality(symbols[i]) && !(i == 0 && operands.front().is_quantity) &&
+        !(i + 1 == symbols.size() && operands.back().is_quantity))
+      return true;
+  return false;
+}
+
 // Two or more comparisons in a row.
 Piece join_comparisons(const std::vector<Piece>& operands, const std::vector<std::string>& symbols) {
-  // As in "x < 5 == 0" or "(x < 1) != (y < 1) != (z < 1)", where the first result is itself compared.
-  bool compares_truths = std::count(symbols.begin(), symbols.end(), "==") < std::ssize(symbols);
-  for (std::size_t i = 1; i < symbols.size(); ++i)
-    compares_truths = compares_truths && is_equality(symbols[i]) && operands[i + 1].is_truth;
-  if (!is_equality(symbols.front()) && !is_equality(symbols.back()) &&
-      std::any_of(symbols.begin(), symbols.end(), is_equality))
-    throw InputError("== or != between two comparisons can be read two ways; add brackets, or use 'and'");
+  // As in "(x < 1) != (y < 1) != (z < 1)", which holds if an odd number of the conditions do.
+  const bool compares_truths =
+      std::ranges::count(symbols, "!=") == std::ssize(symbols) &&
+      std::ranges::all_of(operands, [](const Piece& piece) { return piece.is_truth && !piece.is_number; });
+  if (!compares_truths && is_ambiguous(operands, symbols))
+    throw InputError(
+        "== or != in a row of comparisons is ambiguous, since it can be read two ways; add brackets, as in "
+        "(x < 5) == 0, or use 'and'");
 
   std::string text = operands[0].text;
   for (std::size_t i = 0; i < symbols.size(); ++i) {
@@ -161,18 +185,19 @@ class Translator {
       const bool squares = varies_ && exponent.text == "2" && piece.text.ends_with(')');
       piece = {squares ? "sq(" + piece.text + ")" : piece.text + "^" + exponent.text};
     }
-    return negative ? Piece{"-" + piece.text} : piece;
+    return negative ? Piece{"-" + piece.text, false, piece.is_quantity, piece.is_number} : piece;
   }
 
   Piece operand() {
     if (take({"("})) {
       const Piece inner = choice();
       expect(")");
-      return {"(" + inner.text + ")", inner.is_truth};
+      return {"(" + inner.text + ")", inner.is_truth, inner.is_quantity, inner.is_number};
     }
     if (next().kind != Token::Kind::number && next().kind != Token::Kind::name) refuse_next("a value");
     const Token& token = tokens_[at_++];
-    if (token.kind == Token::Kind::number) return {token.text, token.text == "0" || token.text == "1"};
+    if (token.kind == Token::Kind::number)
+      return number_piece(token.text, std::strtod(token.text.c_str(), nullptr));
     return functions().contains(token.text) && take({"("}) ? call(token.text) : named_value(token.text);
   }
 
@@ -199,13 +224,13 @@ class Translator {
       if (!allowed_[index]) throw InputError(fmt::format("this value cannot depend on {}", name));
       result_.used[index] = true;
       // muparser turns (x - a)/b into x*(1/b) - a/b, which can miss a whole number. A call hides x from it.
-      return {steps_ ? "id(" + coordinate_names[index] + ")" : coordinate_names[index]};
+      return {steps_ ? "id(" + coordinate_names[index] + ")" : coordinate_names[index], false, true};
     }
     const Constants& table = constants_.contains(name) ? constants_ : builtin_constants();
     if (!table.contains(name)) refuse_name(name);
     const std::string& alias = aliases_.try_emplace(name, fmt::format("c{}", aliases_.size())).first->second;
     result_.constants[alias] = table.at(name);
-    return {alias};
+    return number_piece(alias, table.at(name));
   }
 
   [[noreturn]] void refuse_name(const std::string& name) {

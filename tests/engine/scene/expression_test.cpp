@@ -34,7 +34,7 @@ TEST_CASE("expressions mean what they do in mathematics") {
 TEST_CASE("conditions mean what they do to a physicist") {
   for (const char* text : {"1 < x < 5", "5 > y >= x > 1", "x == 2 == y - 1", "0 <= x != 3", "0.5 && 1",
                            "0 || 1e-9", "1e10 and -0.1", "x/8 && y/8", "not x > 5", "not not 0.5",
-                           "x > 5 and y > 5 or 1", "x > 5 == 0", "(x < 5) != (y < 5) != (x < y)"}) {
+                           "x > 5 and y > 5 or 1", "(x > 5) == 0", "(x < 5) != (y < 5) != (x < y)"}) {
     CAPTURE(text);
     CHECK(value_at_2_3(text) == 1);
   }
@@ -104,6 +104,23 @@ TEST_CASE("an expression knows what it depends on") {
   CHECK((!expression.uses(0) && expression.uses(1) && !expression.uses(2) && expression.uses(3)));
   CHECK(Expression("2 - 2", {}, {}).is_zero());
   CHECK(!Expression("x", {}, {true}).is_zero());
+}
+
+TEST_CASE("a row of comparisons that C and mathematics read differently is refused") {
+  for (const char* text : {"x<2==1",     "x<2==0",          "x>=2!=1",    "0<x!=1",
+                           "x<2==1.0",   "x<2==(1)",        "x<2==-0",    "x<2==on",
+                           "x<2==2-1",   "1==x<2",          "0!=x>2",     "1<x<3==1",
+                           "x<2==1==1",  "x<2==(y<2)",      "(y<2)==x<2", "x<2==heaviside(y)",
+                           "x==2==1",    "x!=2==1",         "x==y!=0",    "(x<1)==(y<1)==(x<y)",
+                           "not x<2==1", "if(x<2==1, 3, 4)"}) {
+    CAPTURE(text);
+    CHECK_THROWS_WITH_AS(Expression(text, {{"on", 1}}, {true, true}), doctest::Contains("ambiguous"),
+                         InputError);
+  }
+  for (const char* text : {"(x<3)==1", "0<x!=width", "0<x!=y", "-3!=x<5", "x==x==2", "x!=y!=x"}) {
+    CAPTURE(text);
+    CHECK(value_at_2_3(text) == 1);
+  }
 }
 
 TEST_CASE("what the parser would misread is refused") {
