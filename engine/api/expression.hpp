@@ -32,6 +32,7 @@ class Expression {
   Expression times(double factor) const;
 
  private:
+  friend class Bounder;
   friend class Evaluator;
   std::string text_;
   Constants constants_;

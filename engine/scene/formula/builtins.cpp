@@ -12,18 +12,6 @@
 namespace sparsepic::formula {
 namespace {
 
-// Halves go up. Adding a half first would round some numbers twice.
-double nearest_whole(double value) {
-  const double below = std::floor(value);
-  return value - below >= 0.5 ? below + 1 : below;
-}
-
-// Has the sign of the period, so that it repeats across zero.
-double periodic_remainder(double value, double period) {
-  const double rest = std::fmod(value, period);
-  return rest != 0 && (rest < 0) != (period < 0) ? rest + period : rest;
-}
-
 double unit_step(double value, double at_zero) {
   if (std::isnan(value)) return value;
   return value == 0 ? at_zero : static_cast<double>(value > 0);
@@ -39,6 +27,17 @@ double chain_holds(const double* items, int count) {
 }
 
 }  // namespace
+
+// Adding a half first would round some numbers twice.
+double nearest_whole(double value) {
+  const double below = std::floor(value);
+  return value - below >= 0.5 ? below + 1 : below;
+}
+
+double periodic_remainder(double value, double period) {
+  const double rest = std::fmod(value, period);
+  return rest != 0 && (rest < 0) != (period < 0) ? rest + period : rest;
+}
 
 const std::map<std::string, Function>& functions() {
   static const std::map<std::string, Function> table = [] {

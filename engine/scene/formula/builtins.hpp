@@ -26,6 +26,11 @@ const Constants& builtin_constants();
 // chain(a, i, b, j, c, ...) makes the comparisons with these indices between neighbours.
 inline const std::vector<std::string> comparisons{"<", "<=", ">", ">=", "==", "!="};
 
+// Halves go up.
+double nearest_whole(double value);
+// Has the sign of the period, so that it repeats across zero.
+double periodic_remainder(double value, double period);
+
 // Gives the parser the functions that it lacks or gets wrong, and those that only translations call.
 void define_functions(mu::Parser& parser);
 

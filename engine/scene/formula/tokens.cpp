@@ -67,17 +67,20 @@ std::vector<Token> split_tokens(std::string text) {
   if (text.size() > max_formula_length)
     throw InputError(
         fmt::format("the expression has {} characters; the limit is {}", text.size(), max_formula_length));
-  std::vector<Token> tokens;
   int depth = 0;
-  for (std::size_t at = 0; at < text.size();) {
-    if (static_cast<unsigned char>(text[at]) <= ' ') {
-      ++at;
-      continue;
-    }
-    depth += (text[at] == '(' ? 1 : 0) - (text[at] == ')' ? 1 : 0);
+  for (const char c : text) {
+    depth += (c == '(' ? 1 : 0) - (c == ')' ? 1 : 0);
     if (depth > max_bracket_depth)
       throw InputError(fmt::format("brackets nest deeper than {}", max_bracket_depth));
-    at += tokens.emplace_back(leading_token(std::string_view(text).substr(at))).text.size();
+  }
+  return split_translation(text);
+}
+
+std::vector<Token> split_translation(std::string_view text) {
+  std::vector<Token> tokens;
+  for (std::size_t at = 0; at < text.size();) {
+    const bool is_space = static_cast<unsigned char>(text[at]) <= ' ';
+    at += is_space ? 1 : tokens.emplace_back(leading_token(text.substr(at))).text.size();
   }
   tokens.push_back({Token::Kind::end, ""});
   return tokens;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace sparsepic::formula {
@@ -13,6 +14,9 @@ struct Token {
 
 // The last token is the end. Throws an InputError for what no formula may hold.
 std::vector<Token> split_tokens(std::string text);
+
+// For a translation, which may be longer and more deeply nested than what a user may write.
+std::vector<Token> split_translation(std::string_view text);
 
 bool is_identifier(const std::string& text);
 
