@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "engine/io/result_row.hpp"
-#include "systems/sampling/density_survey.hpp"
+#include "systems/sampling/peak_density.hpp"
 
 namespace sparsepic {
 namespace {
@@ -59,15 +59,17 @@ std::string cross_section_table(const Scene& scene, const Collisions& collisions
 }  // namespace
 
 double peak_gas_density(const Gas& gas, const MeshShape& mesh) {
-  constexpr std::uint64_t as_if_for_particles = 1 << 22;
-  return gas.density.is_constant() ? gas.density.value()
-                                   : survey_density(gas.density, mesh, as_if_for_particles)[0].high;
+  return peak_density(gas.density, mesh).value;
 }
 
 void note_collisions(Setup& setup, const Collisions& collisions) {
   std::vector<double> densities;
   densities.reserve(collisions.gases.size());
-  for (const Gas& gas : collisions.gases) densities.push_back(peak_gas_density(gas, setup.mesh));
+  for (const Gas& gas : collisions.gases) {
+    const PeakDensity peak = peak_density(gas.density, setup.mesh);
+    densities.push_back(peak.value);
+    if (!peak.warning.empty()) setup.warn(peak.warning);
+  }
   for (std::size_t s = 0; s < collisions.by_species.size(); ++s) {
     if (collisions.by_species[s].empty()) continue;
     const SpeciesSpec& species = setup.scene.species[s];

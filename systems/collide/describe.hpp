@@ -5,7 +5,8 @@
 
 namespace sparsepic {
 
-// As far as a survey of the domain shows. Throws an InputError where the density is negative or not finite.
+// At most 2% below the true peak, unless note_collisions warns. Throws an InputError where the density is
+// negative or not finite.
 double peak_gas_density(const Gas& gas, const MeshShape& mesh);
 
 // For `check`: each process with its origin, threshold and peak rate, and each species' mean free path.

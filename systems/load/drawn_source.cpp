@@ -48,13 +48,29 @@ class Maxwellian {
 struct Placement {
   // Rejection is exact but random, so a quiet start leaves it almost nothing to do.
   Placement(const Scene& scene, const SpeciesSpec& spec) : layout(start_of(scene, spec).layout) {
-    if (!layout) map.emplace(survey_density(spec.density, scene.mesh, spec.count), spec.quiet ? 1e-3 : 0.1);
+    if (!layout) map.emplace(spec.density, scene.mesh, spec.count, spec.quiet ? 1e-3 : 0.1);
   }
   double contrast() const { return layout ? layout->contrast() : map ? map->contrast() : 0; }
 
   const std::optional<CellLayout>& layout;
   std::optional<DensityMap> map;
 };
+
+// A layout sees the density at its sites alone. They may miss a spot, or one of them may stand for far more
+// of it than there is.
+std::string layout_warning(const Scene& scene, const SpeciesSpec& spec,
+                           const std::optional<CellLayout>& layout) {
+  if (!layout || spec.density.is_constant()) return "";
+  const BoundedDensity bounded(spec.density, scene.mesh);
+  if (!bounded.rules_out(layout->mean(), 0.02)) return bounded.warning();
+  const bool misses_peak = bounded.highest_sample() > 4 * layout->contrast() * layout->mean();
+  if (!misses_peak && !bounded.rules_out(layout->mean(), 0.5)) return "";
+  return fmt::format(
+      "{}: has a feature that is too small for the layout, whose sites find {:.3g} times its true mean; use "
+      "more "
+      "sites, or 'particles' in place of 'layout'",
+      spec.density.source, layout->mean() / bounded.mean());
+}
 
 struct Drawn {
   std::uint64_t id;
@@ -175,7 +191,8 @@ ParticleSource drawn_source(const Scene& scene, const SpeciesSpec& spec) {
   const auto placement = std::make_shared<Placement>(scene, spec);
   return {spec.mean_density * placement->contrast(),
           Sampler(scene, spec, *placement).typical_thermal_speed(scene.mesh.dimension),
-          [&scene, &spec, placement](Species& species) { fill(scene, spec, *placement, species); }};
+          [&scene, &spec, placement](Species& species) { fill(scene, spec, *placement, species); },
+          placement->map ? placement->map->warning() : layout_warning(scene, spec, placement->layout)};
 }
 
 }  // namespace sparsepic

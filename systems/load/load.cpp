@@ -65,6 +65,8 @@ void install_load(Setup& setup) {
   if (!faults.empty()) throw InputError(faults);
   share_peaks(scene, sources);
 
+  for (const ParticleSource& source : sources)
+    if (!source.warning.empty()) setup.warn(source.warning);
   for (const std::string& warning : resolution_warnings(scene, sources)) setup.warn(warning);
   for (const std::string& warning : survey_external_fields(scene)) setup.warn(warning);
   add_model_notes(setup);

@@ -12,6 +12,7 @@
 #include "systems/load/shared_positions.hpp"
 #include "systems/load/species_start.hpp"
 #include "systems/sampling/domain_mean.hpp"
+#include "systems/sampling/envelope.hpp"
 #include "systems/units/thermal_speed.hpp"
 
 namespace sparsepic {
@@ -92,10 +93,9 @@ void read_number_density(const Value& value, const Options& table, const Variabl
   } catch (const InputError& error) {
     value.reject(error.what());
   }
-  if (density.is_constant()) return;
+  if (density.is_constant() || is_switched_off(density)) return;
   if (spec.mean_density == 0)
-    value.reject(
-        "is zero wherever it was sampled; a shape must be wider than 1/1000 of the domain, or 1/100 in 3D");
+    value.reject("is zero wherever it was sampled; check that the shape lies in the domain, and has a width");
   if (!value.is_faulty()) spec.density = density;
 }
 

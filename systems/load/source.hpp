@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <string>
 #include <vector>
 
 #include "components/particles.hpp"
@@ -14,6 +15,7 @@ struct ParticleSource {
   double peak_density = 0;
   double thermal_speed = 0;            // a typical one, along the mesh's axes
   std::function<void(Species&)> fill;  // positions, velocities and any weights, into allocated columns
+  std::string warning{};               // empty if there is none
 };
 
 ParticleSource drawn_source(const Scene& scene, const SpeciesSpec& spec);

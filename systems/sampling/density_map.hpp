@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "systems/sampling/bounded_density.hpp"
 #include "systems/sampling/density_survey.hpp"
 #include "systems/sampling/uniforms.hpp"
 
@@ -12,10 +13,17 @@ namespace sparsepic {
 // Going down the survey's tree, each halving stretches a coordinate by the halves' masses, which keeps a
 // quiet sequence even. Rejection against the expression itself then gives the shape inside the last cell,
 // so no particle lies where the density is zero.
+//
+// Where the survey has missed a feature, the tree is that of the density's envelope. Its cells are weighed by
+// their upper bounds, and a rejected point starts again from the root, which is exact for any shape.
 class DensityMap {
  public:
-  // The tree stops where about `tolerance` of the points would be rejected.
-  DensityMap(const std::vector<SurveyCell>& survey, double tolerance);
+  // The tree stops where about `tolerance` of the points would be rejected. Throws an InputError if the
+  // density is negative or not finite somewhere, or zero everywhere.
+  DensityMap(const Expression& density, const MeshShape& mesh, std::uint64_t particles, double tolerance);
+
+  // Why the points may not follow the density, with its key; empty if they do.
+  const std::string& warning() const { return warning_; }
 
   // The largest density over the mean.
   double contrast() const { return contrast_; }
@@ -41,11 +49,15 @@ class DensityMap {
   };
 
   void add(const std::vector<SurveyCell>& survey, const SurveyCell& cell, std::size_t node, double tolerance);
+  void follow(const Envelope& envelope);
+  void divide(std::size_t node, int axis, double split, std::size_t child);
   void descend(std::span<Uniforms::Draw> draws, std::span<std::uint32_t> nodes) const;
 
   std::vector<Node> nodes_;
   std::vector<Leaf> leaves_;
-  double contrast_;
+  double contrast_ = 0;
+  std::uint64_t attempts_per_cell_ = 64;
+  std::string warning_;
 };
 
 }  // namespace sparsepic

@@ -128,12 +128,7 @@ std::vector<SurveyCell> survey_density(const Expression& density, const MeshShap
                                        std::uint64_t particles) {
   Survey survey(density, mesh);
   const int depth = std::clamp(static_cast<int>(std::bit_width(particles)) - 6, 13, 17);
-  if (!survey.cover_evenly(depth))
-    throw InputError(fmt::format(
-        "{}: is zero wherever it was sampled, as at {}; a shape must be wider than 1/{} of the domain",
-        density.source,
-        describe_position({mesh.place(0, 0.5), mesh.place(1, 0.5), mesh.place(2, 0.5)}, mesh.dimension),
-        mesh.dimension < 3 ? 1000 : 100));
+  if (!survey.cover_evenly(depth)) return {};
   survey.refine(std::size_t{1} << (depth - 1));
   survey.sum_upwards();
   return std::move(survey.cells);

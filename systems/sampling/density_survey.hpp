@@ -21,7 +21,7 @@ struct SurveyCell {
 
 // Halves the domain evenly along the axes that the density depends on, and then further wherever it varies
 // most, with an effort in proportion to the particles. The root comes first, and children after parents.
-// Throws an InputError if the density is negative or not finite somewhere, or zero everywhere.
+// There are no cells if every sample was zero. Throws an InputError if one is negative or not finite.
 std::vector<SurveyCell> survey_density(const Expression& density, const MeshShape& mesh,
                                        std::uint64_t particles);
 

@@ -1,4 +1,5 @@
 // Adaptive integrals along one axis after another, since a line can close in on a hard edge at little cost.
+// They are the more precise, so they stand unless the density's bounds show that they missed something.
 #include "systems/sampling/domain_mean.hpp"
 
 #include <fmt/format.h>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "engine/api/errors.hpp"
+#include "systems/sampling/bounded_density.hpp"
 
 namespace sparsepic {
 namespace {
@@ -31,6 +33,12 @@ struct LinePanel {
   }  // Boole
   double doubt() const { return width * std::abs(f[0] + f[4] - 4 * (f[1] + f[3]) + 6 * f[2]) / 12; }
 };
+
+double checked_density(double value, const Point& point, const MeshShape& mesh) {
+  if (std::isfinite(value) && value >= 0) return value;
+  throw InputError(fmt::format("is {} at {}", std::isfinite(value) ? "negative" : "not finite",
+                               describe_position(point, mesh.dimension)));
+}
 
 class BoxIntegral {
  public:
@@ -92,12 +100,7 @@ class BoxIntegral {
     return mean(depth + 1);
   }
 
-  double density_here() {
-    const double value = evaluate_(point_);
-    if (std::isfinite(value) && value >= 0) return value;
-    throw InputError(fmt::format("is {} at {}", std::isfinite(value) ? "negative" : "not finite",
-                                 describe_position(point_, mesh_.dimension)));
-  }
+  double density_here() { return checked_density(evaluate_(point_), point_, mesh_); }
 
   const MeshShape& mesh_;
   Evaluator evaluate_;
@@ -110,7 +113,14 @@ class BoxIntegral {
 }  // namespace
 
 double domain_mean(const Expression& density, const MeshShape& mesh) {
-  return BoxIntegral(density, mesh).mean();
+  const double sampled = BoxIntegral(density, mesh).mean();
+  if (density.is_constant()) return sampled;
+  const BoundedDensity bounded(density, mesh);
+  if (const std::optional<UnitPoint> place = bounded.faulty_place()) {
+    const Point point = point_at(mesh, *place);
+    checked_density(Evaluator(density)(point), point, mesh);
+  }
+  return bounded.rules_out(sampled, 1e-3) ? bounded.mean() : sampled;
 }
 
 }  // namespace sparsepic

@@ -13,6 +13,10 @@ namespace sparsepic {
 // A place as fractions of the domain.
 using UnitPoint = std::array<double, 3>;
 
+inline Point point_at(const MeshShape& mesh, const UnitPoint& at, double time = 0) {
+  return {mesh.place(0, at[0]), mesh.place(1, at[1]), mesh.place(2, at[2]), time};
+}
+
 // Irrational strides spread the places evenly, and keep them off single points, lines and the domain's sides.
 inline Point scattered_place(const MeshShape& mesh, int place) {
   constexpr std::array strides{0.8191725133961645, 0.6710436067037893, 0.5497004779019703};
@@ -29,7 +33,7 @@ class Profile {
       : expression_(expression), mesh_(mesh), may_be_negative_(may_be_negative), evaluate_(expression) {}
 
   double operator()(const UnitPoint& at) {
-    const Point point{mesh_.place(0, at[0]), mesh_.place(1, at[1]), mesh_.place(2, at[2]), 0};
+    const Point point = point_at(mesh_, at);
     const double value = evaluate_(point);
     if (!std::isfinite(value) || (value < 0 && !may_be_negative_)) [[unlikely]]
       refuse(fmt::format("is {} at {}",

@@ -38,6 +38,7 @@ Birthplaces::Birthplaces(const Scene& scene, const SourceSpec& source)
   for (int axis = 0; axis < 3; ++axis)
     if (strength_.uses(axis)) axes_.push_back(axis);
   if (strength_.uses(time_variable)) {
+    steps_.emplace(strength_, scene.mesh, scene.dt);
     survey_in_time();
     require_room<InputError>(strength_, busiest_step_);
     return;
@@ -50,7 +51,13 @@ Birthplaces::Birthplaces(const Scene& scene, const SourceSpec& source)
   busiest_step_ = mean_strength_ * per_strength_;
   require_room<InputError>(strength_, busiest_step_);
   constexpr std::uint64_t as_if_for_particles = 1 << 20;
-  if (!axes_.empty()) map_.emplace(survey_density(strength_, scene.mesh, as_if_for_particles), 0.1);
+  if (axes_.empty()) return;
+  warn(mean_strength_ > 0 ? map_.emplace(strength_, scene.mesh, as_if_for_particles, 0.1).warning()
+                          : BoundedDensity(strength_, scene.mesh).warning());
+}
+
+void Birthplaces::warn(const std::string& message) {
+  if (!message.empty() && !std::exchange(has_warned_, true)) warning_ = message;
 }
 
 void Birthplaces::survey_in_time() {
@@ -65,6 +72,13 @@ void Birthplaces::survey_in_time() {
                 samples;
       busiest_step_ = std::max(busiest_step_, mean * per_strength_);
     }
+    Random random({}, 0);
+    for (const std::int64_t step : steps_->telling_steps(scene_.steps)) {
+      const StepSurvey::Kind kind = steps_->look_at(step);
+      if (kind == StepSurvey::Kind::fine)
+        busiest_step_ = std::max(busiest_step_, propose_under_envelope(random));
+      if (kind == StepSurvey::Kind::unbounded) warn(unbounded_warning(strength_));
+    }
   } catch (const RunError& error) {
     throw InputError(error.what());
   }
@@ -72,8 +86,7 @@ void Birthplaces::survey_in_time() {
 
 double Birthplaces::checked_strength(const UnitPoint& at, double time) {
   const MeshShape& mesh = scene_.mesh;
-  Point point{0, 0, 0, time};
-  for (int axis = 0; axis < mesh.dimension; ++axis) point[axis] = mesh.place(axis, at[axis]);
+  const Point point = point_at(mesh, at, time);
   const double value = evaluate_(point);
   if (!std::isfinite(value)) throw RunError(describe_not_finite(strength_, point, mesh.dimension));
   if (value < 0)
@@ -92,15 +105,26 @@ std::size_t Birthplaces::take_whole(double expected, std::span<double> memory) c
 
 std::span<const UnitPoint> Birthplaces::draw(double time, std::span<double> memory, Random& random) {
   places_.clear();
-  const double middle = time + scene_.dt / 2;
-  if (!strength_.uses(time_variable))
-    draw_steady(mean_strength_, memory);
-  else if (axes_.empty())
-    draw_steady(checked_strength({}, middle), memory);
+  if (steps_)
+    draw_changing(time, memory, random);
   else
-    draw_from_lattice(middle, memory, random);
+    draw_steady(mean_strength_, memory);
   memory[births_so_far] += static_cast<double>(places_.size());
   return places_;
+}
+
+void Birthplaces::draw_changing(double time, std::span<double> memory, Random& random) {
+  if (!steps_) return;
+  const StepSurvey::Kind kind = steps_->look_at(std::llround(time / scene_.dt));
+  if (kind == StepSurvey::Kind::unbounded) warn(unbounded_warning(strength_));
+  if (kind == StepSurvey::Kind::idle || kind == StepSurvey::Kind::fine) {
+    if (kind == StepSurvey::Kind::fine) choose_candidates(propose_under_envelope(random), memory, random);
+    memory[peak_demand] /= 2;
+  } else if (axes_.empty()) {
+    draw_steady(checked_strength({}, time + scene_.dt / 2), memory);
+  } else {
+    draw_from_lattice(time + scene_.dt / 2, memory, random);
+  }
 }
 
 void Birthplaces::draw_steady(double mean, std::span<double> memory) {
@@ -115,40 +139,63 @@ void Birthplaces::draw_steady(double mean, std::span<double> memory) {
   }
 }
 
-// A shape that changes cannot be surveyed in every step. One random point in each cell of a lattice stands
-// for that cell, which is right on average for any shape. The lattice is fine enough that a point seldom
-// bears twice.
+// For a broad shape. One random point in each cell of a lattice stands for that cell. The lattice is fine
+// enough that a point seldom bears twice.
 void Birthplaces::draw_from_lattice(double time, std::span<double> memory, Random& random) {
   constexpr double fewest_points = 256, most_points = 0x1p22;
-  std::vector<UnitPoint> lattice;
-  std::vector<double> running;
   double peak = memory[peak_demand], sum = 0;
   for (double wanted = 0; wanted < std::clamp(peak, fewest_points, most_points);) {
     wanted = std::clamp(2 * peak, fewest_points, most_points);
     const auto side =
         static_cast<std::size_t>(std::ceil(std::pow(wanted, 1.0 / static_cast<double>(axes_.size()))));
-    lattice.assign(std::llround(std::pow(side, axes_.size())), {});
-    running.clear();
+    candidates_.assign(std::llround(std::pow(side, axes_.size())), {});
+    running_.clear();
     peak = sum = 0;
-    for (UnitPoint& at : lattice) {
-      std::size_t rest = running.size();
+    for (UnitPoint& at : candidates_) {
+      std::size_t rest = running_.size();
       for (const int axis : axes_)
         at[axis] = (static_cast<double>(std::exchange(rest, rest / side) % side) + random.uniform()) /
                    static_cast<double>(side);
       const double demand = checked_strength(at, time) * per_strength_;
       peak = std::max(peak, demand);
-      running.push_back(sum += demand);
+      running_.push_back(sum += demand);
     }
   }
-  const std::size_t count = take_whole(sum / static_cast<double>(lattice.size()), memory);
+  choose_candidates(sum / static_cast<double>(candidates_.size()), memory, random);
+  memory[peak_demand] = std::max(peak, memory[peak_demand] / 2);
+}
+
+// For small features. Returns the births that are due in the step that was last looked at.
+double Birthplaces::propose_under_envelope(Random& random) {
+  candidates_.clear();
+  running_.clear();
+  if (!steps_) return 0;
+  const std::size_t count = steps_->tighten(per_strength_);
+  const Envelope& envelope = steps_->envelope();
+  for (const Envelope::Spot& spot : envelope.suspect_spots()) checked_strength(spot.at, spot.time);
+  double sum = 0;
+  const double ceiling =
+      envelope.scatter(count, random, [&](const Envelope::Spot& spot, const Bounds& bounds) {
+        const double strength =
+            bounds.width() > 0 || bounds.may_be_nan ? checked_strength(spot.at, spot.time) : bounds.high;
+        if (strength == 0) return;
+        candidates_.push_back(spot.at);
+        running_.push_back(sum += strength / bounds.high);
+      });
+  const double heaviest = ceiling * per_strength_ / static_cast<double>(count);  // in births
+  if (heaviest > 1 && sum < 1e4) warn(unresolved_warning(strength_));
+  return sum * heaviest;
+}
+
+void Birthplaces::choose_candidates(double expected, std::span<double> memory, Random& random) {
+  const std::size_t count = take_whole(expected, memory);
   for (std::size_t k = 0; k < count; ++k) {
     const double share = (static_cast<double>(k) + random.uniform()) / static_cast<double>(count);
-    UnitPoint& at =
-        places_.emplace_back(lattice[std::ranges::lower_bound(running, share * sum) - running.begin()]);
+    UnitPoint& at = places_.emplace_back(
+        candidates_[std::ranges::lower_bound(running_, share * running_.back()) - running_.begin()]);
     for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
       if (!strength_.uses(axis)) at[axis] = random.uniform();
   }
-  memory[peak_demand] = std::max(peak, memory[peak_demand] / 2);
 }
 
 }  // namespace sparsepic

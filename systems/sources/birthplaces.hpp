@@ -2,10 +2,13 @@
 
 #include <optional>
 #include <span>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "systems/sampling/density_map.hpp"
 #include "systems/sources/read_sources.hpp"
+#include "systems/sources/step_survey.hpp"
 
 namespace sparsepic {
 
@@ -24,12 +27,19 @@ class Birthplaces {
   // Macro-particles per step, at most, as far as a survey shows.
   double busiest_step() const { return busiest_step_; }
 
+  // Why the births may not follow the strength, with its key. Only the first such warning is given, and once.
+  std::optional<std::string> take_warning() { return std::exchange(warning_, std::nullopt); }
+
  private:
+  void warn(const std::string& message);
   double checked_strength(const UnitPoint& at, double time);
   std::size_t take_whole(double expected, std::span<double> memory) const;
   void survey_in_time();
+  void draw_changing(double time, std::span<double> memory, Random& random);
   void draw_steady(double mean, std::span<double> memory);
   void draw_from_lattice(double time, std::span<double> memory, Random& random);
+  double propose_under_envelope(Random& random);
+  void choose_candidates(double expected, std::span<double> memory, Random& random);
 
   const Scene& scene_;
   const Expression& strength_;
@@ -38,9 +48,13 @@ class Birthplaces {
   double per_strength_;    // macro-particles per step, for a strength of 1 everywhere
   double mean_strength_ = 0, busiest_step_ = 0;
   Uniforms uniforms_;
-  std::optional<DensityMap> map_;  // of a steady strength
+  std::optional<DensityMap> map_;    // of a steady strength
+  std::optional<StepSurvey> steps_;  // of one that changes
   Profile profile_;
-  std::vector<UnitPoint> places_;
+  std::vector<UnitPoint> candidates_, places_;
+  std::vector<double> running_;  // the sum of the candidates' weights, up to each
+  std::optional<std::string> warning_;
+  bool has_warned_ = false;
 };
 
 }  // namespace sparsepic

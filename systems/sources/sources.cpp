@@ -102,13 +102,18 @@ void install_sources(Setup& setup) {
     const double per_step = source->places.busiest_step();
     setup.note(fmt::format("the source '{}' makes {}{:.4g} macro-particles of each of its species per step",
                            spec.name, spec.strength.uses(3) ? "up to about " : "", per_step));
-    if (!spec.strength.is_zero() && !spec.strength.uses(3) && setup.scene.steps > 0 &&
+    if (!is_switched_off(spec.strength) && !spec.strength.uses(3) && setup.scene.steps > 0 &&
         per_step * static_cast<double>(setup.scene.steps) < 1)
       setup.warn(fmt::format(
           "{}: makes no macro-particle in the whole run; check its size, or lower the species' weight",
           spec.strength.source));
+    if (const std::optional<std::string> warning = source->places.take_warning()) setup.warn(*warning);
     setup.add_task(spec.name, Access().updates(source->memory).creates_particles(),
-                   [source](const Context& context) { source->create_particles(context); });
+                   [source](const Context& context) {
+                     source->create_particles(context);
+                     if (const std::optional<std::string> warning = source->places.take_warning())
+                       context.warn(*warning);
+                   });
   }
 }
 
