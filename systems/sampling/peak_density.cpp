@@ -12,7 +12,6 @@ namespace sparsepic {
 
 PeakDensity peak_density(const Expression& density, const MeshShape& mesh) {
   if (density.is_constant()) return {density.value(), ""};
-  Envelope envelope(density, mesh);
   if (is_switched_off(density)) return {};
   constexpr std::uint64_t as_if_for_particles = 1 << 22;
   const std::vector<SurveyCell> survey = survey_density(density, mesh, as_if_for_particles);
@@ -20,6 +19,7 @@ PeakDensity peak_density(const Expression& density, const MeshShape& mesh) {
 
   constexpr double margin = 1.02;
   constexpr std::size_t most_halvings = 1 << 16;
+  Envelope envelope(density, mesh);
   Evaluator evaluate(density);
   double found = surveyed;
   const auto urgency = [&](const Envelope::Cell& cell) {
@@ -33,6 +33,8 @@ PeakDensity peak_density(const Expression& density, const MeshShape& mesh) {
   double ceiling = 0;
   for (const Envelope::Cell& cell : envelope.cells())
     if (cell.child == 0) ceiling = std::max(ceiling, cell.bounds.high);
+  if (ceiling == 0)
+    return {0, density.source + ": is zero throughout the domain; check where the shape lies"};
   if (std::isinf(ceiling)) return {found > margin * surveyed ? found : surveyed, unbounded_warning(density)};
   // Bounds come down slowly where a variable appears twice, as in x*(1 - x). So many samples, all beneath the
   // highest ceilings and none above the survey's, leave no room for more than a sliver.

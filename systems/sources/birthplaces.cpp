@@ -78,6 +78,7 @@ void Birthplaces::survey_in_time() {
       if (kind == StepSurvey::Kind::fine)
         busiest_step_ = std::max(busiest_step_, propose_under_envelope(random));
       if (kind == StepSurvey::Kind::unbounded) warn(unbounded_warning(strength_));
+      if (has_warned_) break;  // such steps are the slowest
     }
   } catch (const RunError& error) {
     throw InputError(error.what());

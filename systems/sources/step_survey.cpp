@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <initializer_list>
 #include <limits>
 
 namespace sparsepic {
@@ -12,6 +13,7 @@ using Cell = Envelope::Cell;
 
 constexpr std::size_t halvings_per_question = 48, halvings_to_close = 512, most_halvings_per_step = 1 << 14;
 constexpr int probe_count = 512;
+constexpr Segment no_values{std::numeric_limits<double>::max(), std::numeric_limits<double>::lowest()};
 
 // At least four for each birth that the ceiling would give, so that a sample seldom bears twice, and many
 // more while they are cheap. The count of births is then far steadier than chance would make it.
@@ -103,7 +105,7 @@ bool StepSurvey::is_steep(const Cell& cell, double middle) {
   const double sweep = cell.bounds.sweep[3];
   if (sweep == 0) return false;
   if (!std::isfinite(cell.bounds.width())) return true;
-  Segment range{std::numeric_limits<double>::max(), std::numeric_limits<double>::lowest()};
+  Segment range = no_values;
   for (const int offset : {0, 8, -8, 3, -3, 5, -5, 1, -1}) {
     const double time = std::max(middle + offset * dt_, 0.0);
     const Bounds then = trial_.bounds_during(cell, {time, time});
@@ -111,7 +113,20 @@ bool StepSurvey::is_steep(const Cell& cell, double middle) {
     range = {std::min(range.low, then.low), std::max(range.high, then.high)};
     if (sweep <= range.width() / 2) return false;
   }
-  return true;
+  // The sweep is too large where terms cancel, as at the top of t*exp(-t). If it leaves no room for a sharp
+  // pulse, samples can decide.
+  if (sweep > cell.bounds.high / 2) return true;
+  const auto sampled_range = [&](std::initializer_list<double> offsets) {
+    Segment values = no_values;
+    for (const double offset : offsets) {
+      const double value =
+          evaluate_(point_at(mesh_, trial_.spot_in(cell).at, std::max(middle + offset * dt_, 0.0)));
+      values = {std::min(values.low, value), std::max(values.high, value)};
+    }
+    return values.width();
+  };
+  return sampled_range({-0.49, -0.27, 0, 0.19, 0.49}) >
+         sampled_range({-8, -3, 0, 5, 8}) / 2 + 1e-3 * cell.bounds.high;
 }
 
 std::size_t StepSurvey::tighten(double per_strength) {
@@ -139,6 +154,8 @@ std::vector<std::int64_t> StepSurvey::telling_steps(std::int64_t steps) {
   std::vector<std::int64_t> telling{0};
   for (const Cell& cell : leaves)
     telling.push_back(static_cast<std::int64_t>(trial_.spot_in(cell).time / dt_));
+  std::ranges::sort(telling);
+  telling.erase(std::unique(telling.begin(), telling.end()), telling.end());
   return telling;
 }
 

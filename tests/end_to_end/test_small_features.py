@@ -82,6 +82,17 @@ def test_a_step_makes_the_integral_of_a_pulse(sparsepic, shape, pulse, integral)
     assert np.abs(history["e_particles"] - 5000 * integral(history["time"])).max() < 15
 
 
+@pytest.mark.parametrize("rate, value", [
+    ("t^2", lambda t: t**2), ("t*exp(-t)", lambda t: t * np.exp(-t)), ("t/(t + 0.5)", lambda t: t / (t + 0.5)),
+    ("max(0, sin(3*t))", lambda t: np.maximum(0, np.sin(3 * t))), ("t % 1 < 0.3", lambda t: t % 1 < 0.3),
+    ("exp(-((t - 2)/0.4)^2)", lambda t: np.exp(-((t - 2) / 0.4)**2)),
+])
+def test_a_rate_that_the_steps_resolve_is_taken_at_their_middles(sparsepic, rate, value):
+    history = sparsepic.history(sparsepic.small, *unit_box(1, 40), f"sources.s={{species='e', rate='3000*({rate})'}}")
+    short = np.cumsum(3000 * value(history["time"][1:] - 0.05)) - history["e_particles"][1:]
+    assert np.all((short > -1e-6) & (short < 1 + 1e-6))
+
+
 def test_a_short_pulse_in_a_spot_shows_on_a_far_stronger_background(sparsepic):
     rate = "2e4 + 10*(abs(x - 0.3) < 1e-7)/2e-7*(0.01 < t < 0.02)*10"
     found = particles(sparsepic.run(sparsepic.small, *unit_box(1, 1), f"sources.s={{species='e', rate='{rate}'}}"), 1)
@@ -149,6 +160,7 @@ def test_a_scan_of_a_strength_may_include_zero(sparsepic, changes, key):
     ([SOURCE], "sources.s.rate", "t/sqrt(x)", "no upper bound"),
     ([SOURCE], "sources.s.rate", "1 + 1e11*(abs(hypot(x - 1, y - 1) - 0.7) < 1e-11)", "too thin"),
     ([SOURCE], "sources.s.rate", "1 + t*1e11*(abs(hypot(x - 1, y - 1) - 0.7) < 1e-11)", "too thin"),
+    (GAS, "gases.g.density", "1e18*(x > 9)", "is zero throughout"),
     (GAS, "gases.g.density", "1e18/sqrt(x)", "no upper bound"),
     ([], "species.e.density", "sin(x)/x", "no upper bound"),
     (["species.e={layout={lattice=[2, 2]}}"], "species.e.density", "1 + 1e6*(abs(x - 1.1) < 1e-6)", "the layout"),

@@ -5,7 +5,6 @@
 #include <charconv>
 #include <cstdint>
 #include <map>
-#include <optional>
 #include <tuple>
 #include <utility>
 
@@ -54,15 +53,15 @@ class Bounder::Compiler {
   // A factor that is repeated at once, as in -2*a*a, becomes a square, whose bounds cannot be negative.
   std::size_t product() {
     if (take("-")) return apply("negative", product());
-    std::optional<std::size_t> earlier;
-    std::size_t factor = signed_power();
-    const auto whole = [&] { return earlier ? apply("*", *earlier, factor) : factor; };
+    const std::size_t one = number(1);
+    std::size_t earlier = one, factor = signed_power();
+    const auto whole = [&] { return earlier == one ? factor : apply("*", earlier, factor); };
     while (tokens_[at_].text == "*" || tokens_[at_].text == "/") {
       const bool divides = tokens_[at_++].text == "/";
       const std::size_t next = signed_power();
       if (divides) {
         factor = apply("/", whole(), next);
-        earlier.reset();
+        earlier = one;
       } else if (next == factor) {
         factor = apply("sq", factor);
       } else {
