@@ -5,6 +5,7 @@ from pathlib import Path
 import auto_grids
 import device
 import discharge_speed
+import feature_pairs
 import paper
 import peers
 import picmi_codes
@@ -18,7 +19,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
         "study", nargs="?", default="quick",
-        choices=["quick", "speed", "peers", "device", "paper", "accuracy", "grids", "turner", "picmi"],
+        choices=["quick", "speed", "peers", "device", "paper", "accuracy", "grids", "turner", "picmi", "pairs"],
         help="quick (default): the paper's set-up beside its baselines; speed: all the cases; "
              "peers: WarpX beside sparsepic on the same plasmas; "
              "device: the decaying square against a periodic domain; "
@@ -26,9 +27,11 @@ def main() -> None:
              "accuracy: the time that each method needs for a given error; "
              "grids: the grids that a run chooses, against the best min_level; "
              "turner: a helium discharge against its published result and WarpX, which fails on a miss; "
-             "picmi: five PICMI scripts here and in WarpX, which fails if they differ",
+             "picmi: five PICMI scripts here and in WarpX, which fails if they differ; "
+             "pairs: further sets of the scenes that test features in pairs, which fails on a fault",
     )
-    parser.add_argument("--rounds", type=int, default=3, help="how often cases and baselines alternate")
+    parser.add_argument("--rounds", type=int, default=3,
+                        help="how often cases and baselines alternate; for pairs, the number of sets")
     parser.add_argument("--only", default="", metavar="TEXT",
                         help="run only the cases whose name holds this")
     parser.add_argument("--data", type=Path, metavar="DIR",
@@ -51,6 +54,8 @@ def main() -> None:
         turner.main(arguments.data, arguments.only)
     elif arguments.study == "picmi":
         picmi_codes.main(arguments.only)
+    elif arguments.study == "pairs":
+        feature_pairs.main(arguments.only, arguments.rounds)
     elif arguments.study == "peers":
         peers.main(arguments.data, arguments.only, arguments.rounds)
     elif arguments.study == "paper":

@@ -1,0 +1,142 @@
+"""What must hold for every scene: its balances, and its agreement with each twin. A check lists the faults it finds."""
+import signal
+
+import h5py
+import numpy as np
+from agreement import beyond_noise, beyond_round_off, differing_bytes
+from drafts import CHARGES, STEPS
+from driver import snapshot_path
+from features import PLUGIN_FIELDS, WITHOUT_CHANCE
+from trials import FULL_OUTPUT, Run
+
+
+def history_of(run):
+    return {name: values for (table, name), values in run.outcome.items() if table == "history"}
+
+
+def features_act(trial):
+    history = history_of(trial.original)
+    return [f"{name} is 0" for name in trial.original.draft.nonzero if not history[name][-1] > 0]
+
+
+def particles_balance(trial):
+    """The tallies explain each species' number in every row, and the last snapshot holds that number."""
+    run = trial.with_full_output
+    history, faults = history_of(run), []
+    allowed = 1e-11 * history["electrons_number"][0]
+    for species in run.draft.scene["species"]:
+        number = history[f"{species}_number"]
+        lost = sum(values for name, values in history.items()
+                   if name.startswith((f"{species}_absorbed", f"{species}_attached", f"{species}_decayed")))
+        if not np.abs(number[0] + history[f"{species}_created"] - lost - number).max() <= allowed:
+            faults.append(f"the tallies of {species} do not explain their number")
+        with h5py.File(snapshot_path(run.out, STEPS)) as file:
+            record = file[f"data/{STEPS}/particles/{species}/weighting"]
+            weights = record[()] if isinstance(record, h5py.Dataset) else np.full(record.attrs["shape"],
+                                                                                  record.attrs["value"])
+        if len(weights) != history[f"{species}_particles"][-1] or not abs(
+                weights.sum() / run.frame.size("number") - number[-1]) <= allowed:
+            faults.append(f"the snapshot has other {species} than the history")
+    return faults
+
+
+def charge_balances(trial):
+    history = history_of(trial.original)
+    carried = sum(CHARGES[name] * history[f"{name}_number"] for name in trial.original.draft.scene["species"])
+    gap = np.abs(history["charge"] - carried).max()
+    return [] if gap <= 1e-11 * history["electrons_number"][0] else [f"the mesh's charge is off by {gap:.3g}"]
+
+
+def other_output(trial):
+    """Snapshots and checkpoints only watch."""
+    return beyond_round_off(trial.original, trial.with_full_output)
+
+
+def other_threads(trial):
+    return differing_bytes(trial.with_full_output, Run(trial, "threads", changes=FULL_OUTPUT).finished(threads=3))
+
+
+def killed_and_resumed(trial):
+    extra = [*trial.original.draft.scene.get("systems", {}).get("extra", []), {"use": "kill", "step": trial.stop + 3}]
+    twin = Run(trial, "killed", changes={**FULL_OUTPUT, "output.checkpoint_every": trial.stop, "systems.extra": extra})
+    (twin.folder / "fuse").touch()
+    twin.call(status=-signal.SIGKILL)
+    assert f"step {trial.stop}" in twin.call("--resume", threads=2)
+    return differing_bytes(trial.with_full_output, twin)
+
+
+def ended_early_and_extended(trial):
+    """If the grids change, the first run ends just after that, so that its last window of means holds the change."""
+    end = min([step + 1 for step in trial.original.grid_changes if step + 1 < STEPS], default=trial.stop)
+    twin = Run(trial, "extended", changes=FULL_OUTPUT)
+    twin.call("--set", f"time.steps={end}")
+    assert f"step {end}" in twin.call("--resume")
+    return differing_bytes(trial.with_full_output, twin)
+
+
+def other_coupling(trial):
+    """The default sort follows the coupling's layers, and random events follow the particles' order."""
+    return beyond_round_off(*(
+        trial.run(name, changes={"systems.deposit": name, "systems.gather": name, "systems.sort": "cells"})
+        for name in ["hierarchical", "direct"]))
+
+
+def other_units(trial):
+    """Gases exist only in SI, so both twins go without them. No other twin is ever impossible."""
+    choice = {"collisions": "none"}
+    run = trial.run("plasma-units", choice=choice) if trial.original.frame.is_si else trial.original
+    return beyond_round_off(run, trial.run("si", choice=choice, is_si=True))
+
+
+def field_from_the_scene(trial):
+    if trial.choice["plugin"] != "field":
+        return []
+    twin = trial.run("scene-field", choice={"plugin": "none"}, changes={"external": PLUGIN_FIELDS})
+    return beyond_round_off(trial.original, twin)
+
+
+def one_sided(trial):
+    """The slope of a potential of degree 1 jumps at the rows of a profile, which takes the value on the upper side."""
+    jumps = trial.choice["degree"] == 1 and (trial.choice["field"] == "slope" or trial.choice["method"] == "hsg")
+    return [(f"profiles/{trial.mirror}", f"e{trial.mirror}")] if jumps else []
+
+
+def mirrored_exactly(trial):
+    """Random numbers are not mirrored, so these twins start from mirrored files, and go without random events."""
+    choice = {name: plain.get(trial.choice[name], trial.choice[name]) for name, plain in WITHOUT_CHANCE.items()}
+    run = trial.run("no-chance", choice=choice)
+    twin = trial.run("no-chance-mirrored", choice=choice, mirror=trial.mirror)
+    return beyond_round_off(run, twin, one_sided(trial))
+
+
+def mirrored_and_pushed_in_every_step(trial):
+    """One twin has both changes, since it takes many runs. Only a fault is traced to one of them."""
+    def with_seeds(name, **differences):
+        return lambda draw: trial.run(f"{name}-{draw}", draw=draw, **differences)
+
+    def faults(name, **differences):
+        found = beyond_noise(with_seeds("original"), with_seeds(name, **differences), one_sided(trial))
+        return [f"{name}: {fault}" for fault in found]
+
+    if trial.choice["every"] == 1:
+        return faults("mirrored", mirror=trial.mirror)
+    both = faults("mirrored-every-1", mirror=trial.mirror, choice={"every": 1})
+    return both and (faults("every-1", choice={"every": 1}) or both)
+
+
+CHECKS = [features_act, particles_balance, charge_balances, other_output, other_threads, killed_and_resumed,
+          ended_early_and_extended, other_coupling, other_units, field_from_the_scene, mirrored_exactly,
+          mirrored_and_pushed_in_every_step]
+
+
+def faults_of(trial):
+    """By the name of each check that fails. A run that ends with an error is a fault too."""
+    found = {}
+    for check in CHECKS:
+        try:
+            faults = check(trial)
+        except AssertionError as error:
+            faults = [str(error)]
+        if faults:
+            found[check.__name__] = faults
+    return found
