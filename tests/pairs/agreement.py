@@ -29,7 +29,7 @@ def beyond_noise(run_with_seed, twin_with_seed, ignored=()):
     """Twins may differ by the noise of one run, as a longer step does. More is a fault, once chance is ruled out.
 
     Each round takes fresh seeds, and keeps only the figures that have stood out in all the rounds before. So most
-    twins need few runs, and a difference of three or four times one run's noise is found.
+    twins need few runs, and a difference of five times one run's noise is nearly always found.
     """
     suspects, seeds = None, itertools.count()
     for count, least_t, allowance in ROUNDS:

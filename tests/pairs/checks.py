@@ -61,7 +61,7 @@ def killed_and_resumed(trial):
     twin = Run(trial, "killed", changes={**FULL_OUTPUT, "output.checkpoint_every": trial.stop, "systems.extra": extra})
     (twin.folder / "fuse").touch()
     twin.call(status=-signal.SIGKILL)
-    assert f"step {trial.stop}" in twin.call("--resume", threads=2)
+    twin.resume(threads=2)
     return differing_bytes(trial.with_full_output, twin)
 
 
@@ -70,7 +70,7 @@ def ended_early_and_extended(trial):
     end = min([step + 1 for step in trial.original.grid_changes if step + 1 < STEPS], default=trial.stop)
     twin = Run(trial, "extended", changes=FULL_OUTPUT)
     twin.call("--set", f"time.steps={end}")
-    assert f"step {end}" in twin.call("--resume")
+    twin.resume()
     return differing_bytes(trial.with_full_output, twin)
 
 
@@ -109,13 +109,20 @@ def mirrored_exactly(trial):
     return beyond_round_off(run, twin, one_sided(trial))
 
 
+def warned_of(trial):
+    """The run itself says when a window of means misses some of the bursts in which slow ions release secondaries."""
+    warns = any("rate of creation" in warning for warning in trial.original.summary["warnings"])
+    return [(f"profiles/{axis}", "secondaries_creation_rate") for axis in "xyz" if warns]
+
+
 def mirrored_and_pushed_in_every_step(trial):
     """One twin has both changes, since it takes many runs. Only a fault is traced to one of them."""
     def with_seeds(name, **differences):
         return lambda draw: trial.run(f"{name}-{draw}", draw=draw, **differences)
 
     def faults(name, **differences):
-        found = beyond_noise(with_seeds("original"), with_seeds(name, **differences), one_sided(trial))
+        found = beyond_noise(with_seeds("original"), with_seeds(name, **differences),
+                             one_sided(trial) + warned_of(trial))
         return [f"{name}: {fault}" for fault in found]
 
     if trial.choice["every"] == 1:

@@ -116,7 +116,7 @@ def source(draft, value):
                                   "flux": scalar("flux", "0.1*pi"), "temperature": scalar("eV", 1)})
 
 
-@feature("none", "null", "plain")
+@feature("none", "null", "plain", "mid-push")
 def collisions(draft, value):
     """An ion's rate times its longest step is small, since it collides at most once in that step."""
     if value == "none":

@@ -92,6 +92,7 @@ def figures(found, ignored):
             numbers |= {f"{name} at step {step}": values[steps.index(step)] for step in [STEPS // 2, STEPS]}
         else:
             numbers[f"{name} in {table}"] = values.mean()
-            if len(values) > 1:
+            # A birth is counted where its first flight ends, which depends on `every` and has next to no noise.
+            if len(values) > 1 and not name.endswith("creation_rate"):
                 numbers[f"the tilt of {name} in {table}"] = (values * np.linspace(-1, 1, len(values))).mean()
     return numbers

@@ -1,10 +1,13 @@
 """The quick set of scenes that hold every pair of features. See README.md."""
 import itertools
 import shutil
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
-from agreement import beyond_round_off
+from agreement import beyond_noise, beyond_round_off
 from checks import faults_of
+from drafts import STEPS
 from features import IDLE, REFUSED, VALUES
 from trials import QUICK_SEED, Program, Run, Trial, describe, scene_set
 
@@ -27,6 +30,17 @@ def test_a_set_holds_every_pair_that_can_act(seed):
     for one, other in itertools.combinations(VALUES, 2):
         wanted = {(a, b) for a in VALUES[one] for b in VALUES[other] if {one: a, other: b} not in left_out}
         assert {(scene[one], scene[other]) for scene in scenes} == wanted, (one, other)
+
+
+def test_the_bound_on_noise_tells_a_shift_from_chance():
+    chance = np.random.default_rng(1)
+
+    def runs(shifts):
+        return lambda _: SimpleNamespace(outcome={("history", "step"): np.array([STEPS // 2, STEPS]), **{
+            ("spectra", f"figure {index}"): chance.normal([shift]) for index, shift in enumerate(shifts)}})
+
+    assert not beyond_noise(runs([0] * 2000), runs([0] * 2000))
+    assert len(beyond_noise(runs([0] * 100), runs([6] * 100))) > 90
 
 
 @pytest.mark.parametrize("pair", REFUSED, ids=name_of)

@@ -79,8 +79,16 @@ class Run:
         return outcome(self.out, self.frame)
 
     @property
+    def summary(self):
+        return json.loads((self.out / "summary.json").read_text())
+
+    @property
     def grid_changes(self):
-        return [grids["step"] for grids in json.loads((self.out / "summary.json").read_text())["grids"][1:]]
+        return [grids["step"] for grids in self.summary["grids"][1:]]
+
+    def resume(self, **options):
+        messages = self.call("--resume", **options)
+        assert "Resuming at step" in messages, f"{self.folder} found no checkpoint: {messages}"
 
 
 class Trial:
