@@ -1,12 +1,15 @@
 """What must hold for every scene: its balances, and its agreement with each twin. A check lists the faults it finds."""
+import math
 import signal
 
 import h5py
 import numpy as np
 from agreement import beyond_noise, beyond_round_off, differing_bytes
-from drafts import CHARGES, STEPS
+from drafts import CHARGES, DT, STEPS
 from driver import snapshot_path
 from features import PLUGIN_FIELDS, WITHOUT_CHANCE
+from frames import LENGTHS
+from outcomes import mean_of
 from trials import FULL_OUTPUT, Run
 
 
@@ -45,6 +48,32 @@ def charge_balances(trial):
     carried = sum(CHARGES[name] * history[f"{name}_number"] for name in trial.original.draft.scene["species"])
     gap = np.abs(history["charge"] - carried).max()
     return [] if gap <= 1e-11 * history["electrons_number"][0] else [f"the mesh's charge is off by {gap:.3g}"]
+
+
+def means_balance(trial):
+    """The means of the last window add up to what the history has for its steps."""
+    run = trial.original
+    history, window = history_of(run), run.draft.scene["output"].get("average")
+    if window is None or len(history["step"]) <= STEPS:
+        return []
+    sides = dict(zip(run.draft.axes, LENGTHS))
+    volume, faults = math.prod(sides.values()), []
+    for species, keys in run.draft.scene["species"].items():
+        if "every" in keys:  # its window is made of whole pushes, so the twin with every = 1 judges it
+            continue
+        rates = {name: (values[-1] - values[-1 - window]) / (window * DT) for name, values in history.items()}
+        density = history[f"{species}_number"][-window:].mean() / volume
+        expected = {("profiles/x", f"{species}_density"): density, (f"spectra/{species}", "volume number"): density}
+        if species != "secondaries" or trial.choice["every"] == 1:  # likewise for what such a species releases
+            expected["profiles/x", f"{species}_creation_rate"] = rates[f"{species}_created"] / volume
+        for name, rate in rates.items():
+            if name.startswith(f"{species}_absorbed_"):
+                wall = name.removeprefix(f"{species}_absorbed_")
+                expected[f"spectra/{species}", f"{wall} number"] = rate * sides[wall[0]] / volume
+        faults += [f"{name} in {table} is {mean_of(run.outcome[table, name]):.9g}, and in the history {value:.9g}"
+                   for (table, name), value in expected.items()
+                   if not abs(mean_of(run.outcome[table, name]) - value) <= 1e-9]
+    return faults
 
 
 def other_output(trial):
@@ -131,9 +160,9 @@ def mirrored_and_pushed_in_every_step(trial):
     return both and (faults("every-1", choice={"every": 1}) or both)
 
 
-CHECKS = [features_act, particles_balance, charge_balances, other_output, other_threads, killed_and_resumed,
-          ended_early_and_extended, other_coupling, other_units, field_from_the_scene, mirrored_exactly,
-          mirrored_and_pushed_in_every_step]
+CHECKS = [features_act, particles_balance, charge_balances, means_balance, other_output, other_threads,
+          killed_and_resumed, ended_early_and_extended, other_coupling, other_units, field_from_the_scene,
+          mirrored_exactly, mirrored_and_pushed_in_every_step]
 
 
 def faults_of(trial):

@@ -19,7 +19,6 @@ class Draft:
     def __init__(self, dimension):
         self.dimension, self.axes = dimension, AXES[:dimension]
         self.weight = scalar("number", math.prod(LENGTHS[:dimension]) / PARTICLES)
-        self.density = "1 + 0.2*sin(2*pi*x/8)"
         self.wave_numbers = [2 * math.pi * (1 if dimension == 3 else 2) / side for side in LENGTHS[:dimension]]
         phase = " + ".join(f"{k!r}*{axis}" for k, axis in zip(self.wave_numbers, self.axes))
         ripple = f"{ION_RIPPLE}*sin({phase})"

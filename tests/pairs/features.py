@@ -55,11 +55,12 @@ def loading(draft, value):
         del electrons["temperature"], ions["temperature"], ions["drift"]
         electrons["file"], ions["file"] = "electrons.csv", "ions.csv"
         return
-    electrons["number_density"], ions["positions"] = scalar("density", draft.density), "electrons"
+    ions["positions"] = "electrons"
     if value == "layout":
+        electrons["number_density"] = scalar("density", "1 + 0.2*sin(2*pi*x/8)")
         electrons["layout"] = {"random": PARTICLES // 5**draft.dimension, "cells": [5] * draft.dimension}
     else:
-        electrons["particles"] = PARTICLES
+        electrons |= {"particles": PARTICLES, "mean_density": scalar("density", 1)}
 
 
 @feature("periodic", "grounded", "driven", "symmetry", "thermal", "closed")
@@ -103,13 +104,17 @@ def emission(draft, value):
 
 @feature("none", "volume", "wall", "plane")
 def source(draft, value):
-    """No strength is a round number, or round-off would decide in which step a particle is born."""
+    """No strength is a round number, or round-off would decide in which step a particle is born.
+
+    The ions are slow enough to take several of their own steps to cross a cell, as the manual asks.
+    """
     flux = scalar("flux", "0.1*pi*(1 + t/9)")
-    places = {"volume": {"rate": scalar("rate", "0.013*pi*(1 + 0.5*cos(2*pi*x/8))")},
+    shape = "(1 + x/8)" if draft.dimension == 1 else "(1 + t/9)"  # in more dimensions, sampling a shape takes long
+    places = {"volume": {"rate": scalar("rate", f"0.01*pi*{shape}")},
               "wall": {"wall": "x_high", "flux": flux}, "plane": {"plane": plane("x", 3.3), "flux": flux}}
     if value != "none":
         draft.set("sources.pairs", {"species": ["electrons", "ions"], **places[value],
-                                    "temperature": {"electrons": scalar("eV", 1.5), "ions": scalar("eV", 3)}})
+                                    "temperature": {"electrons": scalar("eV", 1.5), "ions": scalar("eV", 0.2)}})
         draft.nonzero.append("ions_created")
     if value == "plane":  # so near to x_high that many reach it in their first flight
         draft.set("sources.gun", {"species": "electrons", "plane": plane("x", LENGTHS[0] - 0.03),
@@ -118,7 +123,7 @@ def source(draft, value):
 
 @feature("none", "null", "plain", "mid-push")
 def collisions(draft, value):
-    """An ion's rate times its longest step is small, since it collides at most once in that step."""
+    """At any energy, an ion's rate times its longest step is small, since it collides at most once in that step."""
     if value == "none":
         return
     draft.needs_si = True
@@ -129,7 +134,8 @@ def collisions(draft, value):
         {"kind": "elastic", "cross_section": scalar("cross section", 1e-7)},
         {"kind": "ionization", "threshold": scalar("eV", 1.5), "cross_section": scalar("cross section", 3e-8)},
         {"kind": "attachment", "cross_section": scalar("cross section", 1e-8)}]})
-    draft.set("collisions.ions.processes", [{"kind": "backscatter", "cross_section": scalar("cross section", 8e-8)}])
+    draft.set("collisions.ions.processes", [
+        {"kind": "backscatter", "cross_section": scalar("cross section", "2e-7/sqrt(1 + energy)")}])
     draft.nonzero += ["electrons_gas_ionization", "electrons_attached", "ions_gas_backscatter"]
 
 

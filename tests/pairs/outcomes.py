@@ -10,6 +10,7 @@ HISTORY_UNITS = {"step|.*particles": ["one"], "time": ["time"], "charge": ["numb
                  "momentum_.": ["number", "momentum"], ".*energy.*": ["number", "energy"], ".*": ["number"]}
 PROFILE_UNITS = {"phi": ["potential"], "e[xyz]": ["electric"], ".*_density": ["density"], ".*_velocity_.": ["speed"],
                  ".*_temperature": ["eV"], ".*_power": ["power"], ".*_creation_rate": ["rate"]}
+BIN_WIDTH = 2**(1 / 128) - 2**(-1 / 128)  # of a spectrum, as a share of the bin's energy
 COMPONENT = re.compile(r"(e|momentum_|.*_velocity_)([xyz])")
 
 
@@ -48,12 +49,15 @@ def profile(path, frame):
 
 
 def spectrum(path, frame):
-    """Sums that stand for each column's number and energy, since the bins are as wide as a share of their energy."""
+    """Each column's integral, and that of its energy."""
     columns = read_columns(path)
     energy = columns.pop("energy")
-    return {f"{frame.walls_in(name)} {moment}": np.array([
-        values @ energy**power / frame.size("density" if name == "volume" else "flux") / frame.size("eV")**(power - 1)])
-        for name, values in columns.items() for moment, power in [("number", 1), ("energy", 2)]}
+    found = {}
+    for name, values in columns.items():
+        in_bins = values * energy * BIN_WIDTH / frame.size("density" if name == "volume" else "flux")
+        found[f"{frame.walls_in(name)} number"] = in_bins.sum(keepdims=True)
+        found[f"{frame.walls_in(name)} energy"] = (in_bins * energy / frame.size("eV")).sum(keepdims=True)
+    return found
 
 
 def outcome(out, frame):
@@ -78,6 +82,11 @@ def round_off(found):
     return {key: 1e-9 * max(largest[family(key)], 1e-3) for key in found}
 
 
+def mean_of(values):
+    """Over an axis. Between walls a profile has an odd number of rows, and the outer two stand for half a cell each."""
+    return values.mean() if len(values) % 2 == 0 or len(values) == 1 else (values[1:] + values[:-1]).mean() / 2
+
+
 def figures(found, ignored):
     """Single numbers for a comparison within the noise.
 
@@ -91,8 +100,8 @@ def figures(found, ignored):
         if table == "history":
             numbers |= {f"{name} at step {step}": values[steps.index(step)] for step in [STEPS // 2, STEPS]}
         else:
-            numbers[f"{name} in {table}"] = values.mean()
+            numbers[f"{name} in {table}"] = mean_of(values)
             # A birth is counted where its first flight ends, which depends on `every` and has next to no noise.
             if len(values) > 1 and not name.endswith("creation_rate"):
-                numbers[f"the tilt of {name} in {table}"] = (values * np.linspace(-1, 1, len(values))).mean()
+                numbers[f"the tilt of {name} in {table}"] = mean_of(values * np.linspace(-1, 1, len(values)))
     return numbers
