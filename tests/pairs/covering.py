@@ -15,8 +15,8 @@ def all_pairs(values):
             for a in values[one] for b in values[other]]
 
 
-def covering_array(values, refused, seed, starts=()):
-    """Each row is the best of several greedy attempts, and holds no refused pair. The first rows complete `starts`."""
+def covering_array(values, refused, seed, meetings=()):
+    """Each row is the best of several greedy attempts, and holds no refused pair. Some row holds each meeting."""
     chance = random.Random(seed)
     missing = dict.fromkeys(pair for pair in all_pairs(values) if pair not in refused)  # ordered, unlike a set
 
@@ -34,9 +34,7 @@ def covering_array(values, refused, seed, starts=()):
                 row[feature] = max(gains, key=gains.get)
         return {feature: row[feature] for feature in values}
 
-    rows, starts = [], list(starts)
-    while missing or starts:
-        start = starts.pop(0) if starts else dict(sorted(chance.choice(list(missing)), key=str))
+    def add_row(start):
         attempts = (row for row in map(completed, [start] * 20 * ATTEMPTS) if row)
         row = max(itertools.islice(attempts, ATTEMPTS), key=lambda row: sum(pair in missing for pair in pairs_in(row)),
                   default=None)
@@ -45,4 +43,11 @@ def covering_array(values, refused, seed, starts=()):
         rows.append(row)
         for pair in pairs_in(row):
             missing.pop(pair, None)
+
+    rows = []
+    while missing:
+        add_row(dict(sorted(chance.choice(list(missing)), key=str)))
+    for meeting in meetings:
+        if not any(meeting.items() <= row.items() for row in rows):
+            add_row(meeting)
     return rows

@@ -203,7 +203,13 @@ IDLE = [(("grids", "auto"), ("method", "full")), (("grids", "auto"), ("dimension
         (("field", "slope"), ("method", "hsg"))]
 
 # Where faults have needed more than two features. Every set of scenes has these.
-MEETINGS = []
+MEETINGS = [
+    {"every": 8, "emission": "by ions", "applied": "uniform"},  # secondaries flew past the field
+    {"every": 8, "means": "short", "walls": "grounded"},  # the walls' spectra missed the push
+    {"every": 8, "plugin": "watcher", "walls": "symmetry"},  # a plug-in never saw the pushed ions
+    {"grids": "auto", "means": "short", "dimension": 2},  # an early end held the grids
+    {"source": "plane", "walls": "grounded", "means": "long", "history": "each step"},  # births went uncounted
+]
 
 # The values that draw no random number after the start, in place of those that do.
 WITHOUT_CHANCE = {"loading": {"drawn": "file", "layout": "file"}, "walls": {"thermal": "grounded"},

@@ -8,7 +8,7 @@ import pytest
 from agreement import beyond_noise, beyond_round_off
 from checks import faults_of
 from drafts import STEPS
-from features import IDLE, REFUSED, VALUES
+from features import IDLE, MEETINGS, REFUSED, VALUES
 from trials import QUICK_SEED, Program, Run, Trial, describe, scene_set
 
 SCENES = scene_set(QUICK_SEED)
@@ -30,6 +30,7 @@ def test_a_set_holds_every_pair_that_can_act(seed):
     for one, other in itertools.combinations(VALUES, 2):
         wanted = {(a, b) for a in VALUES[one] for b in VALUES[other] if {one: a, other: b} not in left_out}
         assert {(scene[one], scene[other]) for scene in scenes} == wanted, (one, other)
+    assert all(any(meeting.items() <= scene.items() for scene in scenes) for meeting in MEETINGS)
 
 
 def test_the_bound_on_noise_tells_a_shift_from_chance():
