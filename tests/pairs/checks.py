@@ -139,8 +139,8 @@ def mirrored_exactly(trial):
 
 
 def warned_of(trial):
-    """The run itself says when a window of means misses some of the bursts in which slow ions release secondaries."""
-    warns = any("rate of creation" in warning for warning in trial.original.summary["warnings"])
+    """The run itself says when a window of means can miss the burst in which slow ions release secondaries."""
+    warns = any("miss those births" in warning for warning in trial.original.summary["warnings"])
     return [(f"profiles/{axis}", "secondaries_creation_rate") for axis in "xyz" if warns]
 
 
