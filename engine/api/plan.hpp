@@ -104,6 +104,8 @@ struct Plan {
   std::vector<Shortcut> shortcuts;
   std::vector<LastInstall> last_installs;
   double reserved_bytes = 0;
+  // Memory that systems have yet to take for so many particles on this rank, beside their tables.
+  std::vector<std::function<double(double particles)>> pending_bytes;
 
   std::optional<GridChooser> grid_chooser;
   // Whether a change of grids before this step would lose sums over earlier ones, in a run of this length.

@@ -67,6 +67,7 @@ std::optional<std::string> Simulation::check_growth() {
     further_bytes +=
         8 * static_cast<double>(columns + 5) * (0.5 * static_cast<double>(species.count) + 4 * born);
   }
+  for (const auto& pending : plan_.pending_bytes) further_bytes += pending(1.25 * static_cast<double>(rows));
   return shortfall_of_growth(further_bytes);
 }
 

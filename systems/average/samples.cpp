@@ -18,9 +18,12 @@ namespace {
 // can start only once the size of them all is known.
 class Carriers {
  public:
+  static constexpr double slack = 1.125;
+
+  std::size_t rows() const { return amounts_[0].size(); }
   void make_room(std::size_t count, int dimension, int amounts) {
     if (amounts_[0] && amounts_[0].size() >= padded_rows(count)) return;
-    const std::size_t rows = padded_rows(count + count / 8 + 1);
+    const std::size_t rows = padded_rows(static_cast<std::size_t>(slack * static_cast<double>(count)) + 1);
     for (int axis = 0; axis < dimension; ++axis) position_[axis] = Buffer<double>(rows);
     for (int k = 0; k < amounts; ++k) amounts_[k] = Buffer<double>(rows);
   }
@@ -49,6 +52,13 @@ class StepSample : public ParticleWork {
       carriers_[species.index].make_room(species.count, scene_.mesh.dimension, birth_moment);
     blocks_.resize(context.blocks());
     for (BlockSpectrum& block : blocks_) block.rows = 0;
+  }
+
+  // The carriers take their memory only once a window opens.
+  double pending_bytes(double particles) const {
+    double rows = Carriers::slack * particles;
+    for (const Carriers& carriers : carriers_) rows -= static_cast<double>(carriers.rows());
+    return 8.0 * (scene_.mesh.dimension + birth_moment) * std::max(rows, 0.0);
   }
 
   bool needs_settled_rows() const override { return active_; }
@@ -262,9 +272,11 @@ void install_samples(Setup& setup, const Averaging& averaging) {
       after.writes(birth_sample, birth_part(setup.scene, k, s));
   }
   const auto loads = std::make_shared<NodalLoads>(setup);
-  setup.reserve(8.0 * (setup.mesh.dimension + birth_moment) * static_cast<double>(setup.scene.particles()) /
-                ranks::count());
-  setup.add_particle_task("moments", before, std::make_shared<StepSample>(setup, averaging, loads));
+  const auto sample = std::make_shared<StepSample>(setup, averaging, loads);
+  setup.reserve(sample->pending_bytes(static_cast<double>(setup.scene.particles()) / ranks::count()));
+  setup.plan().pending_bytes.emplace_back(
+      [sample](double particles) { return sample->pending_bytes(particles); });
+  setup.add_particle_task("moments", before, sample);
   if (std::ranges::any_of(setup.plan().tasks, [](const Task& task) { return task.access.creating; }))
     setup.add_particle_task("births", after, std::make_shared<BirthSample>(setup, averaging, loads));
 }

@@ -103,9 +103,10 @@ std::optional<std::string> debye_length_warning(const Scene& scene, const std::v
 
 // At degree 1 the slope jumps at each cell's edge, by the noise of the charge there. A particle that crosses
 // within a step gains or loses the jump times the rest of that step's path, and these errors add up as heat.
+// The factors and the power of the cell's width are fitted to thermal plasmas in periodic boxes.
 std::optional<std::string> slope_heating_warning(const Scene& scene, const std::vector<PlasmaPeak>& peaks,
                                                  const MeshShape& grids) {
-  constexpr double factor = 0.0044, noticeable = 0.01;  // the first is fitted to thermal plasmas
+  constexpr double noticeable = 0.01;
   const bool is_galerkin = grids.method == Method::hsg;
   const std::vector<double> squares = frequency_squares(scene, peaks);
   const std::size_t fastest = std::ranges::max_element(squares) - squares.begin();
@@ -114,16 +115,19 @@ std::optional<std::string> slope_heating_warning(const Scene& scene, const std::
     return std::nullopt;
   const SpeciesSpec& species = scene.species[fastest];
   const double frequency = std::sqrt(squares[fastest]), debye = peaks[fastest].thermal_speed / frequency;
-  const double particles = peaks[fastest].density * grids.volume() / scene.weight_of(species);
-  double noise = 0;  // over the grids and axes: a cell's width in Debye lengths, over its particles
+  double nodes = 0, widest = 0, factor = is_galerkin ? 0.076 : 0.051;
   for (const Grid& grid : combination_grids(grids))
-    for (int axis = 0; axis < grids.dimension; ++axis)
-      if (grid.levels[axis] > 0)
-        noise += grid.coefficient * std::ldexp(grids.length[axis], -grid.levels[axis]) / debye *
-                 static_cast<double>(cell_count(grid.levels)) / particles;
-  const double gain = factor * noise *
-                      std::pow(frequency * scene.dt * static_cast<double>(species.every), 2) * frequency *
-                      scene.dt * static_cast<double>(scene.steps);
+    nodes += grid.coefficient * static_cast<double>(cell_count(grid.levels));
+  for (int axis = 0; axis < grids.dimension; ++axis) {
+    const int level = grids.finest_levels()[axis];
+    if (level == 0) continue;
+    widest = std::max(widest, std::ldexp(grids.length[axis], -level));
+    factor /= 2;
+  }
+  const double per_node = peaks[fastest].density * grids.volume() / scene.weight_of(species) / nodes;
+  const double phase = frequency * scene.dt * static_cast<double>(species.every),
+               duration = frequency * scene.dt * static_cast<double>(scene.steps);
+  const double gain = factor * std::pow(widest / debye, 0.25) * phase * phase * duration / per_node;
   if (!(gain > noticeable)) return std::nullopt;
   return fmt::format(
       "at degree 1 the field of {} jumps at each cell's edge, which heats '{}' by roughly {:.0f}% in a run "

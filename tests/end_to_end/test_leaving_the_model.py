@@ -1,4 +1,5 @@
 """Runs that the model does not describe say so."""
+import json
 import re
 import resource
 
@@ -71,8 +72,30 @@ def test_a_burst_of_births_that_outgrows_the_memory_names_its_species(sparsepic)
     assert "particles of 'n' are created at once" in message and "'weight'" in message
 
 
-def test_the_slope_of_degree_one_warns_of_about_the_heat_that_it_gives(sparsepic):
-    foretold = float(re.search(r"roughly (\d+)% .* mesh.degree = 2", run(sparsepic, *THERMAL))[1]) / 100
+def test_a_growing_plasma_stops_with_a_checkpoint_before_its_means_outgrow_the_memory(sparsepic):
+    """The particles alone would take 400 MB, and the mean at the last step more than as much again."""
+    changes = ["species.e={weight=6e-6, mean_density=0}", "sources.s={species='e', rate=2.4}", "time.steps=34",
+               "systems={solve='none', sort='none'}", "output={profiles_every=34, history_every=0}"]
+    message = sparsepic("run", "small.toml", "--threads", 1, *settings(changes), status=1,
+                        preexec_fn=within_a_gigabyte).stderr
+    assert "stopped with a checkpoint" in message
+
+
+@pytest.mark.parametrize("changes", [
+    ["mesh.level=10"], ["domain.length=[9]", "mesh.level=17"], ["species.e.particles=1e6"],
+    ["domain.length=[3, 2, 2]", "mesh.level=6", *walls("", "xyz")],
+])
+def test_the_estimate_of_memory_holds_with_means(sparsepic, changes):
+    changes = [*changes, "output.profiles_every=4"]
+    said = sparsepic("check", "small.toml", "--threads", 1, *settings(changes)).stdout
+    out = sparsepic.run(sparsepic.small, *changes, options=["--threads", 1])
+    peak = json.loads((out / "summary.json").read_text())["peak_memory_bytes"]
+    assert 0.88 < 1e6 * float(re.search(r"memory: about ([\d.]+) MB", said)[1]) / peak < 1.25
+
+
+@pytest.mark.parametrize("changes", [[], ["mesh={level=5, method='hsg', min_level=1}", "domain.length=[32, 32]"]])
+def test_the_slope_of_degree_one_warns_of_about_the_heat_that_it_gives(sparsepic, changes):
+    foretold = float(re.search(r"roughly (\d+)% .* mesh.degree = 2", run(sparsepic, *THERMAL, *changes))[1]) / 100
     energy = read_history(sparsepic.folder / "out/small")["total_energy"]
     assert 0.5 < foretold / (energy[-1] / energy[0] - 1) < 2
 

@@ -64,8 +64,9 @@ SCENE = ["species.e={particles=500, thermal_speed=0.3, drift=[1, 0, 0]}", "time.
 def plugin(prefix, tmp_path_factory):
     folder = tmp_path_factory.mktemp("access")
     (folder / "access.cpp").write_text(SOURCE)
-    (folder / "CMakeLists.txt").write_text("cmake_minimum_required(VERSION 3.21)\nproject(access LANGUAGES CXX)\n"
-                                           "find_package(sparsepic REQUIRED)\nsparsepic_add_plugin(access access.cpp)\n")
+    (folder / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.21)\nproject(access LANGUAGES CXX)\n"
+        "find_package(sparsepic REQUIRED)\nsparsepic_add_plugin(access access.cpp)\n")
     shell("cmake", "-S", folder, "-B", folder / "build", f"-DCMAKE_PREFIX_PATH={prefix}")
     shell("cmake", "--build", folder / "build")
     return ["--plugin", folder / "build/libaccess.so"]
@@ -95,6 +96,13 @@ def test_a_push_that_cannot_use_them_says_so(installed, plugin):
     assert "a system writes 'magnetic'" in check("exact", 2)
     assert "writes 'magnetic' along z, but the push does not read it" in check("coast", 0)
     assert "warning" not in check("boris", 0)
+
+
+@pytest.mark.parametrize("change, warns", [
+    ("systems.extra=['updater']", True), ("external.magnetic=[0, 0, 'x']", False)])
+def test_centred_momenta_say_that_they_lack_a_plugins_field(installed, plugin, change, warns):
+    changes = settings([change, "output={particles_every=1, momenta='centred'}"])
+    assert ("that a plug-in adds" in installed("check", "small.toml", *plugin, *changes).stderr) == warns
 
 
 @pytest.mark.parametrize("output", ["{}", "{particles_every=1}", "{profiles_every=1}"])

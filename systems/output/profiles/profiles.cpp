@@ -117,6 +117,10 @@ void install_profiles(Setup& setup) {
   setup.add_output("profiles/*.csv");
   setup.add_output("spectra/*.csv");
   setup.reserve(8 * static_cast<double>(MeanLayout(setup.mesh).size()));
+  constexpr double bytes_per_cell = 8 + 20;  // a number, and then its text
+  const double columns = 5 + 7 * static_cast<double>(setup.scene.species.size());
+  const Levels levels = join(setup.mesh.finest_levels(), setup.scene.output.levels);
+  setup.reserve(std::ldexp(bytes_per_cell * columns, std::ranges::max(levels)));
   setup.add_task("profiles", Means::access(setup.scene), [&scene = setup.scene](const Context& context) {
     if (Means::are_due(scene, context))
       write_profiles(Means(scene, context), context.clock().row, context.output());

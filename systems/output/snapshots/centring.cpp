@@ -3,9 +3,24 @@
 #include <Eigen/Geometry>
 
 #include "engine/api/parallel.hpp"
+#include "engine/api/plan.hpp"
 #include "systems/output/snapshots/field_at_points.hpp"
 
 namespace sparsepic {
+
+// The scene's own fields are installed after this, so whatever adds to the mesh's field by now is a plug-in.
+void warn_of_unknown_fields(Setup& setup) {
+  const bool found = setup.plan().has_use([&](const Use& use) {
+    const bool adds_to_e = use.mode == Mode::update || use.part >= setup.mesh.dimension;
+    return use.changes() && (use.component.name == components::magnetic.name ||
+                             (use.component.name == components::electric.name && adds_to_e));
+  });
+  if (found)
+    setup.warn(
+        "output.momenta = \"centred\" takes its half step in the mesh's field and that of [external], "
+        "without "
+        "the field that a plug-in adds; \"staggered\" writes the momenta as they are");
+}
 
 std::array<std::vector<double>, 3> centred_velocities(const Scene& scene, const Context& context,
                                                       const SpeciesInfo& species,

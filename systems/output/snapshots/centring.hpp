@@ -16,4 +16,7 @@ std::array<std::vector<double>, 3> centred_velocities(const Scene& scene, const 
                                                       const SpeciesInfo& species,
                                                       std::span<const std::size_t> rows);
 
+// That half step knows nothing of the fields that plug-ins add.
+void warn_of_unknown_fields(Setup& setup);
+
 }  // namespace sparsepic

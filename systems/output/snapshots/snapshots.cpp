@@ -166,7 +166,8 @@ void install_snapshots(Setup& setup) {
   if (scene.output.fields_every > 0 || has_means) {
     access.reads_previous(charge).reads_previous(potential).reads_previous(field_source(scene.mesh));
     for (const Grid& grid : setup.mesh.grids) setup.reserve(8 * static_cast<double>(grid.nodes()));
-    setup.reserve(8 * static_cast<double>(std::min(slab_values, cell_count(scene.output.levels))));
+    const double slabs = has_means ? 5 : 1;  // a temperature needs its density, flux and floor beside it
+    setup.reserve(8 * slabs * static_cast<double>(std::min(slab_values, cell_count(scene.output.levels))));
   }
   if (scene.output.particles_every > 0) {
     access.reads_previous(position).reads_previous(velocity).reads(weight).communicates();
@@ -175,9 +176,12 @@ void install_snapshots(Setup& setup) {
     for (const SpeciesSpec& spec : scene.species) most = std::max(most, ranks::share(spec.count).count);
     const bool centres = scene.part<CentredMomenta>() != nullptr;
     if (centres) access.reads_previous(field_source(scene.mesh));
+    if (centres) warn_of_unknown_fields(setup);
     setup.reserve((centres ? 32 : 16) * static_cast<double>(most) /
                   static_cast<double>(scene.output.particles_stride));
   }
+  constexpr double hdf5_library_bytes = 5e6;
+  setup.reserve(hdf5_library_bytes);
   setup.add_output("openpmd/*.h5");
   for (const View& view : views_of(scene)) setup.add_output(std::string(view.folder) + "*.h5");
   const auto snapshots = std::make_shared<Snapshots>(scene, added);
