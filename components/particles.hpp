@@ -62,6 +62,11 @@ struct Newborn {
   double flight = 0;
 };
 
+// A particle that has been created, at the end of its flight and before any wall has acted on it.
+struct Birth : Newborn {
+  std::int64_t span = 1;  // the steps that the push which caused it has covered
+};
+
 // Takes a coordinate into [0, cells), where cells is a power of two.
 inline double wrap_position(double u, double cells) {
   const double wrapped = u - cells * std::floor(u / cells);

@@ -87,6 +87,8 @@ class Context {
   // For a task that creates particles. Every rank makes the same calls, from the task's own thread, and keeps
   // its share. The particle weighs its species' birth_weight, and is there from the end of this step.
   void create(const Newborn& particle) const;
+  // This rank's in this step, for a task that reads `position` and so follows the events.
+  std::span<const Birth> births() const;
   // In physical particles, times whatever was added for each, up to the start of this step.
   double total(const Tally& tally, std::size_t index = 0) const;
   // Printed after this step, and kept in the summary.
@@ -145,8 +147,6 @@ class Chunk {
   double weight_of(std::size_t row) const {
     return species->weight_scale * columns_[components::weight.slot][row];
   }
-  // Of a row that was born in this step: how many steps the push that caused it covered.
-  std::int64_t parent_span(std::size_t row) const;
   // Adds `value` for each physical particle of the row to a tally of this species.
   void tally(const Tally& tally, std::size_t row, double value = 1, std::size_t index = 0) const;
   // Counts the particle in the tally. Its row stays as it is until this task has finished with the chunk.

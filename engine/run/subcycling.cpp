@@ -88,7 +88,6 @@ void Subcycling::swap_field(std::vector<double>& values) {
 
 void Subcycling::before_step() {
   bool pushed = false;
-  world_.ledger.slow_passes.clear();
   for (Group& group : groups_) {
     auto sum = group.field_sum.begin();
     for (const std::span<double> grid : field_)
@@ -110,9 +109,6 @@ void Subcycling::push(Group& group) {
   world_.clock.span = group.every;
   pass_->run();
   world_.clock.span = 1;
-  std::vector<std::uint64_t> births(world_.species.size());
-  for (const Newborn& particle : world_.ledger.births) ++births[particle.species];
-  world_.ledger.slow_passes.push_back({group.every, births});
   swap_field(group.field_sum);
   std::ranges::fill(group.field_sum, 0.0);
   group.steps_summed = 0;

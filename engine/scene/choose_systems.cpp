@@ -71,8 +71,10 @@ struct Chooser {
     }
     const std::string name = use.choice(names);
     if (!contains(fitting, name))
-      use.reject(fmt::format("'{}' does not work with the method '{}', which takes: {}", name,
-                             name_of(mesh.method), fmt::join(fitting, ", ")));
+      use.reject(fmt::format("'{}' does not work with the method '{}', {}", name, name_of(mesh.method),
+                             fitting.empty()
+                                 ? fmt::format("and no other system for '{}' does; change mesh.method", phase)
+                                 : fmt::format("which takes: {}", fmt::join(fitting, ", "))));
     if (use.is_faulty()) return nullptr;
     const SystemInfo* system = systems[std::find(names.begin(), names.end(), name) - names.begin()];
     require_features(*system, use, scene.features);
@@ -82,13 +84,14 @@ struct Chooser {
 
   void install(const SystemInfo* system, const Options& options, const Task& identity) {
     if (system == nullptr) {
-      for (const std::string& key : options.keys()) options.find(key);  // they cannot be judged
+      options.leave_unjudged();
     } else if (system->install) {
       try {
         Setup setup(registry, scene, mesh, options, isa, identity, plan, findings);
         system->install(setup);
       } catch (const InputError& error) {
         findings.errors.emplace_back(error.what());
+        options.leave_unjudged();
       }
     }
   }

@@ -1,7 +1,7 @@
 // The end of a pass: the newborn join the tables, meet the walls that their first flight has crossed, and
 // then go through the links that follow the events. Those that strike a wall may release others, so they
 // come in generations. When this ends, every birth that was asked for has been entered.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
@@ -33,7 +33,8 @@ void Pass::pass_generation(const std::vector<Arrivals>& arrivals) {
 
 void Pass::admit_newborn() {
   constexpr int max_generations = 1000;
-  std::vector<Arrivals> arrivals = append_births(world_);
+  world_.ledger.entered.clear();
+  const std::vector<Arrivals> arrivals = append_births(world_);
   if (std::ranges::all_of(arrivals, [](const Arrivals& own) { return own.count == 0; })) return;
 
   // A task of an earlier pass has ended, and so must begin again.

@@ -1,6 +1,6 @@
 #include "engine/world/births.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -11,9 +11,9 @@
 
 namespace sparsepic {
 
-void list_birth(const World& world, const Newborn& particle, std::vector<Newborn>& list) {
+void list_birth(const World& world, const Birth& particle, std::vector<Birth>& list) {
   constexpr std::size_t harmless = 1 << 14;
-  constexpr double bytes_each = 5 * sizeof(Newborn);  // a list that has doubled, and then its rows
+  constexpr double bytes_each = 5 * sizeof(Birth);  // a list that has doubled, a copy, and the rows
   if (list.size() == list.capacity() && list.size() >= harmless)
     if (const auto lack = shortfall_of_growth(bytes_each * static_cast<double>(list.size())))
       throw RunError(
@@ -23,7 +23,7 @@ void list_birth(const World& world, const Newborn& particle, std::vector<Newborn
   list.push_back(particle);
 }
 
-Newborn after_flight(const World& world, const Task& task, Newborn particle) {
+Birth after_flight(const World& world, const Task& task, Newborn particle) {
   const auto refuse = [&](const std::string& reason) {
     throw RunError(fmt::format("at step {}, the system '{}' creates a particle {}", world.clock.step,
                                task.name(), reason));
@@ -48,30 +48,31 @@ Newborn after_flight(const World& world, const Task& task, Newborn particle) {
     if (!mesh.has_walls(axis)) position = wrap_position(position, cells);
     if (position <= cells) position = std::min(position, mesh.highest_position());
   }
-  return particle;
+  return {particle, world.clock.span};
 }
 
 std::vector<Arrivals> append_births(World& world) {
   Ledger& ledger = world.ledger;
   for (Ledger::Requests& requests : ledger.by_task) {
     if (requests.offered.empty()) continue;
-    for (const Newborn& particle : requests.births) list_birth(world, particle, ledger.births);
+    for (const Birth& particle : requests.births) list_birth(world, particle, ledger.births);
     requests.births.clear();
     requests.offered.clear();
   }
   std::vector<Arrivals> arrivals(world.species.size());
-  for (const Newborn& particle : ledger.births) {
+  for (const Birth& particle : ledger.births) {
     ++arrivals[particle.species].count;
     arrivals[particle.species].have_flown |= particle.flight > 0;
   }
   for (Species& species : world.species) fit_rows(species, species.count + arrivals[species.index].count);
-  for (const Newborn& particle : ledger.births) {
+  for (const Birth& particle : ledger.births) {
     Species& species = world.species[particle.species];
     std::uint64_t& born = ledger.changes[species.index].born;
     // The ranks' ids interleave, so that they need not talk first.
     append_row(species, particle, species.next_id + born++ * ranks::count() + ranks::index());
     species.born_weight = static_cast<double>(born) * species.birth_weight;
   }
+  ledger.entered.insert(ledger.entered.end(), ledger.births.begin(), ledger.births.end());
   ledger.births.clear();
   return arrivals;
 }

@@ -8,10 +8,10 @@
 namespace sparsepic {
 
 // Checks the request, and moves the particle to the end of its flight, which may lie beyond a wall.
-Newborn after_flight(const World& world, const Task& task, Newborn particle);
+Birth after_flight(const World& world, const Task& task, Newborn particle);
 
 // Adds it to a list of requests. Throws a RunError if that would soon outgrow the memory.
-void list_birth(const World& world, const Newborn& particle, std::vector<Newborn>& list);
+void list_birth(const World& world, const Birth& particle, std::vector<Birth>& list);
 
 // The rows that one species has just gained, at the end of its table.
 struct Arrivals {

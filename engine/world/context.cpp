@@ -77,13 +77,18 @@ void Context::create(const Newborn& particle) const {
   if (task_.particle_work)
     throw RunError(fmt::format(
         "the system '{}' works on particles, so it must create them through its chunks", task_.name()));
-  const Newborn flown = after_flight(world_, task_, particle);
+  const Birth flown = after_flight(world_, task_, particle);
   Ledger::Requests& requests = world_.ledger.by_task[task_.index];
   requests.offered.resize(world_.species.size());
   // The turn starts from the id, which moves on with the births, so that even rare ones go to every rank.
   const std::uint64_t turn =
       requests.offered[particle.species]++ + world_.species[particle.species].next_id / ranks::count();
   if (static_cast<int>(turn % ranks::count()) == ranks::index()) list_birth(world_, flown, requests.births);
+}
+
+std::span<const Birth> Context::births() const {
+  require_declared(task_, components::position, 0, false);
+  return world_.ledger.entered;
 }
 
 double Context::total(const Tally& tally, std::size_t index) const {
@@ -102,13 +107,6 @@ void Chunk::tally(const Tally& tally, std::size_t row, double value, std::size_t
                     task_->name(), species->name));
   if (clock->stage == Stage::step)
     events_->entries.push_back({tally.first + index, value * columns_[components::weight.slot][row]});
-}
-
-std::int64_t Chunk::parent_span(std::size_t row) const {
-  const std::uint64_t place = (ids()[row] - species->next_id) / ranks::count();
-  for (const Ledger::SlowPass& pass : world_->ledger.slow_passes)
-    if (place < pass.births_so_far[species->index]) return pass.span;
-  return 1;
 }
 
 void Chunk::remove(std::size_t row, const Tally& tally) const {

@@ -18,7 +18,7 @@ struct alignas(64) BlockEvents {
   std::vector<std::size_t> doomed_rows;  // of the chunk in hand
   std::vector<Gap> gaps;
   double removed_weight = 0;  // in units of the weight column
-  std::vector<Newborn> births;
+  std::vector<Birth> births;
   std::vector<TallyEntry> entries;
 };
 
@@ -32,18 +32,12 @@ struct Ledger {
   std::vector<TallyEntry> entries;
 
   struct Requests {
-    std::vector<Newborn> births;
+    std::vector<Birth> births;
     std::vector<std::uint64_t> offered;  // by species, on all ranks
   };
   std::vector<Requests> by_task;  // of the tasks that are not in a pass
-  std::vector<Newborn> births;    // from passes, until they take effect
-
-  // The passes for slow species come first in a step, and so their products have the first ids.
-  struct SlowPass {
-    std::int64_t span = 1;
-    std::vector<std::uint64_t> births_so_far;  // by species
-  };
-  std::vector<SlowPass> slow_passes;
+  std::vector<Birth> births;      // from passes, until they take effect
+  std::vector<Birth> entered;     // those that have, in the latest step
 };
 
 }  // namespace sparsepic

@@ -33,8 +33,8 @@ void install_cathode(Setup& setup) {
     for (double& count = context.write(emitted)[0]; count < due; ++count) {
       Newborn electron{
           electrons, {}, {-random.crossing_speed(speed), speed * random.normal(), speed * random.normal()}};
-      const double flight = electron.velocity[0] * random.uniform() * context.clock().dt;
-      electron.position[0] = std::max(mesh.finest_cells() + flight / mesh.finest_width(0), 0.0);
+      electron.position[0] = mesh.finest_cells();
+      electron.flight = random.uniform() * context.clock().dt * static_cast<double>(species[electrons].every);
       for (int axis = 1; axis < mesh.dimension; ++axis)
         electron.position[axis] = random.uniform() * mesh.finest_cells();
       context.create(electron);

@@ -1,6 +1,7 @@
 #include "systems/average/samples.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <set>
 
@@ -185,71 +186,51 @@ class StepSample : public ParticleWork {
   std::vector<BlockSpectrum> blocks_;
 };
 
-class BirthSample : public ParticleWork {
+class BirthSample {
  public:
   BirthSample(const Setup& setup, const Averaging& averaging, std::shared_ptr<NodalLoads> loads)
       : scene_(setup.scene), averaging_(averaging), loads_(std::move(loads)), spans_(spans_of(scene_)) {}
 
-  void begin(const Context& context) override {
+  void run(const Context& context) {
     const Clock clock = context.clock();
-    is_wanted_.clear();
-    for (const std::int64_t span : spans_)
-      is_wanted_.push_back(
-          clock.stage == Stage::step &&
-          (span > 1 ? is_pushed_in(clock.row, span) : averaging_.samples(clock.row + 1, scene_.steps)));
-    blocks_.assign(std::ranges::count(is_wanted_, true) > 0 ? context.blocks() : 0, {});
-  }
-
-  bool needs_settled_rows() const override { return false; }
-
-  void process(const Chunk& chunk) override {
-    if (blocks_.empty()) return;
-    const std::span<const std::uint64_t> ids = chunk.ids();
-    for (std::size_t row = 0; row < ids.size(); ++row) {
-      if (ids[row] < chunk.species->next_id) continue;
-      const std::size_t k = std::ranges::find(spans_, chunk.parent_span(row)) - spans_.begin();
-      Birth& birth = blocks_[chunk.block].emplace_back(
-          Birth{birth_part(scene_, k, chunk.species->index), chunk.weight_of(row)});
-      for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
-        birth.position[axis] = chunk.read(components::position, axis)[row];
+    for (std::size_t k = 0; clock.stage == Stage::step && k < spans_.size(); ++k) {
+      const bool is_wanted = spans_[k] > 1 ? is_pushed_in(clock.row, spans_[k])
+                                           : averaging_.samples(clock.row + 1, scene_.steps);
+      for (std::size_t s = 0; is_wanted && s < scene_.species.size(); ++s)
+        deposit(context.births(), s, spans_[k],
+                context.write(components::birth_sample, birth_part(scene_, k, s)));
     }
-  }
-
-  void end(const Context& context) override {
-    for (std::size_t k = 0; k < spans_.size(); ++k)
-      for (std::size_t s = 0; is_wanted_[k] && s < scene_.species.size(); ++s)
-        deposit(context, birth_part(scene_, k, s));
   }
 
  private:
-  struct Birth {
-    int part = 0;
-    double weight = 0;
-    std::array<double, 3> position{};
-  };
+  // One whose flight has crossed a wall counts at its mirror image.
+  double inside(double position) const {
+    const MeshShape& mesh = scene_.mesh;
+    const double mirrored =
+        position > mesh.finest_cells() ? 2 * mesh.finest_cells() - position : std::abs(position);
+    return std::clamp(mirrored, 0.0, mesh.highest_position());
+  }
 
-  void deposit(const Context& context, int part) {
-    std::vector<Birth> births;
-    for (const std::vector<Birth>& block : blocks_)
-      std::ranges::copy_if(block, std::back_inserter(births),
-                           [part](const Birth& birth) { return birth.part == part; });
-    births.resize(padded_rows(births.size()));
+  void deposit(std::span<const Birth> births, std::size_t species, std::int64_t span,
+               std::span<double> loads) {
     carriers_.make_room(births.size(), scene_.mesh.dimension, 1);
-    for (std::size_t row = 0; row < births.size(); ++row) {
-      carriers_.amount(0)[row] = births[row].weight;
+    std::size_t rows = 0;
+    const auto add = [&](const std::array<double, 3>& position, double weight) {
       for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
-        carriers_.position(axis)[row] = births[row].position[axis];
-    }
-    loads_->deposit(carriers_.positions(), carriers_.amount(0), births.size(),
-                    context.write(components::birth_sample, part));
+        carriers_.position(axis)[rows] = inside(position[axis]);
+      carriers_.amount(0)[rows++] = weight;
+    };
+    const double weight = scene_.weight_of(scene_.species[species]);
+    for (const Birth& birth : births)
+      if (birth.species == species && birth.span == span) add(birth.position, weight);
+    while (rows % row_padding != 0) add({}, 0);
+    loads_->deposit(carriers_.positions(), carriers_.amount(0), rows, loads);
   }
 
   const Scene& scene_;
   const Averaging& averaging_;
   std::shared_ptr<NodalLoads> loads_;
   std::vector<std::int64_t> spans_;
-  std::vector<bool> is_wanted_;             // by span, in this step
-  std::vector<std::vector<Birth>> blocks_;  // none unless some are wanted
   Carriers carriers_;
 };
 
@@ -265,7 +246,7 @@ void install_samples(Setup& setup, const Averaging& averaging) {
   using namespace components;
   Access before = Access().reads_previous(position).reads_previous(velocity).reads(weight);
   LocalFields::declare(before);
-  Access after = Access().reads(position).reads(weight);
+  Access after = Access().reads(position);
   for (int s = 0; s < std::ssize(setup.scene.species); ++s) {
     before.writes(step_sample, s);
     for (std::size_t k = 0; k < spans_of(setup.scene).size(); ++k)
@@ -278,7 +259,10 @@ void install_samples(Setup& setup, const Averaging& averaging) {
       [sample](double particles) { return sample->pending_bytes(particles); });
   setup.add_particle_task("moments", before, sample);
   if (std::ranges::any_of(setup.plan().tasks, [](const Task& task) { return task.access.creating; }))
-    setup.add_particle_task("births", after, std::make_shared<BirthSample>(setup, averaging, loads));
+    setup.add_task("births", after,
+                   [births = std::make_shared<BirthSample>(setup, averaging, loads)](const Context& context) {
+                     births->run(context);
+                   });
 }
 
 }  // namespace sparsepic

@@ -1,6 +1,6 @@
 #include "systems/average/slow_events.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "systems/collide/heating_watch.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -29,18 +29,19 @@ double kinetic_energy_of(const Context& context, const SpeciesInfo& species) {
 }
 
 bool warns_of_heat(const Context& context, const WatchedSpecies& watched) {
-  constexpr double noticeable = 0.005;
+  // Heat that stays in the plasma adds up, while that which leaves again only shifts the balance of power.
+  constexpr double of_energy = 0.0025, of_losses = 0.02;
   const SpeciesInfo species = context.species()[watched.heat.species()];
   const double heat = watched.heat.total(context);
-  double energy = 0;
-  for (const Tally& loss : watched.losses) energy += std::abs(context.total(loss));
-  if (!(heat > noticeable * energy)) return false;  // and the particles need not be read
-  energy += kinetic_energy_of(context, species);
-  if (!(heat > noticeable * energy)) return false;
+  double lost = 0;
+  for (const Tally& loss : watched.losses) lost += std::abs(context.total(loss));
+  if (!(heat > of_losses * lost)) return false;  // and the particles need not be read
+  const double energy = kinetic_energy_of(context, species);
+  if (!(heat > of_losses * lost + of_energy * energy)) return false;
   context.warn(fmt::format(
       "by step {}, colliding after the push has heated '{}' by about {:.1f}% of the energy that it has "
       "or has lost; set systems.collide = {{ use = \"null\", when = \"mid-push\" }}",
-      context.clock().step, species.name, 100 * heat / energy));
+      context.clock().step, species.name, 100 * heat / (energy + lost)));
   return true;
 }
 

@@ -1,6 +1,6 @@
 #include "systems/device/products.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "engine/api/errors.hpp"
 #include "engine/platform/machine.hpp"

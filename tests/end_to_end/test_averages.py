@@ -104,9 +104,16 @@ def test_means_are_those_of_the_snapshots_in_their_window(sparsepic, changes, ev
         for species in "ei":
             absorbed, created = (np.ptp(history[f"{species}_{tally}"][[before, step]]) / (0.1 * max(step - before, 1))
                                  for tally in ["absorbed_x_low", "created"])
+            is_slow = "species.i.every=3" in changes
+            if is_slow and species == "i":  # the pushes in the window count, or else the one before it
+                pushes = [one for one in range(step) if one % 3 == 1]
+                pushes = [one for one in pushes if one >= before] or pushes[-1:]
+                absorbed = np.diff(history["i_absorbed_x_low"])[pushes].sum() / (0.3 * max(len(pushes), 1))
             spectrum = table(out, f"spectra/{species}", step)
             assert np.isclose(2 * np.trapz(spectrum["x_low"], spectrum["energy"]), absorbed, rtol=1e-4)
-            if "mesh.degree=3" not in changes and "mesh.degree=2" not in changes:
+            # The history does not tell the slow ions' secondaries from other births, so test_subcycling.py has those.
+            cuts_a_push = is_slow and species == "e" and (step - before) % 3 != 0
+            if "mesh.degree=3" not in changes and "mesh.degree=2" not in changes and not cuts_a_push:
                 profile = table(out, "profiles/x", step)
                 assert np.isclose(2 * np.trapz(profile[f"{species}_creation_rate"], profile["x"]), created)
 

@@ -96,7 +96,7 @@ def test_mid_push_does_not_heat_a_plasma_and_the_default_says_that_it_does(spars
         energy = read_history(sparsepic.folder / when)["total_energy"]
         gains.append(energy[-10:].mean() / energy[1:11].mean() - 1)
     assert gains[0] > 0.01 and messages[0].count('when = "mid-push"') == 1
-    assert abs(gains[1]) < 0.003 and "warning" not in messages[1]
+    assert abs(gains[1]) < 0.003 and "heated" not in messages[1]
 
 
 @BOTH

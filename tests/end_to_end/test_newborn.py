@@ -52,11 +52,13 @@ def test_they_release_secondaries_which_can_strike_a_wall_in_turn(sparsepic, cha
     assert results(one) == results(three)
 
 
-def test_their_impacts_are_in_the_wall_spectrum(sparsepic):
+def test_their_births_and_impacts_are_in_the_means(sparsepic):
     out = sparsepic.run(sparsepic.small, *GAP, beam(0), "time.steps=6", "species.e.every=4",
                         "output={profiles_every=6, average=3}")
     spectrum = np.genfromtxt(out / "spectra/e_000006.csv", delimiter=",", names=True)
     assert np.isclose(np.trapz(spectrum["x_high"], spectrum["energy"]), 40000, rtol=1e-3)
+    profile = np.genfromtxt(out / "profiles/x_000006.csv", delimiter=",", names=True)
+    assert np.isclose(np.trapz(profile["e_creation_rate"], profile["x"]), 40000, rtol=1e-9)
 
 
 def test_species_that_are_born_together_each_fly_for_their_own_step(sparsepic):

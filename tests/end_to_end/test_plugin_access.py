@@ -45,7 +45,7 @@ void coast(Setup& setup) { setup.add_particle_task("", Access().updates(velocity
 
 SPARSEPIC_PLUGIN(registry) {
   const auto add = [&](const char* phase, const char* name, void (*install)(Setup&)) {
-    registry.add({.phase = phase, .name = name, .summary = "", .install = install,
+    registry.add({.phase = phase, .name = name, .summary = "", .install = install, .methods = {Method::sgct},
                   .features = with_devices | with_subcycling});
   };
   add("external", "map", write_fields);
@@ -54,6 +54,7 @@ SPARSEPIC_PLUGIN(registry) {
   add("extra", "watch", watch);
   add("extra", "sweep", sweep);
   add("push", "coast", coast);
+  registry.add({"extra", "picky", "", [](Setup&) { throw InputError("picky refuses"); }, {Method::sgct}});
 }
 """
 SCENE = ["species.e={particles=500, thermal_speed=0.3, drift=[1, 0, 0]}", "time.steps=12",
@@ -86,6 +87,14 @@ def test_a_plugins_fields_act_as_the_scenes_do(installed, plugin, choice, own, w
     for name in ["history.csv", "profiles/x_000012.csv"]:
         found, expected = (np.loadtxt(out / name, delimiter=",", skiprows=1) for out in (mapped, given))
         assert np.allclose(found, expected, rtol=1e-9, atol=1e-11), name
+
+
+@pytest.mark.parametrize("method, ending", [("hsg", "no other system for 'extra' does; change mesh.method"),
+                                            ("sgct", "picky refuses")])
+def test_a_system_that_cannot_serve_gives_one_whole_reason(installed, plugin, method, ending):
+    changes = settings([f"mesh.method={method}", "systems.extra=[{use='picky', rate=1}]"])
+    said = installed("check", "small.toml", *plugin, *changes, status=2).stderr.strip()
+    assert said.endswith(ending) and "unknown" not in said
 
 
 def test_a_push_that_cannot_use_them_says_so(installed, plugin):
