@@ -86,7 +86,9 @@ class Context {
 
   // For a task that creates particles. Every rank makes the same calls, from the task's own thread, and keeps
   // its share. The particle weighs its species' birth_weight, and is there from the end of this step.
-  void create(const Newborn& particle) const;
+  void create(const Newborn& particle) const { create(particle, 1); }
+  // The same, in a step that pushes its species, for a task that then makes the births of that whole push.
+  void create_with_push(const Newborn& particle) const;
   // This rank's in this step, for a task that reads `position` and so follows the events.
   std::span<const Birth> births() const;
   // In physical particles, times whatever was added for each, up to the start of this step.
@@ -105,6 +107,7 @@ class Context {
   static std::span<T> view(std::span<std::byte> raw) {
     return {reinterpret_cast<T*>(raw.data()), raw.size() / sizeof(T)};
   }
+  void create(const Newborn& particle, std::int64_t span) const;
   std::span<std::byte> bytes(const Component& component, int part, bool changing) const;
 
   World& world_;
@@ -128,6 +131,9 @@ class Chunk {
   bool ends_block = false;
   bool is_settled = false;  // among its species' settled rows
   int worker = 0;
+  // What happens to these particles stands for so many steps: those of this push, or of the one that bore
+  // them.
+  std::int64_t event_span = 1;
   std::span<const double* const> upcoming;  // the next chunk's columns in memory, to prefetch
 
   // Empty where the column does not exist, as z in 2D.

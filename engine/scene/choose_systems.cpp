@@ -153,8 +153,9 @@ struct Chooser {
   void run_last_installs() {
     std::vector<Task>& tasks = plan.tasks;
     std::size_t inserted = 0;
-    for (std::size_t i = 0; i < plan.last_installs.size(); ++i) {
-      const LastInstall last = plan.last_installs[i];
+    while (!plan.last_installs.empty()) {  // one may ask for another
+      const LastInstall last = std::move(plan.last_installs.front());
+      plan.last_installs.erase(plan.last_installs.begin());
       const std::size_t known = tasks.size(), place = std::min(last.place + inserted, known);
       try {
         install_unlisted(last.identity, last.install);
@@ -164,7 +165,6 @@ struct Chooser {
       std::rotate(tasks.begin() + place, tasks.begin() + known, tasks.end());
       inserted += tasks.size() - known;
     }
-    plan.last_installs.clear();
     number_tasks();
   }
 

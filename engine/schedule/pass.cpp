@@ -122,6 +122,7 @@ void Pass::run_block(std::size_t index, const Block& block, std::span<const Link
 
   chunk.block = index;
   chunk.is_settled = block.is_settled;
+  chunk.event_span = std::max(world_.clock.span, block.birth_span);
   chunk.world_ = &world_;
   chunk.events_ = &events_[index];
   chunk.worker = tbb::this_task_arena::current_thread_index();

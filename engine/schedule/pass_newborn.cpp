@@ -1,6 +1,7 @@
 // The end of a pass: the newborn join the tables, meet the walls that their first flight has crossed, and
 // then go through the links that follow the events. Those that strike a wall may release others, so they
-// come in generations. When this ends, every birth that was asked for has been entered.
+// come in generations, and those of each span are one of their own. When this ends, every birth that was
+// asked for has been entered.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -16,7 +17,7 @@ void Pass::pass_generation(const std::vector<Arrivals>& arrivals) {
   for (const Link& link : later) link.task->particle_work->admit_newborn(Context(world_, *link.task));
   std::vector<Link> route;
   for (Species& species : world_.species) {
-    const auto [count, have_flown] = arrivals[species.index];
+    const auto [count, have_flown, span] = arrivals[species.index];
     route.assign(flight_links_.begin(), have_flown ? flight_links_.end() : flight_links_.begin());
     for (Link& link : route) {
       link.clock = Context(world_, *link.task).clock();
@@ -25,14 +26,14 @@ void Pass::pass_generation(const std::vector<Arrivals>& arrivals) {
     route.insert(route.end(), later.begin(), later.end());
     const std::size_t first = species.count - count;
     pad_table(species, first);
-    run_block(world_.blocks().size() - world_.species.size() + species.index, {species.index, first, count},
-              route);
+    run_block(world_.blocks().size() - world_.species.size() + species.index,
+              {species.index, first, count, false, span}, route);
   }
   enter_events();
 }
 
 void Pass::admit_newborn() {
-  constexpr int max_generations = 1000;
+  constexpr int max_generations = 10'000;
   world_.ledger.entered.clear();
   const std::vector<Arrivals> arrivals = append_births(world_);
   if (std::ranges::all_of(arrivals, [](const Arrivals& own) { return own.count == 0; })) return;

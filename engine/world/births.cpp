@@ -23,7 +23,7 @@ void list_birth(const World& world, const Birth& particle, std::vector<Birth>& l
   list.push_back(particle);
 }
 
-Birth after_flight(const World& world, const Task& task, Newborn particle) {
+Newborn after_flight(const World& world, const Task& task, Newborn particle) {
   const auto refuse = [&](const std::string& reason) {
     throw RunError(fmt::format("at step {}, the system '{}' creates a particle {}", world.clock.step,
                                task.name(), reason));
@@ -48,7 +48,7 @@ Birth after_flight(const World& world, const Task& task, Newborn particle) {
     if (!mesh.has_walls(axis)) position = wrap_position(position, cells);
     if (position <= cells) position = std::min(position, mesh.highest_position());
   }
-  return {particle, world.clock.span};
+  return particle;
 }
 
 std::vector<Arrivals> append_births(World& world) {
@@ -59,21 +59,24 @@ std::vector<Arrivals> append_births(World& world) {
     requests.births.clear();
     requests.offered.clear();
   }
+  const auto end = std::ranges::find_if(
+      ledger.births, [&](const Birth& next) { return next.span != ledger.births[0].span; });
+  const std::span<const Birth> batch(ledger.births.begin(), end);
   std::vector<Arrivals> arrivals(world.species.size());
-  for (const Birth& particle : ledger.births) {
-    ++arrivals[particle.species].count;
-    arrivals[particle.species].have_flown |= particle.flight > 0;
+  for (const Birth& particle : batch) {
+    Arrivals& own = arrivals[particle.species];
+    own = {own.count + 1, own.have_flown || particle.flight > 0, particle.span};
   }
   for (Species& species : world.species) fit_rows(species, species.count + arrivals[species.index].count);
-  for (const Birth& particle : ledger.births) {
+  for (const Birth& particle : batch) {
     Species& species = world.species[particle.species];
     std::uint64_t& born = ledger.changes[species.index].born;
     // The ranks' ids interleave, so that they need not talk first.
     append_row(species, particle, species.next_id + born++ * ranks::count() + ranks::index());
     species.born_weight = static_cast<double>(born) * species.birth_weight;
   }
-  ledger.entered.insert(ledger.entered.end(), ledger.births.begin(), ledger.births.end());
-  ledger.births.clear();
+  ledger.entered.insert(ledger.entered.end(), batch.begin(), batch.end());
+  ledger.births.erase(ledger.births.begin(), end);
   return arrivals;
 }
 

@@ -8,7 +8,7 @@
 namespace sparsepic {
 
 // Checks the request, and moves the particle to the end of its flight, which may lie beyond a wall.
-Birth after_flight(const World& world, const Task& task, Newborn particle);
+Newborn after_flight(const World& world, const Task& task, Newborn particle);
 
 // Adds it to a list of requests. Throws a RunError if that would soon outgrow the memory.
 void list_birth(const World& world, const Birth& particle, std::vector<Birth>& list);
@@ -17,9 +17,11 @@ void list_birth(const World& world, const Birth& particle, std::vector<Birth>& l
 struct Arrivals {
   std::size_t count = 0;
   bool have_flown = false;
+  std::int64_t span = 1;
 };
 
-// Adds the births so far to the tables, in an order that no thread changes. Returns them by species.
+// Adds the first births that wait to the tables, as far as they share a span, in an order that no thread
+// changes. Returns them by species.
 std::vector<Arrivals> append_births(World& world);
 
 }  // namespace sparsepic

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "engine/api/errors.hpp"
+#include "engine/api/rates.hpp"
 #include "engine/platform/ranks.hpp"
 #include "engine/world/births.hpp"
 
@@ -73,17 +74,25 @@ std::span<std::byte> Context::bytes(const Component& component, int part, bool c
   return world_.bytes(component, part);
 }
 
-void Context::create(const Newborn& particle) const {
+void Context::create(const Newborn& particle, std::int64_t span) const {
   if (task_.particle_work)
     throw RunError(fmt::format(
         "the system '{}' works on particles, so it must create them through its chunks", task_.name()));
-  const Birth flown = after_flight(world_, task_, particle);
+  const Birth flown{after_flight(world_, task_, particle), span};
   Ledger::Requests& requests = world_.ledger.by_task[task_.index];
   requests.offered.resize(world_.species.size());
   // The turn starts from the id, which moves on with the births, so that even rare ones go to every rank.
   const std::uint64_t turn =
       requests.offered[particle.species]++ + world_.species[particle.species].next_id / ranks::count();
   if (static_cast<int>(turn % ranks::count()) == ranks::index()) list_birth(world_, flown, requests.births);
+}
+
+void Context::create_with_push(const Newborn& particle) const {
+  const std::int64_t every = world_.species.at(particle.species).every;
+  if (!is_pushed_in(world_.clock.step, every))
+    throw RunError(fmt::format("the system '{}' calls create_with_push in a step that does not push '{}'",
+                               task_.name(), world_.species[particle.species].name));
+  create(particle, every);
 }
 
 std::span<const Birth> Context::births() const {
@@ -121,7 +130,7 @@ void Chunk::remove(std::size_t row, const Tally& tally) const {
 }
 
 void Chunk::create(const Newborn& particle) const {
-  list_birth(*world_, after_flight(*world_, *task_, particle), events_->births);
+  list_birth(*world_, {after_flight(*world_, *task_, particle), event_span}, events_->births);
 }
 
 void Chunk::refuse(const Column& column, const char* verb) const { refuse_undeclared(*task_, column, verb); }

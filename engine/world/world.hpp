@@ -20,6 +20,7 @@ class Trace;
 struct Block {
   std::size_t species = 0, first = 0, count = 0;
   bool is_settled = false;
+  std::int64_t birth_span = 1;  // if these are newborn
 };
 
 // All the tables of a run. It holds only the components that some task produces.

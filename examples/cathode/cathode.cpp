@@ -15,12 +15,11 @@ void install_cathode(Setup& setup) {
   const double temperature = setup.options.required("temperature").real(Range::non_negative);
   const double speed = std::sqrt(temperature * scene.elementary_charge() / scene.species[electrons].mass);
 
-  // NOLINTBEGIN(performance-inefficient-vector-operation): there are few species
   std::vector<Tally> at_anode;
+  at_anode.reserve(scene.species.size());
   for (std::size_t s = 0; s < scene.species.size(); ++s) at_anode.push_back(setup.tally(s, "absorbed_x_low"));
   const Array<double> emitted = setup.add_state("cathode emitted");  // macro-particles, since t = 0
   const RandomStream stream = setup.random_stream("emission");
-  // NOLINTEND(performance-inefficient-vector-operation)
 
   setup.add_task("", Access().updates(emitted).creates_particles(), [=](const Context& context) {
     const Mesh& mesh = context.mesh();

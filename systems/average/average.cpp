@@ -209,8 +209,11 @@ class Windows {
 void install_average(Setup& setup) {
   const auto* averaging = setup.scene.part<Averaging>();
   if (averaging == nullptr) return;
-  install_samples(setup, *averaging);
-  SlowEvents slow(setup);
+  const auto loads = std::make_shared<NodalLoads>(setup);
+  const auto birth_loads = std::make_shared<BirthLoads>(setup.mesh.dimension, loads);
+  install_step_sample(setup, *averaging, loads);
+  install_birth_sample(setup, *averaging, birth_loads);
+  SlowEvents slow(setup, birth_loads);
   Plan& plan = setup.plan();
   const std::size_t other_states = plan.states.size();
   const auto windows = std::make_shared<Windows>(setup, *averaging, std::move(slow));

@@ -1,41 +1,16 @@
 #include "systems/average/samples.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <memory>
-#include <set>
 
 #include "engine/api/plan.hpp"
-#include "engine/api/rates.hpp"
 #include "engine/platform/ranks.hpp"
-#include "systems/average/nodal_loads.hpp"
+#include "systems/average/carriers.hpp"
 #include "systems/motion/boris.hpp"
 #include "systems/motion/local_fields.hpp"
 
 namespace sparsepic {
 namespace {
-
-// Copies of some particles' positions, and what each carries. The deposit's sums are in fixed point, so it
-// can start only once the size of them all is known.
-class Carriers {
- public:
-  static constexpr double slack = 1.125;
-
-  std::size_t rows() const { return amounts_[0].size(); }
-  void make_room(std::size_t count, int dimension, int amounts) {
-    if (amounts_[0] && amounts_[0].size() >= padded_rows(count)) return;
-    const std::size_t rows = padded_rows(static_cast<std::size_t>(slack * static_cast<double>(count)) + 1);
-    for (int axis = 0; axis < dimension; ++axis) position_[axis] = Buffer<double>(rows);
-    for (int k = 0; k < amounts; ++k) amounts_[k] = Buffer<double>(rows);
-  }
-  double* position(int axis) { return position_[axis].data(); }
-  ReadAxes positions() { return {position(0), position(1), position(2)}; }
-  double* amount(int k) { return amounts_[k].data(); }
-
- private:
-  std::array<Buffer<double>, 3> position_;
-  std::array<Buffer<double>, birth_moment> amounts_;
-};
 
 class StepSample : public ParticleWork {
  public:
@@ -186,83 +161,18 @@ class StepSample : public ParticleWork {
   std::vector<BlockSpectrum> blocks_;
 };
 
-class BirthSample {
- public:
-  BirthSample(const Setup& setup, const Averaging& averaging, std::shared_ptr<NodalLoads> loads)
-      : scene_(setup.scene), averaging_(averaging), loads_(std::move(loads)), spans_(spans_of(scene_)) {}
-
-  void run(const Context& context) {
-    const Clock clock = context.clock();
-    for (std::size_t k = 0; clock.stage == Stage::step && k < spans_.size(); ++k) {
-      const bool is_wanted = spans_[k] > 1 ? is_pushed_in(clock.row, spans_[k])
-                                           : averaging_.samples(clock.row + 1, scene_.steps);
-      for (std::size_t s = 0; is_wanted && s < scene_.species.size(); ++s)
-        deposit(context.births(), s, spans_[k],
-                context.write(components::birth_sample, birth_part(scene_, k, s)));
-    }
-  }
-
- private:
-  // One whose flight has crossed a wall counts at its mirror image.
-  double inside(double position) const {
-    const MeshShape& mesh = scene_.mesh;
-    const double mirrored =
-        position > mesh.finest_cells() ? 2 * mesh.finest_cells() - position : std::abs(position);
-    return std::clamp(mirrored, 0.0, mesh.highest_position());
-  }
-
-  void deposit(std::span<const Birth> births, std::size_t species, std::int64_t span,
-               std::span<double> loads) {
-    carriers_.make_room(births.size(), scene_.mesh.dimension, 1);
-    std::size_t rows = 0;
-    const auto add = [&](const std::array<double, 3>& position, double weight) {
-      for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
-        carriers_.position(axis)[rows] = inside(position[axis]);
-      carriers_.amount(0)[rows++] = weight;
-    };
-    const double weight = scene_.weight_of(scene_.species[species]);
-    for (const Birth& birth : births)
-      if (birth.species == species && birth.span == span) add(birth.position, weight);
-    while (rows % row_padding != 0) add({}, 0);
-    loads_->deposit(carriers_.positions(), carriers_.amount(0), rows, loads);
-  }
-
-  const Scene& scene_;
-  const Averaging& averaging_;
-  std::shared_ptr<NodalLoads> loads_;
-  std::vector<std::int64_t> spans_;
-  Carriers carriers_;
-};
-
 }  // namespace
 
-std::vector<std::int64_t> spans_of(const Scene& scene) {
-  std::set<std::int64_t> spans{1};
-  for (const SpeciesSpec& species : scene.species) spans.insert(species.every);
-  return {spans.begin(), spans.end()};
-}
-
-void install_samples(Setup& setup, const Averaging& averaging) {
+void install_step_sample(Setup& setup, const Averaging& averaging, std::shared_ptr<NodalLoads> loads) {
   using namespace components;
-  Access before = Access().reads_previous(position).reads_previous(velocity).reads(weight);
-  LocalFields::declare(before);
-  Access after = Access().reads(position);
-  for (int s = 0; s < std::ssize(setup.scene.species); ++s) {
-    before.writes(step_sample, s);
-    for (std::size_t k = 0; k < spans_of(setup.scene).size(); ++k)
-      after.writes(birth_sample, birth_part(setup.scene, k, s));
-  }
-  const auto loads = std::make_shared<NodalLoads>(setup);
-  const auto sample = std::make_shared<StepSample>(setup, averaging, loads);
+  Access access = Access().reads_previous(position).reads_previous(velocity).reads(weight);
+  LocalFields::declare(access);
+  for (int s = 0; s < std::ssize(setup.scene.species); ++s) access.writes(step_sample, s);
+  const auto sample = std::make_shared<StepSample>(setup, averaging, std::move(loads));
   setup.reserve(sample->pending_bytes(static_cast<double>(setup.scene.particles()) / ranks::count()));
   setup.plan().pending_bytes.emplace_back(
       [sample](double particles) { return sample->pending_bytes(particles); });
-  setup.add_particle_task("moments", before, sample);
-  if (std::ranges::any_of(setup.plan().tasks, [](const Task& task) { return task.access.creating; }))
-    setup.add_task("births", after,
-                   [births = std::make_shared<BirthSample>(setup, averaging, loads)](const Context& context) {
-                     births->run(context);
-                   });
+  setup.add_particle_task("moments", access, sample);
 }
 
 }  // namespace sparsepic

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <set>
 
 #include "components/components.hpp"
 #include "engine/api/scene.hpp"
@@ -75,16 +76,26 @@ inline std::size_t first_node(const Mesh& mesh, int grid) {
   return first;
 }
 
+// The values of the species' `every` in rising order, with 1 always among them.
+inline std::vector<std::int64_t> spans_of(const Scene& scene) {
+  std::set<std::int64_t> spans{1};
+  for (const SpeciesSpec& species : scene.species) spans.insert(species.every);
+  return {spans.begin(), spans.end()};
+}
+
+// Births and impacts are kept apart by species, and by the span of the push that caused them, since those of
+// a long push stand for that many steps.
+inline int event_part(const Scene& scene, std::size_t span_index, std::size_t species) {
+  return static_cast<int>(span_index * scene.species.size() + species);
+}
+
 namespace components {
 
-// A part is a species. The walls add to their spectra in the step before one that is sampled; the average
-// empties them.
+// By event_part. The walls add to their spectra in the step before one that is sampled, and in every long
+// push. The average empties them.
 inline constexpr Array<double> wall_spectra{"wall spectra", Table::run, [](const Mesh& mesh, int) {
                                               return 8 * MeanLayout(mesh).walls * EnergyBins::count;
                                             }};
-
-// The same, from the pass that pushes a species with `every`. They stand for that many steps.
-inline constexpr Array<double> push_spectra{"push spectra", Table::run, wall_spectra.bytes};
 
 // These hold the means of a step that is written, with events per unit time. A part is a species.
 inline constexpr Array<double> species_means{

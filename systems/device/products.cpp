@@ -4,7 +4,6 @@
 
 #include "engine/api/errors.hpp"
 #include "engine/platform/machine.hpp"
-#include "systems/device/means.hpp"
 
 namespace sparsepic {
 
@@ -25,13 +24,6 @@ void check_product(Setup& setup, const Product& product) {
     if (const auto lack = shortfall_of_growth(bytes_each * each)) throw InputError(describe(*lack));
     setup.warn(describe("may soon fill the memory"));
   }
-  // A change of grids forgets the births of the last push, which a window without a push of its own needs.
-  const auto* averaging = scene.part<Averaging>();
-  if (averaging != nullptr && (scene.features & with_auto_grids) != 0 && averaging->steps < parent.every)
-    setup.warn(
-        fmt::format("{}: '{}' makes '{}' once in {} steps, so on grids that change, a profile can miss "
-                    "those births; make output.average at least {}",
-                    product.origin, parent.name, own.name, parent.every, parent.every));
 }
 
 }  // namespace sparsepic

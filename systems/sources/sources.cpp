@@ -1,7 +1,9 @@
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
+#include "engine/api/rates.hpp"
 #include "systems/device/emission.hpp"
 #include "systems/sources/birthplaces.hpp"
 #include "systems/step.hpp"
@@ -18,6 +20,8 @@ class Maxwellian {
         member_(member),
         temperature_(member.temperature.begin(), member.temperature.end()),
         drift_(member.drift.begin(), member.drift.end()) {}
+
+  std::size_t species() const { return member_.species; }
 
   Velocity draw(const Point& point, int wall, Random& random) {
     Velocity thermal_speed, drift;
@@ -43,54 +47,88 @@ class Maxwellian {
   std::vector<Evaluator> temperature_, drift_;
 };
 
+// The species of one source that share a step. Through a surface, a species with `every` is born only as it
+// is pushed, for the whole span of that push. Born in between, it would fly and then take the whole next push
+// too.
+struct Litter {
+  std::int64_t span;
+  Array<double> memory;
+  std::vector<Maxwellian> members{};
+};
+
 class Source {
  public:
   Source(Setup& setup, const SourceSpec& spec)
-      : memory(setup.add_state("source " + spec.name, Birthplaces::memory_size)),
-        places(setup.scene, spec),
-        scene_(setup.scene),
-        spec_(spec),
-        stream_(setup.random_stream(spec.name)) {
-    for (const SourceSpec::Member& member : spec.members) velocities_.emplace_back(setup.scene, member);
+      : places(setup.scene, spec), spec_(spec), stream_(setup.random_stream(spec.name)) {
+    for (const SourceSpec::Member& member : spec.members) {
+      const std::int64_t span = spec.wall >= 0 ? setup.scene.species[member.species].every : 1;
+      auto litter = std::ranges::find(litters_, span, &Litter::span);
+      if (litter == litters_.end()) {
+        const std::string name =
+            "source " + spec.name + (litters_.empty() ? "" : fmt::format(" for every {}", span));
+        litters_.push_back({span, setup.add_state(name, Birthplaces::memory_size)});
+        litter = std::prev(litters_.end());
+      }
+      litter->members.emplace_back(setup.scene, member);
+    }
+  }
+
+  Access access() const {
+    Access access = Access().creates_particles();
+    for (const Litter& litter : litters_) access.updates(litter.memory);
+    return access;
   }
 
   void create_particles(const Context& context) {
+    const std::int64_t now = context.clock().step;
+    for (Litter& litter : litters_) {
+      if (!is_pushed_in(now, litter.span)) continue;
+      const std::int64_t first = now - now % litter.span;
+      for (std::int64_t step = first; step < first + litter.span; ++step)
+        create_for_step(context, litter, step);
+    }
+  }
+
+  Birthplaces places;
+
+ private:
+  // Every litter draws the same places, and then velocities of its own.
+  void create_for_step(const Context& context, Litter& litter, std::int64_t step) {
     const Mesh& mesh = context.mesh();
-    const Clock clock = context.clock();
-    Random random(stream_, clock.step);
-    for (const UnitPoint& at : places.draw(clock.time(), context.write(memory), random)) {
+    const double dt = context.clock().dt, time = static_cast<double>(step) * dt;
+    Random random(stream_, step);
+    const std::span<const UnitPoint> drawn = places.draw(time, context.write(litter.memory), random);
+    if (litter.span > 1) random = Random(stream_, step, litter.span);
+    for (const UnitPoint& at : drawn) {
       std::array<double, 3> position{};
-      Point point{0, 0, 0, clock.time() + clock.dt / 2};
+      Point point{0, 0, 0, time + dt / 2};
       for (int axis = 0; axis < mesh.dimension; ++axis) {
         position[axis] =
             spec_.wall >= 0 && axis == spec_.wall / 2 ? surface(mesh) : at[axis] * mesh.finest_cells();
         point[axis] = mesh.coordinate(axis, position[axis]);
       }
-      const double part_flown = spec_.wall >= 0 ? random.uniform() : 0;
-      for (std::size_t k = 0; k < velocities_.size(); ++k) {
-        Newborn particle{spec_.members[k].species, position,
-                         velocities_[k].draw(point, spec_.is_gaussian ? -1 : spec_.wall, random)};
+      const double flight = spec_.wall >= 0 ? random.uniform() * dt * static_cast<double>(litter.span) : 0;
+      for (Maxwellian& member : litter.members) {
+        const Newborn particle{member.species(), position,
+                               member.draw(point, spec_.is_gaussian ? -1 : spec_.wall, random), flight};
         if (spec_.is_gaussian && !spec_.plane && inwards(spec_.wall) * particle.velocity[spec_.wall / 2] < 0)
           continue;
-        particle.flight = part_flown * clock.dt * static_cast<double>(scene_.species[particle.species].every);
-        context.create(particle);
+        if (litter.span > 1)
+          context.create_with_push(particle);
+        else
+          context.create(particle);
       }
     }
   }
 
-  const Array<double> memory;
-  Birthplaces places;
-
- private:
   double surface(const MeshShape& mesh) const {
     return spec_.plane ? std::min(*spec_.plane * mesh.finest_cells(), mesh.highest_position())
                        : wall_position(mesh, spec_.wall);
   }
 
-  const Scene& scene_;
   const SourceSpec& spec_;
   RandomStream stream_;
-  std::vector<Maxwellian> velocities_;
+  std::vector<Litter> litters_;
 };
 
 void install_sources(Setup& setup) {
@@ -108,12 +146,10 @@ void install_sources(Setup& setup) {
           "{}: makes no macro-particle in the whole run; check its size, or lower the species' weight",
           spec.strength.source));
     if (const std::optional<std::string> warning = source->places.take_warning()) setup.warn(*warning);
-    setup.add_task(spec.name, Access().updates(source->memory).creates_particles(),
-                   [source](const Context& context) {
-                     source->create_particles(context);
-                     if (const std::optional<std::string> warning = source->places.take_warning())
-                       context.warn(*warning);
-                   });
+    setup.add_task(spec.name, source->access(), [source](const Context& context) {
+      source->create_particles(context);
+      if (const std::optional<std::string> warning = source->places.take_warning()) context.warn(*warning);
+    });
   }
 }
 

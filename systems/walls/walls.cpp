@@ -34,6 +34,7 @@ class Walls : public ParticleWork {
         mesh_(setup.mesh),
         rules_(rules),
         averaging_(setup.scene.part<Averaging>()),
+        spans_(spans_of(setup.scene)),
         stream_(setup.random_stream("")),
         groups_outside_(with_isa(setup.isa, []<Isa Set>() { return outside_kernel<Set>(); })),
         tallies_(rules.by_species.size()) {
@@ -53,24 +54,21 @@ class Walls : public ParticleWork {
           access.removes_particles();
         if (!by_wall[wall].emissions.empty()) access.creates_particles();
       }
-    for (std::size_t s = 0; averaging_ != nullptr && s < tallies_.size(); ++s)
-      access.writes(components::wall_spectra, static_cast<int>(s))
-          .writes(components::push_spectra, static_cast<int>(s));
+    for (std::size_t k = 0; averaging_ != nullptr && k < spans_.size(); ++k)
+      for (std::size_t s = 0; s < tallies_.size(); ++s)
+        access.writes(components::wall_spectra, event_part(scene_, k, s));
     return access;
   }
 
   void begin(const Context& context) override {
-    const Clock clock = context.clock();
-    const bool counts =
-        averaging_ != nullptr && (clock.span > 1 || averaging_->samples(clock.row + 1, scene_.steps));
-    impacts_.assign(counts ? context.blocks() : 0, {});
+    is_sampled_ = averaging_ != nullptr && averaging_->samples(context.clock().row + 1, scene_.steps);
+    impacts_.assign(averaging_ != nullptr ? context.blocks() : 0, {});
   }
 
   void end(const Context& context) override {
-    const Array<double>& spectra =
-        context.clock().span > 1 ? components::push_spectra : components::wall_spectra;
     for (const std::vector<Impact>& block : impacts_)
-      for (const auto& [species, place, weight] : block) context.write(spectra, species)[place] += weight;
+      for (const auto& [part, place, weight] : block)
+        context.write(components::wall_spectra, part)[place] += weight;
   }
 
   void process(const Chunk& chunk) override {
@@ -111,7 +109,7 @@ class Walls : public ParticleWork {
     Tally absorbed, energy;
   };
   struct Impact {
-    int species;
+    int part;
     std::size_t place;
     double weight;
   };
@@ -179,9 +177,9 @@ class Walls : public ParticleWork {
     const WallTallies& tallies = tallies_[particle.species][crossing.wall];
     const double energy = chunk.species->mass * (vx * vx + vy * vy + vz * vz) / 2;
     chunk.tally(tallies.energy, row, energy);
-    if (!impacts_.empty())
+    if (is_sampled_ || (averaging_ != nullptr && chunk.event_span > 1))
       impacts_[chunk.block].push_back(
-          {static_cast<int>(particle.species),
+          {event_part(scene_, std::ranges::find(spans_, chunk.event_span) - spans_.begin(), particle.species),
            crossing.wall * EnergyBins::count + bins_.of(energy / scene_.elementary_charge()),
            chunk.weight_of(row)});
     chunk.remove(row, tallies.absorbed);
@@ -210,11 +208,13 @@ class Walls : public ParticleWork {
   const Mesh& mesh_;
   const WallRules& rules_;
   const Averaging* averaging_;
+  std::vector<std::int64_t> spans_;
+  bool is_sampled_ = false;
   RandomStream stream_;
   OutsideKernel groups_outside_;
   std::vector<std::array<WallTallies, wall_count>> tallies_;  // by species
   EnergyBins bins_;
-  std::vector<std::vector<Impact>> impacts_;  // by block; none outside a window
+  std::vector<std::vector<Impact>> impacts_;  // by block
 };
 
 void install_walls(Setup& setup) {

@@ -3,7 +3,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-COLOURS = ["#0072b2", "#009e73", "#cc79a7", "#d55e00"]
+COLOURS = ["#0072b2", "#009e73", "#cc79a7", "#d55e00", "#e69f00", "#56b4e9"]
 
 
 def densities(reference: Any, runs: dict[str, Any]) -> Figure:

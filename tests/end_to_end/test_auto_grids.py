@@ -22,7 +22,7 @@ SHEAR = [
 # A beam crosses a device obliquely, while means are taken and the ions are pushed in every third step.
 BEAM = [
     *DEVICE, "mesh.level=6", "mesh.grids=auto", "systems.choose={use='estimate', every=1}", "species.i.every=3",
-    "sources.beam={species='i', wall='x_high', flux='40*exp(-((y - 0.5)/0.1)^2)', drift=[-4, 3, 0]}",
+    "sources.beam={species='e', wall='x_high', flux='60*(0.3 + t)*exp(-((y - 0.5)/0.1)^2)', drift=[-4, 3, 0]}",
     "output.profiles_every=4", "output.average=2",
 ]
 

@@ -21,8 +21,8 @@ def assert_share(found, total, chance):
 @CHAINS
 @pytest.mark.parametrize("every, gap", [(1, 0), (1, 0.05), (5, 0.05)])
 def test_a_wall_absorbs_those_that_reach_it_in_their_first_flight(sparsepic, chain, every, gap):
-    history = sparsepic.history(sparsepic.small, *GAP, beam(gap), "time.steps=1", f"species.e.every={every}",
-                                f"systems.chain={chain}")
+    history = sparsepic.history(sparsepic.small, *GAP, beam(gap, flux=40000 / every), f"time.steps={every}",
+                                f"species.e.every={every}", f"systems.chain={chain}")
     last = history[-1]
     assert last["e_created"] == 4000 and last["e_absorbed_x_low"] == 0
     assert_share(last["e_absorbed_x_high"], 4000, 1 - gap / (0.2 * every))
@@ -62,10 +62,21 @@ def test_their_births_and_impacts_are_in_the_means(sparsepic):
 
 
 def test_species_that_are_born_together_each_fly_for_their_own_step(sparsepic):
-    out = sparsepic.run(sparsepic.small, *GAP, "species.i={mean_density=0, weight=1, every=7}", "time.steps=1",
-                        beam(10, "['e', 'i']"))
-    for species, reach in [("e", 0.2), ("i", 1.4)]:
-        assert_follows(particles(out, 1, species)["position/x"], lambda x: np.minimum(x / reach, 1))
+    out = sparsepic.run(sparsepic.small, *GAP, "species.i={mean_density=0, weight=1, every=7}", "time.steps=7",
+                        beam(10, "['e', 'i']", 4000))
+    for species in "ei":
+        place = particles(out, 7, species)["position/x"]
+        assert len(place) == 2800
+        assert_follows(place, lambda x: np.minimum(x / 1.4, 1))
+
+
+def test_a_beam_of_a_slow_species_has_its_density_up_to_the_wall(sparsepic):
+    """It crosses five cells in a push."""
+    out = sparsepic.run(sparsepic.small, *GAP, beam(10, flux=40000), "species.e.every=8", "time.steps=80",
+                        "output={profiles_every=80, average=4}")
+    profile = np.genfromtxt(out / "profiles/x_000080.csv", delimiter=",", names=True)
+    assert np.allclose(profile["e_density"], 20000, rtol=0.05)
+    assert np.isclose(read_history(out)["e_number"][-1], 200000, rtol=0.003)
 
 
 @pytest.mark.parametrize("parent, own", [(20, 1), (1, 3)])

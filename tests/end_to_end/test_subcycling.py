@@ -1,4 +1,6 @@
 """Species that are pushed once in several steps."""
+import json
+
 import numpy as np
 import pytest
 from devices import assert_balanced, particles, walls
@@ -57,6 +59,23 @@ def test_the_creation_rate_of_a_slow_species_products_is_steady(sparsepic, avera
                         ranks=ranks)
     profile = np.genfromtxt(out / "profiles/x_000050.csv", delimiter=",", names=True)
     assert np.isclose(np.trapz(profile["e_creation_rate"], profile["x"]), 7000, rtol=0.03)
+
+
+def test_a_wall_sends_in_a_slow_species_for_the_span_of_each_push(sparsepic):
+    history = sparsepic.history(sparsepic.small, *walls("", "x"), "systems.solve=none", "time.steps=12",
+                                "species.e={mean_density=0, weight=1, every=4}",
+                                "sources.s={species='e', wall='x_low', flux='1000*t'}")[::4]
+    assert np.allclose(history["e_created"], 1000 * history["time"]**2, rtol=0, atol=1)
+
+
+def test_a_window_without_a_push_has_the_births_from_before_a_change_of_grids(sparsepic):
+    out = sparsepic.run(sparsepic.small, *walls("", "x"), "mesh={level=6, grids='auto'}", "time.steps=7",
+                        "systems={solve='none', choose={use='estimate', every=1}}", "output.profiles_every=7",
+                        "species.e={mean_density=0, weight=1, every=8}",
+                        "sources.s={species='e', wall='x_low', flux='2e4*(1 + sin(4*pi*y))', drift=[1, 1, 0]}")
+    assert 4 in [use["step"] for use in json.loads((out / "summary.json").read_text())["grids"]]
+    profile = np.genfromtxt(out / "profiles/x_000007.csv", delimiter=",", names=True)
+    assert np.isclose(np.trapz(profile["e_creation_rate"], profile["x"]), 2e4, rtol=1e-4)
 
 
 def test_an_ion_acoustic_wave_keeps_its_period(sparsepic):

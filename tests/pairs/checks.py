@@ -138,20 +138,13 @@ def mirrored_exactly(trial):
     return beyond_round_off(run, twin, one_sided(trial))
 
 
-def warned_of(trial):
-    """The run itself says when a window of means can miss the burst in which slow ions release secondaries."""
-    warns = any("miss those births" in warning for warning in trial.original.summary["warnings"])
-    return [(f"profiles/{axis}", "secondaries_creation_rate") for axis in "xyz" if warns]
-
-
 def mirrored_and_pushed_in_every_step(trial):
     """One twin has both changes, since it takes many runs. Only a fault is traced to one of them."""
     def with_seeds(name, **differences):
         return lambda draw: trial.run(f"{name}-{draw}", draw=draw, **differences)
 
     def faults(name, **differences):
-        found = beyond_noise(with_seeds("original"), with_seeds(name, **differences),
-                             one_sided(trial) + warned_of(trial))
+        found = beyond_noise(with_seeds("original"), with_seeds(name, **differences), one_sided(trial))
         return [f"{name}: {fault}" for fault in found]
 
     if trial.choice["every"] == 1:

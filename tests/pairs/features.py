@@ -104,21 +104,18 @@ def emission(draft, value):
 
 @feature("none", "volume", "wall", "plane")
 def source(draft, value):
-    """No strength is a round number, or round-off would decide in which step a particle is born.
-
-    The ions are slow enough to take several of their own steps to cross a cell, as the manual asks.
-    """
-    flux = scalar("flux", "0.1*pi*(1 + t/9)")
+    """No strength is a round number, or round-off would decide in which step a particle is born."""
+    flux = scalar("flux", "0.15*pi")  # steady, since the means know a slow species' births only to within a push
     shape = "(1 + x/8)" if draft.dimension == 1 else "(1 + t/9)"  # in more dimensions, sampling a shape takes long
     places = {"volume": {"rate": scalar("rate", f"0.01*pi*{shape}")},
               "wall": {"wall": "x_high", "flux": flux}, "plane": {"plane": plane("x", 3.3), "flux": flux}}
     if value != "none":
         draft.set("sources.pairs", {"species": ["electrons", "ions"], **places[value],
-                                    "temperature": {"electrons": scalar("eV", 1.5), "ions": scalar("eV", 0.2)}})
+                                    "temperature": {"electrons": scalar("eV", 1.5), "ions": scalar("eV", 3)}})
         draft.nonzero.append("ions_created")
     if value == "plane":  # so near to x_high that many reach it in their first flight
         draft.set("sources.gun", {"species": "electrons", "plane": plane("x", LENGTHS[0] - 0.03),
-                                  "flux": scalar("flux", "0.1*pi"), "temperature": scalar("eV", 1)})
+                                  "flux": scalar("flux", "0.1*pi*(1 + t/9)"), "temperature": scalar("eV", 1)})
 
 
 @feature("none", "null", "plain", "mid-push")
