@@ -25,12 +25,18 @@ bool fits_any(const std::string& word, const std::vector<const char*>& patterns)
                              [&](const char* pattern) { return fnmatch(pattern, word.c_str(), 0) == 0; });
 }
 
-// "cm^2", "cm**2", "cm$^{2}$", "cm 2" and "cm²" all become "cm2".
+// "cm^2", "cm**2", "cm$^{2}$", "cm 2", "sq. cm" and "cm²" all become "cm2".
 std::string with_plain_powers(std::string_view text) {
   std::string plain = ascii_lower_case(text);
   std::erase_if(plain, [](char c) { return c == '^' || c == '$' || c == '{' || c == '}'; });
-  for (const auto& [from, to] :
-       {std::pair<std::string_view, const char*>{"**", ""}, {"²", "2"}, {"cm 2", "cm2"}})
+  for (const auto& [from, to] : {std::pair<std::string_view, const char*>{"**", ""},
+                                 {"²", "2"},
+                                 {"cm 2", "cm2"},
+                                 {"m+2", "m2"},
+                                 {"sq. cm", "cm2"},
+                                 {"sq.cm", "cm2"},
+                                 {"sq cm", "cm2"},
+                                 {"square cm", "cm2"}})
     for (std::size_t at = 0; (at = plain.find(from, at)) != std::string::npos;)
       plain.replace(at, from.size(), to);
   return plain;
@@ -39,8 +45,8 @@ std::string with_plain_powers(std::string_view text) {
 // Leaves out what may stand between a quantity and its unit, such as "is given in" and a power of ten.
 std::vector<RemarkWord> words_of_remark(std::string_view text, const UnitWords& units) {
   using Kind = RemarkWord::Kind;
-  static const std::vector<const char*> links{"",   "-",   "is",   "are",  "given",  "in",
-                                              "of", "and", "10-*", "1e-*", "1.0e-*", "×"};
+  static const std::vector<const char*> links{"",    "-",      "is",   "are",  "given",  "in", "of",
+                                              "and", "square", "10-*", "1e-*", "1.0e-*", "×"};
   const std::string plain = with_plain_powers(text);
   std::vector<RemarkWord> words;
   bool is_bracketed = false;
@@ -69,16 +75,24 @@ OtherUnits find_other_units(std::string_view text, const UnitWords& units) {
   const auto is_at = [&](std::size_t at, Kind kind) { return at < words.size() && words[at].kind == kind; };
   const bool is_row_of_units = std::ranges::all_of(
       words, [](const RemarkWord& word) { return word.is_unit() || word.kind == Kind::number; });
+  // The value comes first in "x = 3 mm", and last in "x (mm): 3". In "1: x (mm) 2: y" a number starts a
+  // column, and in "E (eV) sigma (cm2) 300 K" it is a remark, since the other unit has none.
+  const auto start_of_run = [&](std::size_t at) {  // such as "eV, cm2"
+    while (at > 0 && words[at - 1].is_unit()) --at;
+    return at;
+  };
+  const auto has_value_first = [&](std::size_t at) { return is_at(start_of_run(at) - 1, Kind::number); };
+  bool values_come_last = !is_row_of_units;
+  for (std::size_t at = 0; at < words.size(); ++at)
+    if (words[at].is_unit() && !has_value_first(at) && !is_at(at + 1, Kind::number)) values_come_last = false;
   bool is_heading = false, is_mentioned = false, is_bracketed = false, is_declared = false;
   for (std::size_t at = 0; at < words.size(); ++at) {
-    if (!words[at].is_unit()) continue;
-    std::size_t first = at;  // of a run such as "eV, cm2"
-    while (first > 0 && words[first - 1].is_unit()) --first;
-    // The value comes first in "x = 3 mm", and last in "x (mm): 3". In "1: x (mm) 2: y" a number starts a
-    // column.
-    if (is_at(first - 1, Kind::number) ||
-        (!is_row_of_units && is_at(at + 1, Kind::number) && !is_at(at + 2, Kind::quantity)))
+    if (!words[at].is_unit() || has_value_first(at)) continue;
+    if (values_come_last && !is_at(at + 2, Kind::quantity)) {
+      is_mentioned = is_mentioned || (words[at].kind == Kind::other_unit && is_at(at + 2, Kind::prose));
       continue;
+    }
+    const std::size_t first = start_of_run(at);
     const bool follows_quantity = is_at(first - 1, Kind::quantity);
     is_heading = is_heading || follows_quantity;
     if (words[at].kind != Kind::other_unit) continue;

@@ -12,8 +12,8 @@ const UnitWords& cross_section_units() {
   static const UnitWords words{{"e", "energ*", "ε", "sigma*", "σ*", "cross", "*section", "*sections", "area",
                                 "q", "qm", "xs", "xsec", "cs"},
                                {"ev", "m2"},
-                               {"*cm2", "nm2", "*Å*", "a2", "a02", "angstrom*", "bohr*", "a.u", "barn*", "mb",
-                                "kev", "mev", "joule*", "ry", "rydberg*", "hartree*", "cm-1"},
+                               {"*cm2", "centimet*", "nm2", "*Å*", "a2", "a02", "angstrom*", "bohr*", "a.u",
+                                "barn*", "mb", "kev", "mev", "joule*", "ry", "rydberg*", "hartree*", "cm-1"},
                                "eV and square metres"};
   return words;
 }
