@@ -63,7 +63,7 @@ struct Newborn {
 };
 
 // A particle that has been created, at the end of its flight and before any wall has acted on it.
-struct Birth : Newborn {
+struct BirthRecord : Newborn {
   std::int64_t span = 1;  // the steps that the push which caused it has covered
 };
 

@@ -90,7 +90,7 @@ class Context {
   // The same, in a step that pushes its species, for a task that then makes the births of that whole push.
   void create_with_push(const Newborn& particle) const;
   // This rank's in this step, for a task that reads `position` and so follows the events.
-  std::span<const Birth> births() const;
+  std::span<const BirthRecord> births() const;
   // In physical particles, times whatever was added for each, up to the start of this step.
   double total(const Tally& tally, std::size_t index = 0) const;
   // Printed after this step, and kept in the summary.

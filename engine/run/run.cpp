@@ -51,6 +51,7 @@ class Run {
     try {
       finished = take_steps();
       if (finished) simulation_.finish();
+      pass_on_warnings(nullptr);
       ranks::wait_for_all();
     } catch (const std::exception& error) {
       record_failure(error.what());
@@ -139,11 +140,7 @@ class Run {
       timing_.stepping += stepping.seconds();
       if (folder_) folder_->set_step(step());
 
-      for (const std::string& warning : std::exchange(simulation_.world().warnings, {})) {
-        if (is_repeated(warning)) continue;
-        warnings_.push_back(warning);
-        if (folder_) tell("{}warning: {}\n", progress ? progress->make_room() : "", warning);
-      }
+      pass_on_warnings(progress ? &*progress : nullptr);
       give_advice(progress);
       if (simulation_.memory_shortfall() && step() < scene_.steps) stop_for_memory();
       const interrupts::Requests asked = interrupts::agreed();
@@ -153,6 +150,14 @@ class Run {
       if (asked.stop) break;
     }
     return step() == scene_.steps;
+  }
+
+  void pass_on_warnings(Progress* progress) {
+    for (const std::string& warning : std::exchange(simulation_.world().warnings, {})) {
+      if (is_repeated(warning)) continue;
+      warnings_.push_back(warning);
+      if (folder_) tell("{}warning: {}\n", progress != nullptr ? progress->make_room() : "", warning);
+    }
   }
 
   void give_advice(std::optional<Progress>& progress) {

@@ -194,7 +194,7 @@ void Pass::enter_events() {
     BlockEvents& events = events_[index];
     const std::size_t species = world_.blocks()[index].species;
     move_to(events.entries, ledger.entries);
-    for (const Birth& particle : events.births) list_birth(world_, particle, ledger.births);
+    for (const BirthRecord& particle : events.births) list_birth(world_, particle, ledger.births);
     events.births.clear();
     move_to(events.gaps, gaps_[species]);
     ledger.changes[species].removed_weight += std::exchange(events.removed_weight, 0);

@@ -11,9 +11,9 @@
 
 namespace sparsepic {
 
-void list_birth(const World& world, const Birth& particle, std::vector<Birth>& list) {
+void list_birth(const World& world, const BirthRecord& particle, std::vector<BirthRecord>& list) {
   constexpr std::size_t harmless = 1 << 14;
-  constexpr double bytes_each = 5 * sizeof(Birth);  // a list that has doubled, a copy, and the rows
+  constexpr double bytes_each = 5 * sizeof(BirthRecord);  // a list that has doubled, a copy, and the rows
   if (list.size() == list.capacity() && list.size() >= harmless)
     if (const auto lack = shortfall_of_growth(bytes_each * static_cast<double>(list.size())))
       throw RunError(
@@ -55,20 +55,20 @@ std::vector<Arrivals> append_births(World& world) {
   Ledger& ledger = world.ledger;
   for (Ledger::Requests& requests : ledger.by_task) {
     if (requests.offered.empty()) continue;
-    for (const Birth& particle : requests.births) list_birth(world, particle, ledger.births);
+    for (const BirthRecord& particle : requests.births) list_birth(world, particle, ledger.births);
     requests.births.clear();
     requests.offered.clear();
   }
   const auto end = std::ranges::find_if(
-      ledger.births, [&](const Birth& next) { return next.span != ledger.births[0].span; });
-  const std::span<const Birth> batch(ledger.births.begin(), end);
+      ledger.births, [&](const BirthRecord& next) { return next.span != ledger.births[0].span; });
+  const std::span<const BirthRecord> batch(ledger.births.begin(), end);
   std::vector<Arrivals> arrivals(world.species.size());
-  for (const Birth& particle : batch) {
+  for (const BirthRecord& particle : batch) {
     Arrivals& own = arrivals[particle.species];
     own = {own.count + 1, own.have_flown || particle.flight > 0, particle.span};
   }
   for (Species& species : world.species) fit_rows(species, species.count + arrivals[species.index].count);
-  for (const Birth& particle : batch) {
+  for (const BirthRecord& particle : batch) {
     Species& species = world.species[particle.species];
     std::uint64_t& born = ledger.changes[species.index].born;
     // The ranks' ids interleave, so that they need not talk first.

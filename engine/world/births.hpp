@@ -11,7 +11,7 @@ namespace sparsepic {
 Newborn after_flight(const World& world, const Task& task, Newborn particle);
 
 // Adds it to a list of requests. Throws a RunError if that would soon outgrow the memory.
-void list_birth(const World& world, const Birth& particle, std::vector<Birth>& list);
+void list_birth(const World& world, const BirthRecord& particle, std::vector<BirthRecord>& list);
 
 // The rows that one species has just gained, at the end of its table.
 struct Arrivals {

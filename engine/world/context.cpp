@@ -78,7 +78,7 @@ void Context::create(const Newborn& particle, std::int64_t span) const {
   if (task_.particle_work)
     throw RunError(fmt::format(
         "the system '{}' works on particles, so it must create them through its chunks", task_.name()));
-  const Birth flown{after_flight(world_, task_, particle), span};
+  const BirthRecord flown{after_flight(world_, task_, particle), span};
   Ledger::Requests& requests = world_.ledger.by_task[task_.index];
   requests.offered.resize(world_.species.size());
   // The turn starts from the id, which moves on with the births, so that even rare ones go to every rank.
@@ -95,7 +95,7 @@ void Context::create_with_push(const Newborn& particle) const {
   create(particle, every);
 }
 
-std::span<const Birth> Context::births() const {
+std::span<const BirthRecord> Context::births() const {
   require_declared(task_, components::position, 0, false);
   return world_.ledger.entered;
 }

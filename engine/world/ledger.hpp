@@ -18,7 +18,7 @@ struct alignas(64) BlockEvents {
   std::vector<std::size_t> doomed_rows;  // of the chunk in hand
   std::vector<Gap> gaps;
   double removed_weight = 0;  // in units of the weight column
-  std::vector<Birth> births;
+  std::vector<BirthRecord> births;
   std::vector<TallyEntry> entries;
 };
 
@@ -32,12 +32,12 @@ struct Ledger {
   std::vector<TallyEntry> entries;
 
   struct Requests {
-    std::vector<Birth> births;
+    std::vector<BirthRecord> births;
     std::vector<std::uint64_t> offered;  // by species, on all ranks
   };
-  std::vector<Requests> by_task;  // of the tasks that are not in a pass
-  std::vector<Birth> births;      // from passes, until they take effect
-  std::vector<Birth> entered;     // those that have, in the latest step
+  std::vector<Requests> by_task;     // of the tasks that are not in a pass
+  std::vector<BirthRecord> births;   // from passes, until they take effect
+  std::vector<BirthRecord> entered;  // those that have, in the latest step
 };
 
 }  // namespace sparsepic

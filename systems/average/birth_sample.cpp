@@ -23,7 +23,7 @@ std::vector<double> birth_rows(const Context& context, const SpeciesInfo& specie
   const Mesh& mesh = context.mesh();
   const double cells = mesh.finest_cells();
   std::vector<double> rows;
-  for (const Birth& birth : context.births()) {
+  for (const BirthRecord& birth : context.births()) {
     if (birth.species != species.index || birth.span != span) continue;
     for (const double u : birth.position)
       rows.push_back(std::clamp(u > cells ? 2 * cells - u : std::abs(u), 0.0, mesh.highest_position()));

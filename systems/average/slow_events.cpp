@@ -43,13 +43,17 @@ SlowEvents::SlowEvents(Setup& setup, std::shared_ptr<BirthLoads> loads) : loads_
         series_.back().digest = digest->state;
     }
   }
+  if (!series_.empty()) kept_from_ = setup.add_state("first step of the slow events");
 }
 
 void SlowEvents::declare(Access& access) const {
+  if (kept_from_) access.updates(*kept_from_);
   for (const Latest& latest : held_) access.updates(latest.state).completes(latest.source, latest.part);
 }
 
 void SlowEvents::keep(const Context& context) const {
+  if (kept_from_ && context.read(*kept_from_)[0] == 0)
+    context.write(*kept_from_)[0] = static_cast<double>(context.clock().row + 1);
   for (const Latest& latest : held_) {
     if (!is_pushed_in(context.clock().row, latest.every)) continue;
     const std::span<double> events = context.write(latest.source, latest.part),
@@ -77,9 +81,13 @@ std::vector<double> SlowEvents::last_events(const Series& series, const Context&
 
 void SlowEvents::publish(std::span<const double> sums, std::int64_t steps, const Context& context) const {
   const Clock clock = context.clock();
+  bool lacks_push = false;
   for (const Series& series : series_) {
     const std::int64_t every = series.events.every;
     const std::int64_t pushes = pushes_before(clock.row, every) - pushes_before(clock.row - steps, every);
+    const auto kept_from = static_cast<std::int64_t>(context.read(*kept_from_)[0]);
+    const std::int64_t unseen = pushes_before(kept_from > 0 ? kept_from - 1 : clock.row, every);
+    lacks_push |= pushes == 0 && unseen > 0 && unseen == pushes_before(clock.row, every);
     const std::vector<double> last = last_events(series, context);
     const std::span<const double> events = pushes > 0 ? sums.subspan(series.first_sum, last.size()) : last;
     const double time = static_cast<double>(std::max<std::int64_t>(pushes, 1) * every) * clock.dt;
@@ -87,6 +95,11 @@ void SlowEvents::publish(std::span<const double> sums, std::int64_t steps, const
         context.write(components::species_means, series.species).subspan(series.first_mean);
     for (std::size_t i = 0; i < events.size(); ++i) means[i] += events[i] / time;
   }
+  if (lacks_push)
+    context.warn(fmt::format(
+        "the means at step {} lack the impacts and births of a species with 'every', since the run "
+        "before the resume did not keep its last push",
+        clock.row));
 }
 
 }  // namespace sparsepic

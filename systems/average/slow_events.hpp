@@ -49,6 +49,7 @@ class SlowEvents {
   std::vector<double> last_events(const Series& series, const Context& context) const;
 
   std::shared_ptr<BirthLoads> loads_;
+  std::optional<Array<double>> kept_from_;  // one more than the first step whose push was kept
   std::vector<Latest> held_;
   std::vector<Series> series_;
   std::size_t size_ = 0;

@@ -7,7 +7,6 @@
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
 #include "systems/motion/boris.hpp"
-#include "systems/motion/local_fields.hpp"
 
 namespace sparsepic {
 namespace {
@@ -48,12 +47,20 @@ bool warns_of_heat(const Context& context, const WatchedSpecies& watched) {
 }  // namespace
 
 // A tally of one number would become a column of the history, so this one also counts the collisions.
-FalseHeat::FalseHeat(Setup& setup, std::size_t species) : tally_(setup.add_tally(species, "false heat", 2)) {}
+FalseHeat::FalseHeat(Setup& setup, std::size_t species)
+    : tally_(setup.add_tally(species, "false heat", 2)),
+      fields_(std::make_shared<LocalFields>(setup.scene)) {}
 
 void FalseHeat::add(const Chunk& chunk, std::size_t row, double momentum_share) const {
-  const auto [x, y, z] =
-      at_row(LocalFields::electric(chunk), row, half_kick_of(*chunk.species, chunk.clock->dt));
-  chunk.tally(tally_, row, momentum_share * chunk.species->mass * (x * x + y * y + z * z));
+  const double half_kick = half_kick_of(*chunk.species, chunk.clock->dt);
+  const ReadAxes magnetic = fields_->magnetic(chunk);
+  const Vector3 kick = at_row(LocalFields::electric(chunk), row, half_kick),
+                t = magnetic[0] != nullptr ? at_row(magnetic, row, half_kick) : Vector3{};
+  const auto dot = [](const Vector3& a, const Vector3& b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; };
+  // A steady E across a strong B gives a drift and no false heat, so there the part along B alone counts.
+  constexpr double weak_turn = 0.05 * 0.05;
+  const double square = (weak_turn * dot(kick, kick) + std::pow(dot(kick, t), 2)) / (weak_turn + dot(t, t));
+  chunk.tally(tally_, row, momentum_share * chunk.species->mass * square);
   chunk.tally(tally_, row, 1, 1);
 }
 

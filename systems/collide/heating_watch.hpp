@@ -5,9 +5,11 @@
 // loses.
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "engine/api/registry.hpp"
+#include "systems/motion/local_fields.hpp"
 
 namespace sparsepic {
 
@@ -26,6 +28,7 @@ class FalseHeat {
   static constexpr int pushes_per_sample = 7;
 
   Tally tally_;
+  std::shared_ptr<const LocalFields> fields_;
 };
 
 // Adds a task that compares the heat, now and then, with the energy that has passed through the species.

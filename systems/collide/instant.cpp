@@ -2,15 +2,26 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace sparsepic {
 namespace {
 
-// Boris's rotation by half of the angle that t stands for.
-Vector3 half_rotation(const Vector3& v, Vector3 t) {
-  const double factor = 1 / (1 + std::sqrt(1 + t[0] * t[0] + t[1] * t[1] + t[2] * t[2]));
-  for (double& part : t) part *= factor;
-  return boris_rotation(v, t);
+// Half of Boris's step, such that two of them make the whole one. Across B it has its own shorter kick, which
+// halves the angle and keeps the E x B drift. `kick` and `t` are E and B times (q / m) dt / 2.
+Vector3 half_push(Vector3 v, const Vector3& kick, Vector3 t) {
+  const double square = t[0] * t[0] + t[1] * t[1] + t[2] * t[2], factor = 1 / (1 + std::sqrt(1 + square));
+  // What the kick along B lacks, over t: (1/2 - factor) / square, in a form that holds at B = 0.
+  const double along = (kick[0] * t[0] + kick[1] * t[1] + kick[2] * t[2]) * factor * factor / 2;
+  Vector3 quarter;
+  for (int axis = 0; axis < 3; ++axis) {
+    quarter[axis] = factor * kick[axis] + along * t[axis];
+    v[axis] += quarter[axis];
+    t[axis] *= factor;
+  }
+  v = boris_rotation(v, t);
+  for (int axis = 0; axis < 3; ++axis) v[axis] += quarter[axis];
+  return v;
 }
 
 }  // namespace
@@ -26,22 +37,19 @@ Instant::Instant(const Chunk& particles, const Scene& scene, const LocalFields& 
 void Instant::go_back() {
   const double half_kick = half_kick_of(*chunk.species, scene_.dt);
   const std::size_t rows = padded_rows(chunk.count);
-  for (int axis = 0; axis < 3; ++axis) {
+  for (int axis = 0; magnetic_[0] == nullptr && axis < 3; ++axis)
     for (std::size_t row = 0; row < rows; ++row)
       centred_.rows[axis][row] = velocity_[axis][row] - half_kick * electric_[axis][row];
-    velocity_[axis] = centred_.rows[axis].data();
-  }
   for (std::size_t row = 0; magnetic_[0] != nullptr && row < rows; ++row) {
-    const Vector3 turned = half_rotation(at_row(velocity_, row), at_row(magnetic_, row, -half_kick));
-    for (int axis = 0; axis < 3; ++axis) centred_.rows[axis][row] = turned[axis];
+    const Vector3 centred = pushed_halfway(row, at_row(velocity_, row), -half_kick);
+    for (int axis = 0; axis < 3; ++axis) centred_.rows[axis][row] = centred[axis];
   }
+  velocity_ = std::as_const(centred_).axes();
 }
 
-Vector3 Instant::finish_push(std::size_t row, const Vector3& velocity, double half_kick) const {
-  Vector3 pushed =
-      magnetic_[0] != nullptr ? half_rotation(velocity, at_row(magnetic_, row, half_kick)) : velocity;
-  for (int axis = 0; axis < 3; ++axis) pushed[axis] += half_kick * electric_[axis][row];
-  return pushed;
+Vector3 Instant::pushed_halfway(std::size_t row, const Vector3& velocity, double half_kick) const {
+  return half_push(velocity, at_row(electric_, row, half_kick),
+                   magnetic_[0] != nullptr ? at_row(magnetic_, row, half_kick) : Vector3{});
 }
 
 // The walls come later, and look after what has left between them.
@@ -67,7 +75,7 @@ Vector3 Instant::position(std::size_t row) const {
 void Instant::set_velocity(std::size_t row, const Vector3& velocity) const {
   Vector3 stored = velocity;
   if (when_ == When::mid_push) {
-    stored = finish_push(row, velocity, half_kick_of(*chunk.species, scene_.dt));
+    stored = pushed_halfway(row, velocity, half_kick_of(*chunk.species, scene_.dt));
     const Vector3 place = moved(position(row), stored, chunk.clock->drift());
     for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
       chunk.write(components::position, axis)[row] = place[axis];
@@ -81,7 +89,7 @@ Newborn Instant::product(std::size_t row, std::size_t species, const Vector3& ve
   if (when_ == When::after_push || spec.every != chunk.species->every)
     return {species, position(row), velocity};
   const double step = chunk.clock->drift();
-  return {species, position(row), finish_push(row, velocity, spec.charge / spec.mass * step / 2), step};
+  return {species, position(row), pushed_halfway(row, velocity, spec.charge / spec.mass * step / 2), step};
 }
 
 }  // namespace sparsepic

@@ -2,7 +2,7 @@
 //
 // The push has left them with x(n + 1) and v(n + 1/2). "after-push" takes those as they are, although they
 // belong to different times. "mid-push" goes back to x(n) and v(n), half way through the push, and pushes
-// again from there the few that collide. So the push itself stays in one piece, whichever system does it.
+// again from there the few that collide. So the push itself stays in one piece. Both halves are Boris's.
 #pragma once
 
 #include "systems/motion/boris.hpp"
@@ -29,7 +29,7 @@ class Instant {
 
  private:
   void go_back();
-  Vector3 finish_push(std::size_t row, const Vector3& velocity, double half_kick) const;
+  Vector3 pushed_halfway(std::size_t row, const Vector3& velocity, double half_kick) const;
   Vector3 moved(Vector3 position, const Vector3& velocity, double time) const;
 
   const Scene& scene_;

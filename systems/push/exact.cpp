@@ -85,6 +85,14 @@ void install_exact_push(Setup& setup) {
   if (has_magnetic_column(setup.plan()))
     throw InputError(
         "systems.push = \"exact\" needs a uniform, steady B, but a system writes 'magnetic'; use \"boris\"");
+  const auto redoes_push = [](const Task& task) {
+    return task.system == "collide" && task.access.changes(components::position);
+  };
+  if (!std::ranges::all_of(scene.magnetic, &Expression::is_zero) &&
+      std::ranges::any_of(setup.plan().tasks, redoes_push))
+    throw InputError(
+        "collisions with when = \"mid-push\" follow Boris's orbits, and so do not work with systems.push = "
+        "\"exact\" in a magnetic field; use \"boris\", or \"after-push\"");
   Access access = Access().updates(components::velocity).reads_if_present(components::electric, 2);
   if (scene.mesh.dimension == 1) access.reads_if_present(components::electric, 1);
   for (int axis = 0; axis < scene.mesh.dimension; ++axis)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "engine/api/rates.hpp"
 #include "systems/device/emission.hpp"
@@ -53,13 +54,17 @@ class Maxwellian {
 struct Litter {
   std::int64_t span;
   Array<double> memory;
+  std::optional<Array<double>> born_until{};  // one more than the first step whose births are still to come
   std::vector<Maxwellian> members{};
 };
 
 class Source {
  public:
   Source(Setup& setup, const SourceSpec& spec)
-      : places(setup.scene, spec), spec_(spec), stream_(setup.random_stream(spec.name)) {
+      : places(setup.scene, spec),
+        spec_(spec),
+        last_step_(setup.scene.steps),
+        stream_(setup.random_stream(spec.name)) {
     for (const SourceSpec::Member& member : spec.members) {
       const std::int64_t span = spec.wall >= 0 ? setup.scene.species[member.species].every : 1;
       auto litter = std::ranges::find(litters_, span, &Litter::span);
@@ -68,6 +73,7 @@ class Source {
             "source " + spec.name + (litters_.empty() ? "" : fmt::format(" for every {}", span));
         litters_.push_back({span, setup.add_state(name, Birthplaces::memory_size)});
         litter = std::prev(litters_.end());
+        if (span > 1) litter->born_until = setup.add_state("steps of " + name);
       }
       litter->members.emplace_back(setup.scene, member);
     }
@@ -75,17 +81,33 @@ class Source {
 
   Access access() const {
     Access access = Access().creates_particles();
-    for (const Litter& litter : litters_) access.updates(litter.memory);
+    for (const Litter& litter : litters_) {
+      access.updates(litter.memory);
+      if (litter.born_until) access.updates(*litter.born_until);
+    }
     return access;
   }
 
   void create_particles(const Context& context) {
     const std::int64_t now = context.clock().step;
     for (Litter& litter : litters_) {
+      if (!litter.born_until) {
+        create_for_step(context, litter, now);
+        continue;
+      }
+      double& born_until = context.write(*litter.born_until)[0];
+      if (born_until == 0) born_until = static_cast<double>(now + 1);  // as in a checkpoint that lacks it
       if (!is_pushed_in(now, litter.span)) continue;
-      const std::int64_t first = now - now % litter.span;
-      for (std::int64_t step = first; step < first + litter.span; ++step)
-        create_for_step(context, litter, step);
+      const std::int64_t end = now - now % litter.span + litter.span;
+      for (auto step = static_cast<std::int64_t>(born_until) - 1; step < end; ++step) {
+        try {
+          create_for_step(context, litter, step);
+        } catch (const RunError&) {
+          if (step < last_step_) throw;
+          break;  // the last push can reach past the run's end, where the formulas need not hold
+        }
+      }
+      born_until = static_cast<double>(end + 1);
     }
   }
 
@@ -127,6 +149,7 @@ class Source {
   }
 
   const SourceSpec& spec_;
+  std::int64_t last_step_;
   RandomStream stream_;
   std::vector<Litter> litters_;
 };

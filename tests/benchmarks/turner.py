@@ -15,7 +15,7 @@ SETTINGS = tomllib.loads(SCENE.read_text())
 TABLES = [process["file"] for table in SETTINGS["collisions"].values() for process in table["processes"]]
 REFERENCE = "case_1_densities.txt"
 SETTLED_PER_SPECIES = 15_360
-CASES = {**{f"seed {seed}": (f"seed={seed}",) for seed in range(1, 6)}, "every = 4": ("seed=6", "species.ions.every=4")}
+CASES = {f"seed {seed}": [f"seed={seed}"] for seed in range(1, 6)} | {"every = 4": ["seed=6", "species.ions.every=4"]}
 
 
 def run_in_full(job: Job, names: list[str], reference: Any) -> list[str]:

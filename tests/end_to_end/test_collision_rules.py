@@ -50,6 +50,26 @@ def test_mid_push_turns_half_way_round_the_magnetic_field(sparsepic, scene):
     assert 0.3 < np.mean(signs < 0) < 0.5 and np.allclose(after, signs * free, rtol=1e-9)
 
 
+def test_mid_push_sees_the_true_drift_in_crossed_fields(sparsepic, scene):
+    """A particle that only drifts is reversed, and then circles the drift at twice its speed."""
+    changes = [f"external={{electric=[0, {FIELD}, {FIELD}], magnetic=[0, 0, 0.005]}}", "species.e.drift=[2e6, 0, 0]",
+               "gases.G.mass=1e-16", "collisions.e.processes=[{kind='backscatter', cross_section=2e-18}]"]
+    after = velocities(sparsepic.run(scene, *changes, rules(when="mid-push")), 1)
+    circling = np.hypot(after[0] - 2e6, after[1])
+    hit = circling > 1
+    assert_count(hit.sum(), COUNT, 1 - np.exp(-1e20 * 2e-18 * 2e6 * 1e-9))
+    assert np.allclose(circling[hit], 4e6, rtol=1e-9) and np.allclose(after[2], KICK / 2, rtol=1e-9)
+    refusal = sparsepic("check", scene, *settings([*changes, rules(when="mid-push"), "systems.push=exact"]), status=2)
+    assert '"mid-push"' in refusal.stderr and '"exact"' in refusal.stderr
+
+
+def test_a_drift_across_a_strong_field_is_not_taken_for_false_heat(sparsepic, scene):
+    changes = ["external={electric=[0, 1e5, 0], magnetic=[0, 0, 0.1]}", "time={dt=5e-11, steps=600}",
+               "gases.G.density=1e21", "species.e={weight=1, mean_density=2000, temperature=2}",
+               "collisions.e.processes=[{kind='elastic', cross_section=3e-20}]"]
+    assert "heated" not in sparsepic("run", scene, *settings(changes)).stderr
+
+
 def test_the_products_of_mid_push_start_together_and_finish_the_push(sparsepic, scene):
     out = sparsepic.run(scene, f"species.e.drift=[0, {speed(20 + 1e-12)}, 0]", f"external.electric=[{FIELD}, 0, 0]",
                         "collisions.e={ions='i', processes=[{kind='ionization', threshold=20, cross_section=1e-18}]}",

@@ -130,7 +130,8 @@ def test_progress_is_shown_and_each_warning_once(picmi, capsys):
     script.sim.step(2)
     script.sim.step(2)
     shown = capsys.readouterr().err
-    assert "step 4/4" in shown and shown.count("warning: ") == 1 and "plasma frequency" in shown
+    assert "step 4/4" in shown and shown.count("warning: ") == 2
+    assert shown.count("plasma frequency") == shown.count("speed of light") == 1  # so long a step is unstable
 
 
 def test_a_launcher_shares_the_run_among_ranks(picmi):

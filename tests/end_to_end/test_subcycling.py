@@ -68,6 +68,21 @@ def test_a_wall_sends_in_a_slow_species_for_the_span_of_each_push(sparsepic):
     assert np.allclose(history["e_created"], 1000 * history["time"]**2, rtol=0, atol=1)
 
 
+def test_a_source_need_not_hold_beyond_the_end_although_the_last_push_reaches_there(sparsepic):
+    history = sparsepic.history(sparsepic.small, *walls("", "x"), "systems.solve=none", "time.steps=30",
+                                "species.e={mean_density=0, weight=1, every=20}",
+                                "sources.s={species='e', wall='x_low', flux='1000*(1 - t/3)'}")
+    assert abs(history["e_created"][-1] - 3000) <= 1
+
+
+def test_a_mean_that_needs_a_push_from_before_a_resume_says_that_it_lacks_it(sparsepic):
+    scene = [*DEVICE, "species.i.every=8", "output={checkpoint_every=100}"]
+    out = sparsepic.run(sparsepic.small, *scene, "time.steps=5")
+    changes = settings([*scene, "time.steps=7", "output.profiles_every=7"])
+    assert "lack the impacts" in sparsepic("run", "small.toml", "--out", out, "--resume", *changes).stderr
+    assert "lack the impacts" not in sparsepic("run", "small.toml", *changes).stderr
+
+
 def test_a_window_without_a_push_has_the_births_from_before_a_change_of_grids(sparsepic):
     out = sparsepic.run(sparsepic.small, *walls("", "x"), "mesh={level=6, grids='auto'}", "time.steps=7",
                         "systems={solve='none', choose={use='estimate', every=1}}", "output.profiles_every=7",

@@ -64,12 +64,13 @@ def means_balance(trial):
         rates = {name: (values[-1] - values[-1 - window]) / (window * DT) for name, values in history.items()}
         density = history[f"{species}_number"][-window:].mean() / volume
         expected = {("profiles/x", f"{species}_density"): density, (f"spectra/{species}", "volume number"): density}
-        if species != "secondaries" or trial.choice["every"] == 1:  # likewise for what such a species releases
+        # Likewise for what such a species releases, some of which strikes a wall in its first flight.
+        if species != "secondaries" or trial.choice["every"] == 1:
             expected["profiles/x", f"{species}_creation_rate"] = rates[f"{species}_created"] / volume
-        for name, rate in rates.items():
-            if name.startswith(f"{species}_absorbed_"):
-                wall = name.removeprefix(f"{species}_absorbed_")
-                expected[f"spectra/{species}", f"{wall} number"] = rate * sides[wall[0]] / volume
+            for name, rate in rates.items():
+                if name.startswith(f"{species}_absorbed_"):
+                    wall = name.removeprefix(f"{species}_absorbed_")
+                    expected[f"spectra/{species}", f"{wall} number"] = rate * sides[wall[0]] / volume
         faults += [f"{name} in {table} is {mean_of(run.outcome[table, name]):.9g}, and in the history {value:.9g}"
                    for (table, name), value in expected.items()
                    if not abs(mean_of(run.outcome[table, name]) - value) <= 1e-9]
