@@ -5,7 +5,7 @@
 #include "engine/api/plan.hpp"
 #include "systems/collide/collider.hpp"
 #include "systems/collide/describe.hpp"
-#include "systems/collide/kernel.hpp"
+#include "systems/motion/kernel.hpp"
 #include "systems/simd/dispatch.hpp"
 #include "systems/step.hpp"
 
@@ -66,7 +66,7 @@ class NullCollisions : public PlainCollisions {
     Collider& collider = colliders[chunk.species->index];
     if (collider.is_empty() || chunk.count == 0) return;
     const Instant instant = instant_of(chunk);
-    const ReadAxes v = instant.velocity();
+    const ReadAxes& v = instant.velocity();
     const double span = chunk.clock->drift();
     const double bound = collider.rate_up_to(largest_square_(v, padded_rows(chunk.count))) * span;
     if (!(bound > 0)) return;

@@ -116,6 +116,7 @@ void Collider::declare(Access& access) const {
 }
 
 void Collider::prepare(const Context& context) {
+  counts_heat_ = false_heat_ && FalseHeat::is_sampled(context.clock());
   // The factor that the highest octave in use stands for; 1 if there is none.
   const auto highest_excess = [&](const Tally& tally) {
     std::size_t octaves = context.total(tally) > 0 ? excess_octaves - 1 : 0;
@@ -177,7 +178,7 @@ double Collider::meet(const Instant& instant, Encounter& kept, QuickRandom& rand
 [[gnu::flatten]] void Collider::try_particles(const Instant& instant, std::span<const Trial> trials,
                                               QuickRandom& given) {
   const Chunk& chunk = instant.chunk;
-  const ReadAxes velocity = instant.velocity();
+  const ReadAxes& velocity = instant.velocity();
   QuickRandom random = given;  // a copy can stay in registers
   std::array<Encounter, chunk_size> encounters;
   std::size_t count = 0;
@@ -239,7 +240,7 @@ void Collider::collide(const Instant& instant, const Encounter& encounter, Quick
       break;
   }
   instant.set_velocity(row, after);
-  if (false_heat_ && FalseHeat::is_sampled(*chunk.clock))
+  if (counts_heat_)
     false_heat_->add(chunk, row, target.gas_share * (process.kind == CollisionKind::backscatter ? 2 : 1));
   chunk.tally(energy_lost_, row, species_.mass * (square_of(before) - square_of(after)) / 2 - made);
 }

@@ -97,6 +97,7 @@ class Collider {
   bool warned_ = false;
   std::optional<double> top_rate_factor_;  // the probability over rate dt, if it is scaled from the top rate
   std::optional<FalseHeat> false_heat_;
+  bool counts_heat_ = false;  // in this pass
 };
 
 }  // namespace sparsepic

@@ -19,13 +19,13 @@ class FalseHeat {
   FalseHeat(Setup& setup, std::size_t species);
 
   static bool is_sampled(const Clock& clock) { return clock.step / clock.span % pushes_per_sample == 0; }
-  void add(const Chunk& chunk, std::size_t row, double momentum_share) const;
+  [[gnu::noinline]] void add(const Chunk& chunk, std::size_t row, double momentum_share) const;
 
   std::size_t species() const { return tally_.species; }
   double total(const Context& context) const { return pushes_per_sample * context.total(tally_); }
 
  private:
-  static constexpr int pushes_per_sample = 7;
+  static constexpr int pushes_per_sample = 13;
 
   Tally tally_;
   std::shared_ptr<const LocalFields> fields_;

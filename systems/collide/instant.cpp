@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 namespace sparsepic {
 namespace {
@@ -28,13 +27,12 @@ Vector3 half_push(Vector3 v, const Vector3& kick, Vector3 t) {
 
 Instant::Instant(const Chunk& particles, const Scene& scene, const LocalFields& fields, When when)
     : chunk(particles), scene_(scene), when_(when), velocity_(read_axes(chunk, components::velocity, 3)) {
-  if (when == When::after_push) return;
-  electric_ = LocalFields::electric(chunk);
-  magnetic_ = fields.magnetic(chunk);
-  go_back();
+  if (when == When::mid_push) go_back(fields);
 }
 
-void Instant::go_back() {
+void Instant::go_back(const LocalFields& fields) {
+  electric_ = LocalFields::electric(chunk);
+  magnetic_ = fields.magnetic(chunk);
   const double half_kick = half_kick_of(*chunk.species, scene_.dt);
   const std::size_t rows = padded_rows(chunk.count);
   for (int axis = 0; magnetic_[0] == nullptr && axis < 3; ++axis)
@@ -44,7 +42,7 @@ void Instant::go_back() {
     const Vector3 centred = pushed_halfway(row, at_row(velocity_, row), -half_kick);
     for (int axis = 0; axis < 3; ++axis) centred_.rows[axis][row] = centred[axis];
   }
-  velocity_ = std::as_const(centred_).axes();
+  velocity_ = centred_.axes();
 }
 
 Vector3 Instant::pushed_halfway(std::size_t row, const Vector3& velocity, double half_kick) const {
@@ -72,15 +70,18 @@ Vector3 Instant::position(std::size_t row) const {
   return place;
 }
 
-void Instant::set_velocity(std::size_t row, const Vector3& velocity) const {
-  Vector3 stored = velocity;
-  if (when_ == When::mid_push) {
-    stored = pushed_halfway(row, velocity, half_kick_of(*chunk.species, scene_.dt));
-    const Vector3 place = moved(position(row), stored, chunk.clock->drift());
-    for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
-      chunk.write(components::position, axis)[row] = place[axis];
+void Instant::push_again(std::size_t row, const Vector3& velocity) const {
+  const Vector3 pushed = pushed_halfway(row, velocity, half_kick_of(*chunk.species, scene_.dt));
+  const Vector3 place = moved(position(row), pushed, chunk.clock->drift());
+  for (int axis = 0; axis < 3; ++axis) {
+    chunk.write(components::velocity, axis)[row] = pushed[axis];
+    if (axis < scene_.mesh.dimension) chunk.write(components::position, axis)[row] = place[axis];
   }
-  for (int axis = 0; axis < 3; ++axis) chunk.write(components::velocity, axis)[row] = stored[axis];
+}
+
+void Instant::set_velocity(std::size_t row, const Vector3& velocity) const {
+  if (when_ == When::mid_push) return push_again(row, velocity);
+  for (int axis = 0; axis < 3; ++axis) chunk.write(components::velocity, axis)[row] = velocity[axis];
 }
 
 // A species that is pushed at other times waits where it was made, until its own next push.

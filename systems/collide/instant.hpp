@@ -28,7 +28,9 @@ class Instant {
   Newborn product(std::size_t row, std::size_t species, const Vector3& velocity) const;
 
  private:
-  void go_back();
+  // Out of line, so that the loop over the collisions stays small without them.
+  [[gnu::noinline]] void go_back(const LocalFields& fields);
+  [[gnu::noinline]] void push_again(std::size_t row, const Vector3& velocity) const;
   Vector3 pushed_halfway(std::size_t row, const Vector3& velocity, double half_kick) const;
   Vector3 moved(Vector3 position, const Vector3& velocity, double time) const;
 

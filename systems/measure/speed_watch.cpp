@@ -7,7 +7,8 @@
 
 #include "engine/api/not_finite.hpp"
 #include "engine/platform/ranks.hpp"
-#include "systems/numerics/locator.hpp"
+#include "systems/motion/kernel.hpp"
+#include "systems/simd/dispatch.hpp"
 #include "systems/units/si_units.hpp"
 
 namespace sparsepic {
@@ -30,7 +31,9 @@ bool looks_at_speeds(const Scene& scene, const Clock& clock) {
 
 class TopSpeeds : public ParticleWork {
  public:
-  explicit TopSpeeds(const Scene& scene) : scene_(scene) {}
+  explicit TopSpeeds(const Setup& setup)
+      : scene_(setup.scene),
+        largest_square_(with_isa(setup.isa, []<Isa Set>() { return fastest_kernel<Set>(); })) {}
 
   void begin(const Context& context) override {
     blocks_.assign(looks_at_speeds(scene_, context.clock()) ? context.blocks() : 0, {});
@@ -39,13 +42,10 @@ class TopSpeeds : public ParticleWork {
 
   void process(const Chunk& chunk) override {
     if (blocks_.empty()) return;
-    const ReadAxes v = read_axes(chunk, components::velocity, 3);
-    std::array<double, row_padding> top{};  // independent chains, which the compiler can keep in vectors
-    for (std::size_t first = 0; first < chunk.count; first += row_padding)
-      for (std::size_t k = 0, row = first; k < row_padding; ++k, ++row)
-        top[k] = std::max(top[k], v[0][row] * v[0][row] + v[1][row] * v[1][row] + v[2][row] * v[2][row]);
+    const double square =
+        largest_square_(read_axes(chunk, components::velocity, 3), padded_rows(chunk.count));
     BlockTop& block = blocks_[chunk.block];
-    block = {static_cast<int>(chunk.species->index), std::max(block.square, std::ranges::max(top))};
+    block = {static_cast<int>(chunk.species->index), std::max(block.square, square)};
   }
 
   void end(const Context& context) override {
@@ -62,6 +62,7 @@ class TopSpeeds : public ParticleWork {
   };
 
   const Scene& scene_;
+  FastestKernel largest_square_;
   std::vector<BlockTop> blocks_;  // none between looks
 };
 
@@ -101,7 +102,7 @@ void install_speed_watch(Setup& setup) {
     looking.writes(top_square, s);
     judging.reads(top_square, s);
   }
-  setup.add_particle_task("speeds", looking, std::make_shared<TopSpeeds>(scene));
+  setup.add_particle_task("speeds", looking, std::make_shared<TopSpeeds>(setup));
   setup.add_task("relativity", judging,
                  [&scene, light = si::speed_of_light / units.velocity.factor,
                   warned = std::vector<bool>(scene.species.size())](const Context& context) mutable {

@@ -12,7 +12,6 @@ namespace sparsepic {
 struct AxisRows {
   alignas(64) std::array<std::array<double, chunk_size>, 3> rows;
 
-  WriteAxes axes() { return {rows[0].data(), rows[1].data(), rows[2].data()}; }
   ReadAxes axes() const { return {rows[0].data(), rows[1].data(), rows[2].data()}; }
 };
 

@@ -49,23 +49,29 @@ void VelocitySums::begin(const Context& context) {
 
 // The history takes the mean of the momenta before and after the push. A species that rests is not pushed, so
 // this finds the velocities that a push would give it.
-void VelocitySums::try_push(const Chunk& chunk, const WriteAxes& pushed) const {
+ReadAxes VelocitySums::try_push(const Chunk& chunk, AxisRows& pushed) const {
   const double half_kick = half_kick_of(*chunk.species, chunk.clock->dt);
-  const ReadAxes velocity = read_axes(chunk, components::velocity, 3),
-                 electric = LocalFields::electric(chunk), magnetic = fields_.magnetic(chunk);
   const std::size_t rows = padded_rows(chunk.count);
-  const auto kick = [&](const auto& from) {
-    for (int axis = 0; axis < 3; ++axis)
-      for (std::size_t row = 0; row < rows; ++row)
-        pushed[axis][row] = from[axis][row] + half_kick * electric[axis][row];
-  };
-  kick(velocity);
-  for (std::size_t row = 0; magnetic[0] != nullptr && row < rows; ++row) {
-    const Vector3 turned = boris_rotation(Vector3{pushed[0][row], pushed[1][row], pushed[2][row]},
-                                          at_row(magnetic, row, half_kick));
-    for (int axis = 0; axis < 3; ++axis) pushed[axis][row] = turned[axis];
+  ReadAxes velocity = read_axes(chunk, components::velocity, 3);
+  if (const ReadAxes magnetic = fields_.magnetic(chunk); magnetic[0] != nullptr) {
+    const ReadAxes electric = LocalFields::electric(chunk);
+    for (std::size_t row = 0; row < rows; ++row) {
+      const Vector3 kick = at_row(electric, row, half_kick);
+      Vector3 v = at_row(velocity, row);
+      for (int axis = 0; axis < 3; ++axis) v[axis] += kick[axis];
+      v = boris_rotation(v, at_row(magnetic, row, half_kick));
+      for (int axis = 0; axis < 3; ++axis) pushed.rows[axis][row] = v[axis] + kick[axis];
+    }
+    return pushed.axes();
   }
-  kick(pushed);
+  for (int axis = 0; axis < 3; ++axis) {
+    const double *const field = chunk.read(components::electric, axis).data(), *const before = velocity[axis];
+    if (field == nullptr) continue;
+    for (std::size_t row = 0; row < rows; ++row)
+      pushed.rows[axis][row] = before[row] + 2 * half_kick * field[row];
+    velocity[axis] = pushed.rows[axis].data();
+  }
+  return velocity;
 }
 
 void VelocitySums::add(const Chunk& chunk, int first_axis) {
@@ -73,12 +79,9 @@ void VelocitySums::add(const Chunk& chunk, int first_axis) {
   const SpeciesInfo& species = *chunk.species;
   const SumKernel kernel = kernels_[weighs_alike(chunk) ? 0 : 1];
   const ReadAxes electric = before_push_ ? LocalFields::electric(chunk) : ReadAxes{};
-  ReadAxes velocity = read_axes(chunk, components::velocity, 3);
   AxisRows pushed;
-  if (species.is_resting && !before_push_) {
-    try_push(chunk, pushed.axes());
-    velocity = std::as_const(pushed).axes();
-  }
+  const ReadAxes velocity = species.is_resting && !before_push_ ? try_push(chunk, pushed)
+                                                                : read_axes(chunk, components::velocity, 3);
   BlockSums& block = blocks_[chunk.block];
   block.species = &species;
   for (int axis = first_axis; axis < axes_; ++axis)

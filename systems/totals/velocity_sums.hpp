@@ -32,7 +32,7 @@ class VelocitySums : public ParticleWork {
     const SpeciesInfo* species = nullptr;
   };
 
-  void try_push(const Chunk& chunk, const WriteAxes& pushed) const;
+  ReadAxes try_push(const Chunk& chunk, AxisRows& pushed) const;
 
   const Scene& scene_;
   LocalFields fields_;

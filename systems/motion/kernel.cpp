@@ -1,4 +1,4 @@
-#include "systems/collide/kernel.hpp"
+#include "systems/motion/kernel.hpp"
 
 #include "systems/simd/simd.hpp"
 
