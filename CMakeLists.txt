@@ -29,14 +29,15 @@ if(SPARSEPIC_SANITIZE)
   set_source_files_properties(engine/schedule/executor.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=vptr)
 endif()
 
-# Parsing the libraries' headers takes most of the time, so the files of each folder of engine/ and systems/ are
-# compiled as one, with its subfolders. Within such a folder, names in unnamed namespaces must therefore differ.
+# Parsing the libraries' headers takes most of the time, so the files of each folder of engine/, systems/ and
+# systems/shared/ are compiled as one, with its subfolders. Within such a folder, names in unnamed namespaces must
+# therefore differ.
 function(compile_in_groups target)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
     get_filename_component(source ${source} ABSOLUTE)
     file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${source})
-    string(REGEX REPLACE "^[^/]*/([^/.]*).*" "\\1" group ${path})
+    string(REGEX REPLACE "^[^/]*/(shared/)?([^/.]*).*" "\\2" group ${path})
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
   endforeach()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${SPARSEPIC_UNITY} UNITY_BUILD_MODE GROUP)

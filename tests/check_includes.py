@@ -5,9 +5,8 @@ from pathlib import Path
 
 # Each may include those before it.
 ENGINE_FOLDERS = ["text", "api", "platform", "io", "mesh", "scene", "world", "schedule", "report", "run", "commands"]
-# What systems may use of the engine, and the folders of systems/ that are not phases.
+# What systems may use of the engine.
 ENGINE_FOR_SYSTEMS = {"text", "api", "platform", "io", "mesh", "report"}
-SHARED_BY_PHASES = {"device", "motion", "nodes", "numerics", "sampling", "simd", "totals", "units"}
 
 
 def fault(source: tuple[str, ...], target: tuple[str, ...]) -> str:
@@ -23,7 +22,7 @@ def fault(source: tuple[str, ...], target: tuple[str, ...]) -> str:
         return f"engine/{source[1]} comes before engine/{target[1]}" if later else ""
     if target[0] == "engine":
         return "" if target[1] in ENGINE_FOR_SYSTEMS else f"engine/{target[1]} is not for systems"
-    return "" if target[1] in SHARED_BY_PHASES | {"step.hpp"} else "no phase includes another"
+    return "" if target[1] in ("shared", "step.hpp") else "no phase includes another"
 
 
 def faults(root: Path) -> list[str]:

@@ -69,12 +69,12 @@ class Setup;
 // A quicker way to the same result, for one combination of built-in systems. Once all systems are installed,
 // it takes the place of their tasks, unless some other task depends on what would then be missing.
 struct Shortcut {
-  struct Part {
+  struct Replacement {
     std::string phase, system;
     std::function<void(Setup&)> install;
     std::vector<std::string> only{};  // the labels of the tasks that it replaces, if the others stay
   };
-  std::vector<Part> parts;
+  std::vector<Replacement> replacements;
   std::function<bool(const Task&)> is_ruled_out_by;
 };
 

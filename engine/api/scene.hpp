@@ -114,7 +114,7 @@ struct Scene {
   Variables variables(bool with_time) const {
     return {true, mesh.dimension > 1, mesh.dimension > 2, with_time};
   }
-  // Of each of a species' macro-particles, or their mean; 0 if the scene does not settle it.
+  // Of each of a species' macro-particles, or their mean; 0 if the scene does not give it.
   double weight_of(const SpeciesSpec& spec) const {
     return spec.weight.value_or(
         spec.count > 0 ? spec.mean_density * mesh.volume() / static_cast<double>(spec.count) : 0);

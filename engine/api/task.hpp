@@ -205,7 +205,7 @@ struct Task {
   bool sees_next_step = false;
   bool advances = false;  // it changes particles or watches their push, so a species that rests is spared it
   bool bounds_flights = false;  // its phase keeps particles in the domain, so it also sees the newborn fly
-  bool settles = false;         // the engine's own task, at which births and removals take effect
+  bool admits_births = false;   // the engine's own task, at which births and removals take effect
   std::size_t index = 0;        // in the plan
 
   std::string name() const { return label.empty() ? system : system + " " + label; }

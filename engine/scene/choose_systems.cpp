@@ -172,35 +172,38 @@ struct Chooser {
     for (std::size_t index = 0; index < plan.tasks.size(); ++index) plan.tasks[index].index = index;
   }
 
-  static bool replaces(const Shortcut::Part& part, const Task& task) {
-    return task.extra_rank < 0 && task.system == part.phase &&
-           (part.only.empty() || contains(part.only, task.label));
+  static bool replaces(const Shortcut::Replacement& replacement, const Task& task) {
+    return task.extra_rank < 0 && task.system == replacement.phase &&
+           (replacement.only.empty() || contains(replacement.only, task.label));
   }
 
   bool is_open_to(const Shortcut& shortcut) const {
-    const auto is_chosen = [&](const Shortcut::Part& part) {
-      return by_phase.contains(part.phase) && by_phase.at(part.phase).system == part.system;
+    const auto is_chosen = [&](const Shortcut::Replacement& replacement) {
+      return by_phase.contains(replacement.phase) &&
+             by_phase.at(replacement.phase).system == replacement.system;
     };
     const auto objects = [&](const Task& task) {
-      const auto replaces_it = [&](const Shortcut::Part& part) { return replaces(part, task); };
-      return std::ranges::none_of(shortcut.parts, replaces_it) && shortcut.is_ruled_out_by(task);
+      const auto replaces_it = [&](const Shortcut::Replacement& replacement) {
+        return replaces(replacement, task);
+      };
+      return std::ranges::none_of(shortcut.replacements, replaces_it) && shortcut.is_ruled_out_by(task);
     };
-    return std::ranges::all_of(shortcut.parts, is_chosen) && std::ranges::none_of(plan.tasks, objects);
+    return std::ranges::all_of(shortcut.replacements, is_chosen) && std::ranges::none_of(plan.tasks, objects);
   }
 
   // The new tasks take the old ones' place in the plan, and so in the summary.
   void take_shortcuts() {
     for (const Shortcut& shortcut : std::exchange(plan.shortcuts, {})) {
       if (!is_open_to(shortcut)) continue;
-      for (const Shortcut::Part& part : shortcut.parts) {
-        const Installed& old = by_phase.at(part.phase);
-        if (part.only.empty()) plan.reserved_bytes -= old.reserved_bytes;
-        const auto is_replaced = [&](const Task& task) { return replaces(part, task); };
+      for (const Shortcut::Replacement& replacement : shortcut.replacements) {
+        const Installed& old = by_phase.at(replacement.phase);
+        if (replacement.only.empty()) plan.reserved_bytes -= old.reserved_bytes;
+        const auto is_replaced = [&](const Task& task) { return replaces(replacement, task); };
         const auto first = std::ranges::find_if(plan.tasks, is_replaced);
         const std::size_t place = first == plan.tasks.end() ? plan.tasks.size() : first->index;
         std::erase_if(plan.tasks, is_replaced);
         const std::size_t kept = plan.tasks.size();
-        install_unlisted(old.identity, part.install);
+        install_unlisted(old.identity, replacement.install);
         for (std::size_t added = kept; added < plan.tasks.size(); ++added) plan.tasks[added].index = place;
       }
     }
@@ -209,7 +212,7 @@ struct Chooser {
   }
 
   // One task marks the place in the step where births and removals take effect.
-  void add_settling() {
+  void add_births_task() {
     if (std::ranges::none_of(plan.tasks,
                              [](const Task& task) { return task.access.creating || task.access.removing; }))
       return;
@@ -217,7 +220,7 @@ struct Chooser {
     for (std::size_t s = 0; s < scene.species.size(); ++s) plan.add_tally(s, created_tally);
     Task identity;
     identity.system = "births";
-    identity.settles = true;
+    identity.admits_births = true;
     install_unlisted(identity, [](Setup& setup) {
       setup.add_particle_task("", Access().is_event(), [](const Chunk&) {});
     });
@@ -275,7 +278,7 @@ Plan choose_systems(const Registry& registry, const Options& table, const Scene&
   chooser.run_last_installs();
   if (const auto shortcuts = table.find("shortcuts"); !shortcuts || shortcuts->flag())
     chooser.take_shortcuts();
-  chooser.add_settling();
+  chooser.add_births_task();
   chooser.check_named_phases();
   if (findings.errors.empty()) chooser.warn_of_unread_fields();
   return std::move(chooser.plan);

@@ -61,12 +61,12 @@ void Dependencies::order_events() {
     for (const int writer : resource.writers())
       if (!events_[writer]) link({writer}, resource.early_readers, false);
 
-  std::vector<int> chain, apart, settler, before, after;
+  std::vector<int> chain, apart, births_task, before, after;
   Selection waits(tasks_.size());
   for (const int task : dag_.topological_order()) {
     const Task& own = tasks_[task];
-    if (own.settles)
-      settler.push_back(task);
+    if (own.admits_births)
+      births_task.push_back(task);
     else if (events_[task])
       (touches_particles(own) ? chain : apart).push_back(task);
     else if (touches_particles(own))
@@ -74,17 +74,17 @@ void Dependencies::order_events() {
     for (const int next : dag_.successors(task)) waits[next] = waits[next] || waits[task] || events_[task];
   }
   chain = in_order_of_phases(chain, dag_);
-  chain.insert(chain.end(), settler.begin(), settler.end());
+  chain.insert(chain.end(), births_task.begin(), births_task.end());
   if (chain.empty()) return;
   link(before, {chain.front()}, false);
   for (std::size_t i = 1; i < chain.size(); ++i) link({chain[i - 1]}, {chain[i]}, false);
-  link(apart, settler, false);
+  link(apart, births_task, false);
   link({chain.back()}, after, false);
   // What bounds the flights runs again for the newborn, and only then are its results whole.
   for (const int task : chain)
     for (const int next : std::set(dag_.successors(task)))
       if (tasks_[task].bounds_flights && !events_[next] && needs_whole(task, next))
-        link(settler, {next}, true);
+        link(births_task, {next}, true);
 }
 
 Selection Dependencies::advancing() const {
@@ -97,7 +97,7 @@ Selection Dependencies::advancing() const {
     // One that makes a result from scratch must see every species in the one pass.
     const bool watches_push = own.access.has(Mode::read_before_events) && !own.access.has(Mode::write);
     selection[task] =
-        own.particle_work && !own.settles &&
+        own.particle_work && !own.admits_births &&
         (events_[task] || watches_push || std::ranges::any_of(own.access.uses, changes_particles));
   }
   return selection;

@@ -49,12 +49,12 @@ Pass::Pass(World& world, const std::vector<const Task*>& chain, const std::vecto
       times_(chain.size(), scratch_.size()),
       unit_weights_(chunk_size + row_padding) {
   for (const Task* task : chain) {
-    if (task->settles) settling_link_ = links_.size();
+    if (task->admits_births) births_link_ = links_.size();
     links_.push_back(link_of(*task, links_.size()));
   }
   for (const Task& task : tasks)
-    if (settling_link_ && task.bounds_flights && task.advances)
-      flight_links_.emplace_back(link_of(task, *settling_link_)).takes_resting = true;
+    if (births_link_ && task.bounds_flights && task.advances)
+      flight_links_.emplace_back(link_of(task, *births_link_)).takes_resting = true;
   for (Buffer<double>& scratch : scratch_)
     scratch = Buffer<double>(components::first_added_slot * chunk_size);
   std::fill_n(unit_weights_.data(), chunk_size, 1.0);
@@ -156,7 +156,7 @@ void Pass::run_block(std::size_t index, const Block& block, std::span<const Link
     std::optional<Stopwatch> stopwatch;
     if (stands_for > 0) stopwatch.emplace();
     for (const Link& link : links) {
-      if (link.task->settles) continue;  // it only marks a place
+      if (link.task->admits_births) continue;  // it only marks a place
       if (species.is_resting && !(block.is_settled ? link.takes_settled : link.takes_resting)) continue;
       run_link(link, chunk);
       if (stopwatch) times_.add_sample(chunk.worker, link.timer, stopwatch->lap() * stands_for);
@@ -176,7 +176,7 @@ void Pass::choose_links_for_settled_rows() {
   };
   for (Link& link : links_)
     link.takes_settled =
-        !link.task->advances && !link.task->settles && link.task->particle_work->needs_settled_rows();
+        !link.task->advances && !link.task->admits_births && link.task->particle_work->needs_settled_rows();
   const bool wanted =
       std::ranges::none_of(links_, uses_scratch) ||
       std::ranges::any_of(links_, [&](const Link& link) { return uses_scratch(link) && link.takes_settled; });
@@ -223,7 +223,7 @@ std::span<const double> Pass::run() {
   parallel_each(blocks.size() - (world_.is_open ? world_.species.size() : 0), large_cost,
                 [&](std::size_t block) { run_block(block, blocks[block], links_); });
   enter_events();
-  if (settling_link_) admit_newborn();
+  if (births_link_) admit_newborn();
   call_each(&ParticleWork::end);
   for (Species& species : world_.species) {
     if (gaps_[species.index].empty()) continue;

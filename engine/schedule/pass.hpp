@@ -54,7 +54,7 @@ class Pass {
 
   World& world_;
   std::vector<Link> links_;
-  std::optional<std::size_t> settling_link_;
+  std::optional<std::size_t> births_link_;
   std::vector<Link> flight_links_;       // the tasks that bound the newborn's flights, from whichever pass
   std::vector<Buffer<double>> scratch_;  // by worker
   LinkTimes times_;

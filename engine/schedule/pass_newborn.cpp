@@ -13,7 +13,7 @@ namespace sparsepic {
 
 // Each species has one more block for them, at the end of the world's.
 void Pass::pass_generation(const std::vector<Arrivals>& arrivals) {
-  const std::span<const Link> later = std::span(links_).subspan(*settling_link_ + 1);
+  const std::span<const Link> later = std::span(links_).subspan(*births_link_ + 1);
   for (const Link& link : later) link.task->particle_work->admit_newborn(Context(world_, *link.task));
   std::vector<Link> route;
   for (Species& species : world_.species) {

@@ -44,7 +44,7 @@ void World::provide_for(const Task& task) {
 void World::provide_for(const Plan& plan) {
   for (const Task& task : plan.tasks) {
     provide_for(task);
-    is_open |= task.settles;
+    is_open |= task.admits_births;
   }
   for (const NamedState& state : plan.states) arrays_[{state.name, 0}].size = state.size * sizeof(double);
   tallies.resize(plan.tally_size());

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "systems/device/means.hpp"
-#include "systems/numerics/locator.hpp"
+#include "systems/shared/chunks/locator.hpp"
+#include "systems/shared/means/means.hpp"
 
 namespace sparsepic {
 

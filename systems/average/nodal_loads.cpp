@@ -6,8 +6,8 @@
 #include <numeric>
 
 #include "engine/api/parallel.hpp"
-#include "systems/device/means.hpp"
-#include "systems/nodes/fixed_point.hpp"
+#include "systems/shared/means/means.hpp"
+#include "systems/shared/nodes/fixed_point.hpp"
 
 namespace sparsepic {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "engine/api/registry.hpp"
-#include "systems/nodes/node_sum.hpp"
-#include "systems/nodes/refinement.hpp"
+#include "systems/shared/nodes/node_sum.hpp"
+#include "systems/shared/nodes/refinement.hpp"
 
 namespace sparsepic {
 

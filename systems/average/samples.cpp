@@ -6,8 +6,8 @@
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
 #include "systems/average/carriers.hpp"
-#include "systems/motion/boris.hpp"
-#include "systems/motion/local_fields.hpp"
+#include "systems/shared/motion/boris.hpp"
+#include "systems/shared/motion/local_fields.hpp"
 
 namespace sparsepic {
 namespace {

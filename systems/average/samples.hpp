@@ -3,7 +3,7 @@
 
 #include "engine/api/registry.hpp"
 #include "systems/average/nodal_loads.hpp"
-#include "systems/device/means.hpp"
+#include "systems/shared/means/means.hpp"
 
 namespace sparsepic {
 namespace components {

@@ -6,8 +6,8 @@
 
 #include "engine/mesh/listed_grids.hpp"
 #include "engine/platform/ranks.hpp"
-#include "systems/numerics/locator.hpp"
-#include "systems/numerics/splines.hpp"
+#include "systems/shared/chunks/locator.hpp"
+#include "systems/shared/splines/splines.hpp"
 
 namespace sparsepic {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "engine/api/task.hpp"
 #include "engine/mesh/cover.hpp"
-#include "systems/numerics/axis_basis.hpp"
-#include "systems/numerics/wave_transform.hpp"
+#include "systems/shared/bases/axis_basis.hpp"
+#include "systems/shared/bases/wave_transform.hpp"
 
 namespace sparsepic {
 

@@ -5,8 +5,8 @@
 #include "engine/api/plan.hpp"
 #include "systems/collide/collider.hpp"
 #include "systems/collide/describe.hpp"
-#include "systems/motion/kernel.hpp"
-#include "systems/simd/dispatch.hpp"
+#include "systems/shared/motion/kernel.hpp"
+#include "systems/shared/simd/dispatch.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

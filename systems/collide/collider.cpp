@@ -7,7 +7,7 @@
 
 #include "engine/api/errors.hpp"
 #include "systems/collide/describe.hpp"
-#include "systems/device/products.hpp"
+#include "systems/shared/limits/products.hpp"
 
 namespace sparsepic {
 namespace {

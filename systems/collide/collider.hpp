@@ -8,8 +8,8 @@
 #include "systems/collide/instant.hpp"
 #include "systems/collide/quick_random.hpp"
 #include "systems/collide/rate_table.hpp"
-#include "systems/device/emission.hpp"
-#include "systems/numerics/locator.hpp"
+#include "systems/shared/chunks/locator.hpp"
+#include "systems/shared/surfaces/emission.hpp"
 
 namespace sparsepic {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "engine/io/result_row.hpp"
-#include "systems/sampling/peak_density.hpp"
+#include "systems/shared/sampling/peak_density.hpp"
 
 namespace sparsepic {
 namespace {

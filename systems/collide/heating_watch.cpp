@@ -6,7 +6,7 @@
 
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
-#include "systems/motion/boris.hpp"
+#include "systems/shared/motion/boris.hpp"
 
 namespace sparsepic {
 namespace {

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "engine/api/registry.hpp"
-#include "systems/motion/local_fields.hpp"
+#include "systems/shared/motion/local_fields.hpp"
 
 namespace sparsepic {
 

@@ -5,8 +5,8 @@
 // again from there the few that collide. So the push itself stays in one piece. Both halves are Boris's.
 #pragma once
 
-#include "systems/motion/boris.hpp"
-#include "systems/motion/local_fields.hpp"
+#include "systems/shared/motion/boris.hpp"
+#include "systems/shared/motion/local_fields.hpp"
 
 namespace sparsepic {
 

@@ -7,8 +7,8 @@
 
 #include "engine/api/options.hpp"
 #include "engine/api/scene.hpp"
-#include "systems/sampling/profile.hpp"
-#include "systems/sampling/uniforms.hpp"
+#include "systems/shared/sampling/profile.hpp"
+#include "systems/shared/sampling/uniforms.hpp"
 
 namespace sparsepic {
 

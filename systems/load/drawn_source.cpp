@@ -3,8 +3,8 @@
 #include "engine/api/parallel.hpp"
 #include "systems/load/source.hpp"
 #include "systems/load/species_start.hpp"
-#include "systems/sampling/density_map.hpp"
-#include "systems/units/thermal_speed.hpp"
+#include "systems/shared/sampling/density_map.hpp"
+#include "systems/shared/units/thermal_speed.hpp"
 
 namespace sparsepic {
 namespace {

@@ -12,7 +12,7 @@
 #include "systems/load/files/particle_file.hpp"
 #include "systems/load/source.hpp"
 #include "systems/load/species_start.hpp"
-#include "systems/sampling/profile.hpp"
+#include "systems/shared/sampling/profile.hpp"
 
 namespace sparsepic {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "systems/units/si_units.hpp"
+#include "systems/shared/units/si_units.hpp"
 
 namespace sparsepic {
 namespace {

@@ -11,9 +11,9 @@
 #include "systems/load/files/read_snapshot.hpp"
 #include "systems/load/shared_positions.hpp"
 #include "systems/load/species_start.hpp"
-#include "systems/sampling/domain_mean.hpp"
-#include "systems/sampling/envelope.hpp"
-#include "systems/units/thermal_speed.hpp"
+#include "systems/shared/sampling/domain_mean.hpp"
+#include "systems/shared/sampling/envelope.hpp"
+#include "systems/shared/units/thermal_speed.hpp"
 
 namespace sparsepic {
 namespace {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "systems/numerics/plasma_limits.hpp"
+#include "systems/shared/limits/plasma_limits.hpp"
 
 namespace sparsepic {
 namespace {

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "engine/text/nearest_name.hpp"
-#include "systems/sampling/profile.hpp"
+#include "systems/shared/sampling/profile.hpp"
 
 namespace sparsepic {
 namespace {

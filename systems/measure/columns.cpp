@@ -7,9 +7,9 @@
 #include <cmath>
 
 #include "components/history.hpp"
+#include "components/totals.hpp"
 #include "engine/api/not_finite.hpp"
 #include "engine/api/plan.hpp"
-#include "systems/totals/totals.hpp"
 
 namespace sparsepic {
 namespace {

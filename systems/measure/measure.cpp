@@ -1,18 +1,20 @@
 #include <numeric>
 
+#include "components/totals.hpp"
 #include "engine/api/parallel.hpp"
 #include "engine/api/plan.hpp"
 #include "systems/measure/columns.hpp"
 #include "systems/measure/probes.hpp"
 #include "systems/measure/resolution_watch.hpp"
 #include "systems/measure/speed_watch.hpp"
-#include "systems/numerics/density.hpp"
+#include "systems/shared/splines/density.hpp"
+#include "systems/shared/velocity_sums/velocity_sums.hpp"
 #include "systems/step.hpp"
-#include "systems/totals/totals.hpp"
-#include "systems/totals/velocity_sums.hpp"
 
 namespace sparsepic {
 namespace {
+
+static_assert(OutputSpec::max_modes <= most_modes);
 
 void sum_field(const Context& context) {
   const Mesh& mesh = context.mesh();

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "engine/api/plan.hpp"
-#include "systems/numerics/density.hpp"
-#include "systems/numerics/nodal_field.hpp"
+#include "systems/shared/splines/density.hpp"
+#include "systems/shared/splines/nodal_field.hpp"
 
 namespace sparsepic {
 namespace {

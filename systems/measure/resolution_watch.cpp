@@ -7,7 +7,7 @@
 #include <cmath>
 
 #include "engine/platform/ranks.hpp"
-#include "systems/numerics/plasma_limits.hpp"
+#include "systems/shared/limits/plasma_limits.hpp"
 
 namespace sparsepic {
 namespace {

@@ -7,9 +7,9 @@
 
 #include "engine/api/not_finite.hpp"
 #include "engine/platform/ranks.hpp"
-#include "systems/motion/kernel.hpp"
-#include "systems/simd/dispatch.hpp"
-#include "systems/units/si_units.hpp"
+#include "systems/shared/motion/kernel.hpp"
+#include "systems/shared/simd/dispatch.hpp"
+#include "systems/shared/units/si_units.hpp"
 
 namespace sparsepic {
 namespace {

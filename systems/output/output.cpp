@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "systems/device/means.hpp"
+#include "systems/shared/means/means.hpp"
+#include "systems/shared/units/si_units.hpp"
 #include "systems/step.hpp"
-#include "systems/units/si_units.hpp"
 
 namespace sparsepic {
 namespace {

@@ -5,9 +5,9 @@
 
 #include "engine/mesh/cover.hpp"
 #include "engine/mesh/read_levels.hpp"
-#include "systems/device/means.hpp"
 #include "systems/output/output.hpp"
 #include "systems/output/snapshots/centring.hpp"
+#include "systems/shared/means/means.hpp"
 
 namespace sparsepic {
 namespace {

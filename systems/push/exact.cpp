@@ -2,8 +2,8 @@
 
 #include "engine/api/errors.hpp"
 #include "engine/api/not_finite.hpp"
-#include "systems/motion/boris.hpp"
-#include "systems/motion/local_fields.hpp"
+#include "systems/shared/motion/boris.hpp"
+#include "systems/shared/motion/local_fields.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,6 +1,6 @@
 #include "systems/push/kernel.hpp"
 
-#include "systems/simd/simd.hpp"
+#include "systems/shared/simd/simd.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "engine/api/isa.hpp"
-#include "systems/motion/boris.hpp"
-#include "systems/totals/kernel.hpp"
+#include "systems/shared/motion/boris.hpp"
+#include "systems/shared/velocity_sums/kernel.hpp"
 
 namespace sparsepic {
 

@@ -1,10 +1,10 @@
 #include "engine/api/not_finite.hpp"
 #include "engine/api/plan.hpp"
-#include "systems/motion/local_fields.hpp"
 #include "systems/push/kernel.hpp"
-#include "systems/simd/dispatch.hpp"
+#include "systems/shared/motion/local_fields.hpp"
+#include "systems/shared/simd/dispatch.hpp"
+#include "systems/shared/velocity_sums/velocity_sums.hpp"
 #include "systems/step.hpp"
-#include "systems/totals/velocity_sums.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,6 +1,6 @@
 #include "systems/solve/differences.hpp"
 
-#include "systems/numerics/nodal_field.hpp"
+#include "systems/shared/splines/nodal_field.hpp"
 
 namespace sparsepic {
 

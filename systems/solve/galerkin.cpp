@@ -6,7 +6,7 @@
 #include <optional>
 
 #include "engine/api/parallel.hpp"
-#include "systems/numerics/galerkin_basis.hpp"
+#include "systems/shared/bases/galerkin_basis.hpp"
 #include "systems/solve/vacuum/vacuum.hpp"
 
 namespace sparsepic {

@@ -4,9 +4,9 @@
 #include <numbers>
 
 #include "components/buffer.hpp"
-#include "systems/numerics/density.hpp"
-#include "systems/numerics/nodal_field.hpp"
-#include "systems/numerics/wave_transform.hpp"
+#include "systems/shared/bases/wave_transform.hpp"
+#include "systems/shared/splines/density.hpp"
+#include "systems/shared/splines/nodal_field.hpp"
 #include "systems/solve/differences.hpp"
 #include "systems/solve/line_solver.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "systems/numerics/nodal_field.hpp"
+#include "systems/shared/splines/nodal_field.hpp"
 
 namespace sparsepic {
 namespace {

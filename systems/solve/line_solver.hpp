@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "systems/numerics/wave_transform.hpp"
+#include "systems/shared/bases/wave_transform.hpp"
 
 namespace sparsepic {
 

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "engine/platform/machine.hpp"
-#include "systems/sampling/domain_mean.hpp"
+#include "systems/shared/sampling/domain_mean.hpp"
 
 namespace sparsepic {
 namespace {

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "systems/sampling/density_map.hpp"
+#include "systems/shared/sampling/density_map.hpp"
 #include "systems/sources/read_sources.hpp"
 #include "systems/sources/step_survey.hpp"
 

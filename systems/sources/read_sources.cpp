@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "systems/device/by_species.hpp"
-#include "systems/device/emission.hpp"
+#include "engine/api/by_species.hpp"
+#include "systems/shared/surfaces/emission.hpp"
 
 namespace sparsepic {
 namespace {

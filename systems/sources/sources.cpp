@@ -5,10 +5,10 @@
 #include <optional>
 
 #include "engine/api/rates.hpp"
-#include "systems/device/emission.hpp"
+#include "systems/shared/surfaces/emission.hpp"
+#include "systems/shared/units/thermal_speed.hpp"
 #include "systems/sources/birthplaces.hpp"
 #include "systems/step.hpp"
-#include "systems/units/thermal_speed.hpp"
 
 namespace sparsepic {
 namespace {

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "systems/sampling/envelope.hpp"
+#include "systems/shared/sampling/envelope.hpp"
 
 namespace sparsepic {
 

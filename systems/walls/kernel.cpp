@@ -1,7 +1,7 @@
 #include "systems/walls/kernel.hpp"
 
 #include "engine/api/task.hpp"
-#include "systems/simd/simd.hpp"
+#include "systems/shared/simd/simd.hpp"
 
 namespace sparsepic {
 namespace {

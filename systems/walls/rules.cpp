@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "systems/device/by_species.hpp"
-#include "systems/units/thermal_speed.hpp"
+#include "engine/api/by_species.hpp"
+#include "systems/shared/units/thermal_speed.hpp"
 
 namespace sparsepic {
 namespace {

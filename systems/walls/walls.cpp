@@ -5,11 +5,11 @@
 #include <cmath>
 
 #include "engine/api/not_finite.hpp"
-#include "systems/device/emission.hpp"
-#include "systems/device/means.hpp"
-#include "systems/device/products.hpp"
-#include "systems/numerics/locator.hpp"
-#include "systems/simd/dispatch.hpp"
+#include "systems/shared/chunks/locator.hpp"
+#include "systems/shared/limits/products.hpp"
+#include "systems/shared/means/means.hpp"
+#include "systems/shared/simd/dispatch.hpp"
+#include "systems/shared/surfaces/emission.hpp"
 #include "systems/step.hpp"
 #include "systems/walls/kernel.hpp"
 #include "systems/walls/rules.hpp"

@@ -20,7 +20,8 @@ def assert_verdict(root, source, text, reason):
     ("systems/push/a.cpp", "systems/load/b.hpp", "no phase includes another"),
     ("systems/push/a.cpp", "engine/world/b.hpp", "not for systems"),
     ("engine/loose.cpp", "components/b.hpp", "belongs in one of"),
-    ("systems/push/a.cpp", "systems/numerics/b.hpp", ""),
+    ("systems/shared/means/a.cpp", "systems/push/b.hpp", "no phase includes another"),
+    ("systems/push/a.cpp", "systems/shared/splines/b.hpp", ""),
 ])
 def test_an_include_against_the_grain_is_named(tmp_path, source, target, reason):
     assert_verdict(tmp_path, source, f'#include "{target}"\n', reason)

@@ -14,7 +14,7 @@
 #include "engine/text/nearest_name.hpp"
 #include "systems/collide/input/argon.hpp"
 #include "systems/collide/input/read_processes.hpp"
-#include "systems/sampling/domain_mean.hpp"
+#include "systems/shared/sampling/domain_mean.hpp"
 
 namespace sparsepic {
 namespace {

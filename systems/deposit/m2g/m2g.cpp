@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "engine/api/parallel.hpp"
-#include "systems/numerics/sweep.hpp"
+#include "systems/shared/boxes/sweep.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

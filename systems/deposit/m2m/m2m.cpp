@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "engine/api/parallel.hpp"
-#include "systems/numerics/sweep.hpp"
+#include "systems/shared/boxes/sweep.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

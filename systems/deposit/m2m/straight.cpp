@@ -1,5 +1,5 @@
-#include "systems/numerics/boxes.hpp"
-#include "systems/numerics/sweep.hpp"
+#include "systems/shared/boxes/boxes.hpp"
+#include "systems/shared/boxes/sweep.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

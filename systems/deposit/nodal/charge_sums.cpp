@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "engine/api/parallel.hpp"
-#include "systems/nodes/fixed_point.hpp"
+#include "systems/shared/nodes/fixed_point.hpp"
 
 namespace sparsepic {
 

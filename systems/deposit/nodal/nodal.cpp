@@ -3,7 +3,7 @@
 #include "engine/api/parallel.hpp"
 #include "engine/api/plan.hpp"
 #include "systems/deposit/nodal/charge_sums.hpp"
-#include "systems/nodes/refinement.hpp"
+#include "systems/shared/nodes/refinement.hpp"
 
 namespace sparsepic {
 namespace {

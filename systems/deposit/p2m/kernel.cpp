@@ -1,7 +1,7 @@
 #include "systems/deposit/p2m/kernel.hpp"
 
-#include "systems/simd/dispatch.hpp"
-#include "systems/simd/locate_simd.hpp"
+#include "systems/shared/simd/dispatch.hpp"
+#include "systems/shared/simd/locate_simd.hpp"
 
 namespace sparsepic {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "engine/api/isa.hpp"
 #include "systems/deposit/p2m/tile_sum.hpp"
-#include "systems/numerics/locator.hpp"
+#include "systems/shared/chunks/locator.hpp"
 
 namespace sparsepic {
 

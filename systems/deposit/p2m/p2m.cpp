@@ -1,6 +1,6 @@
 #include "systems/deposit/nodal/nodal.hpp"
 #include "systems/deposit/p2m/kernel.hpp"
-#include "systems/simd/dispatch.hpp"
+#include "systems/shared/simd/dispatch.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,4 +1,4 @@
-#include "systems/numerics/boxes.hpp"
+#include "systems/shared/boxes/boxes.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "engine/api/parallel.hpp"
-#include "systems/numerics/nodal_field.hpp"
-#include "systems/numerics/sweep.hpp"
+#include "systems/shared/boxes/sweep.hpp"
+#include "systems/shared/splines/nodal_field.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,6 +1,6 @@
 #include "engine/api/parallel.hpp"
-#include "systems/numerics/boxes.hpp"
-#include "systems/numerics/nodal_field.hpp"
+#include "systems/shared/boxes/boxes.hpp"
+#include "systems/shared/splines/nodal_field.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,6 +1,6 @@
 #include "engine/api/parallel.hpp"
-#include "systems/numerics/boxes.hpp"
-#include "systems/numerics/sweep.hpp"
+#include "systems/shared/boxes/boxes.hpp"
+#include "systems/shared/boxes/sweep.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,8 +1,8 @@
 #include "systems/gather/l2p/kernel.hpp"
 
-#include "systems/simd/dispatch.hpp"
-#include "systems/simd/locate_simd.hpp"
-#include "systems/simd/transpose.hpp"
+#include "systems/shared/simd/dispatch.hpp"
+#include "systems/shared/simd/locate_simd.hpp"
+#include "systems/shared/simd/transpose.hpp"
 
 namespace sparsepic {
 namespace {

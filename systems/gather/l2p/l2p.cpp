@@ -2,7 +2,7 @@
 
 #include "systems/gather/l2p/kernel.hpp"
 #include "systems/gather/nodal/nodal.hpp"
-#include "systems/simd/dispatch.hpp"
+#include "systems/shared/simd/dispatch.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,5 +1,5 @@
-#include "systems/numerics/boxes.hpp"
-#include "systems/numerics/locator.hpp"
+#include "systems/shared/boxes/boxes.hpp"
+#include "systems/shared/chunks/locator.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

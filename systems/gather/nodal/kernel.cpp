@@ -1,7 +1,7 @@
 #include "systems/gather/nodal/kernel.hpp"
 
-#include "systems/simd/locate_simd.hpp"
-#include "systems/simd/transpose.hpp"
+#include "systems/shared/simd/locate_simd.hpp"
+#include "systems/shared/simd/transpose.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/api/isa.hpp"
-#include "systems/numerics/locator.hpp"
+#include "systems/shared/chunks/locator.hpp"
 
 namespace sparsepic {
 

@@ -6,8 +6,8 @@
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
 #include "systems/gather/nodal/kernel.hpp"
-#include "systems/nodes/refinement.hpp"
-#include "systems/numerics/nodal_field.hpp"
+#include "systems/shared/nodes/refinement.hpp"
+#include "systems/shared/splines/nodal_field.hpp"
 
 namespace sparsepic {
 namespace {

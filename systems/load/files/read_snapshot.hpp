@@ -6,7 +6,7 @@
 #include "components/mesh.hpp"
 #include "systems/load/files/particle_file.hpp"
 #include "systems/load/files/series.hpp"
-#include "systems/units/si_units.hpp"
+#include "systems/shared/units/si_units.hpp"
 
 namespace sparsepic {
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "systems/numerics/density.hpp"
 #include "systems/output/output.hpp"
 #include "systems/output/pictures/film.hpp"
 #include "systems/output/pictures/font.hpp"
 #include "systems/output/pictures/phase_space.hpp"
+#include "systems/shared/splines/density.hpp"
 
 namespace sparsepic {
 namespace pictures {

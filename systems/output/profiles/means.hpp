@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "systems/device/means.hpp"
-#include "systems/numerics/density.hpp"
+#include "systems/shared/means/means.hpp"
+#include "systems/shared/splines/density.hpp"
 
 namespace sparsepic {
 

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "systems/numerics/splines.hpp"
+#include "systems/shared/splines/splines.hpp"
 
 namespace sparsepic {
 namespace {

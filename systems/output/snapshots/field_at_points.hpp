@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <span>
 
-#include "systems/numerics/spline_sum.hpp"
+#include "systems/shared/splines/spline_sum.hpp"
 
 namespace sparsepic {
 

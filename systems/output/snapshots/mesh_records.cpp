@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "engine/io/group_name.hpp"
-#include "systems/numerics/spline_sum.hpp"
 #include "systems/output/snapshots/records.hpp"
+#include "systems/shared/splines/spline_sum.hpp"
 
 namespace sparsepic {
 namespace {

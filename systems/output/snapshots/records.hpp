@@ -3,9 +3,9 @@
 
 #include "engine/api/task.hpp"
 #include "engine/io/hdf5.hpp"
-#include "systems/numerics/density.hpp"
 #include "systems/output/profiles/means.hpp"
-#include "systems/units/si_units.hpp"
+#include "systems/shared/splines/density.hpp"
+#include "systems/shared/units/si_units.hpp"
 
 namespace sparsepic {
 

@@ -7,10 +7,10 @@
 #include "engine/api/errors.hpp"
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
-#include "systems/numerics/nodal_field.hpp"
 #include "systems/output/output.hpp"
 #include "systems/output/snapshots/centring.hpp"
 #include "systems/output/snapshots/records.hpp"
+#include "systems/shared/splines/nodal_field.hpp"
 
 namespace sparsepic {
 namespace {

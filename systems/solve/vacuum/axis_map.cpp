@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "systems/numerics/splines.hpp"
+#include "systems/shared/splines/splines.hpp"
 
 namespace sparsepic {
 namespace {

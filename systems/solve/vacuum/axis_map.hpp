@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "systems/numerics/images.hpp"
+#include "systems/shared/splines/images.hpp"
 
 namespace sparsepic {
 

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "engine/api/expression.hpp"
-#include "systems/numerics/wave_transform.hpp"
+#include "systems/shared/bases/wave_transform.hpp"
 #include "systems/solve/vacuum/axis_map.hpp"
 
 namespace sparsepic {

@@ -7,8 +7,8 @@
 #include <numeric>
 
 #include "engine/mesh/level_set.hpp"
-#include "systems/device/wall_potentials.hpp"
-#include "systems/numerics/nodal_field.hpp"
+#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/surfaces/wall_potentials.hpp"
 #include "systems/solve/vacuum/laplace_grid.hpp"
 #include "systems/solve/vacuum/wall_drive.hpp"
 

@@ -5,7 +5,7 @@
 
 #include "engine/api/errors.hpp"
 #include "systems/choose/estimate.hpp"
-#include "systems/numerics/density.hpp"
+#include "systems/shared/splines/density.hpp"
 #include "tests/support/scenes.hpp"
 
 namespace sparsepic::testing {

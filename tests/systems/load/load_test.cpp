@@ -4,7 +4,7 @@
 #include <functional>
 #include <numbers>
 
-#include "systems/sampling/uniforms.hpp"
+#include "systems/shared/sampling/uniforms.hpp"
 #include "tests/support/scenes.hpp"
 
 namespace sparsepic::testing {
