@@ -1,3 +1,8 @@
+// Takes each block of particles through a chain of tasks, a chunk at a time.
+//
+// One thread has a block from its first chunk to its last, and what the tasks ask for is entered by block, in
+// order. Rows leave a table, or change places between chunks, only once every task has ended. Each task sees
+// a chunk with no removed particle, and with padding that weighs nothing.
 #include "engine/schedule/pass.hpp"
 
 #include <fmt/format.h>
@@ -14,6 +19,8 @@ namespace sparsepic {
 namespace {
 
 constexpr int weight_slot = components::weight.slot;
+constexpr std::uint64_t field_slots =
+    (1U << components::first_added_slot) - (1U << components::electric.slot);
 
 }  // namespace
 
@@ -60,9 +67,9 @@ Pass::Pass(World& world, const std::vector<const Task*>& chain, const std::vecto
   std::fill_n(unit_weights_.data(), chunk_size, 1.0);
 }
 
-void Pass::pad_rows(std::span<double* const> columns, std::size_t count) const {
+void Pass::pad_rows(std::span<double* const> columns, std::size_t count, std::uint64_t slots) {
   for (int slot = 0; slot < components::slot_count; ++slot)
-    if (columns[slot] != nullptr && (used_slots_ >> slot & 1) != 0)
+    if (columns[slot] != nullptr && (slots >> slot & 1) != 0)
       for (std::size_t row = count; row < padded_rows(count); ++row)
         columns[slot][row] = slot == weight_slot ? 0 : columns[slot][count - 1];
 }
@@ -72,7 +79,7 @@ void Pass::pad_table(Species& species, std::size_t first) const {
   std::array<double*, components::slot_count> columns{};
   for (int slot = 0; slot < components::slot_count; ++slot)
     if (species.columns[slot]) columns[slot] = species.columns[slot].data() + first;
-  pad_rows(columns, species.count - first);
+  pad_rows(columns, species.count - first, used_slots_);
 }
 
 // The chunk's last particles take their places, so later links see a shorter chunk with no dead rows.
@@ -87,7 +94,7 @@ void Pass::drop_doomed_rows(Chunk& chunk, Species& species) const {
       if (column != nullptr) column[row] = column[last];
     species.id[chunk.first + row] = species.id[chunk.first + last];
   }
-  pad_rows(columns, chunk.count);
+  pad_rows(columns, chunk.count, used_slots_);
 }
 
 void Pass::run_link(const Link& link, Chunk& chunk) const {
@@ -96,6 +103,8 @@ void Pass::run_link(const Link& link, Chunk& chunk) const {
   chunk.readable_ = link.slots.used;
   chunk.writable_ = link.slots.changed;
   link.task->particle_work->process(chunk);
+  // A task need not fill a field's padding, which would then hold whatever this thread's last chunk left.
+  if (chunk.count % row_padding != 0) pad_rows(chunk.columns_, chunk.count, link.slots.changed & field_slots);
   for (int axis = 0; link.needs_wrapping && axis < world_.mesh.dimension; ++axis) {
     if ((link.slots.changed >> (components::position.slot + axis) & 1) == 0) continue;
     for (double& position : chunk.write(components::position, axis)) {

@@ -42,7 +42,7 @@ class Pass {
 
   Link link_of(const Task& task, std::size_t timer);
 
-  void pad_rows(std::span<double* const> columns, std::size_t count) const;
+  static void pad_rows(std::span<double* const> columns, std::size_t count, std::uint64_t slots);
   void pad_table(Species& species, std::size_t first) const;
   void run_block(std::size_t index, const Block& block, std::span<const Link> links);
   void drop_doomed_rows(Chunk& chunk, Species& species) const;

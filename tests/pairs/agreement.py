@@ -25,11 +25,12 @@ def beyond_round_off(run, twin, ignored=()):
             if not gap <= allowed[table, name]]
 
 
-def beyond_noise(run_with_seed, twin_with_seed, ignored=()):
+def beyond_noise(run_with_seed, twin_with_seed, ignored=(), rounding=lambda name: 0):
     """Twins may differ by the noise of one run, as a longer step does. More is a fault, once chance is ruled out.
 
     Each round takes fresh seeds, and keeps only the figures that have stood out in all the rounds before. So most
-    twins need few runs, and a difference of five times one run's noise is nearly always found.
+    twins need few runs, and a difference of five times one run's noise is nearly always found. `rounding` is the part
+    of a figure's noise that is the same for every seed.
     """
     suspects, seeds = None, itertools.count()
     for count, least_t, allowance in ROUNDS:
@@ -38,7 +39,8 @@ def beyond_noise(run_with_seed, twin_with_seed, ignored=()):
         found = {}
         for name in suspects or samples[0][0]:
             ours, theirs = (np.array([one[name] for one in sample]) for sample in samples)
-            noise = np.sqrt((ours.var(ddof=1) + theirs.var(ddof=1)) / 2) + 1e-9 * max(abs(ours.mean()), 1e-3)
+            variance = (ours.var(ddof=1) + theirs.var(ddof=1)) / 2 + rounding(name)**2
+            noise = np.sqrt(variance) + 1e-9 * max(abs(ours.mean()), 1e-3)
             if not abs(ours.mean() - theirs.mean()) <= noise * (allowance + least_t * np.sqrt(2 / count)):
                 found[name] = f"{name} is {ours.mean():.4g}, and the twin's {theirs.mean():.4g} ± {noise:.2g}"
         suspects = found

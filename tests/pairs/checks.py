@@ -5,7 +5,7 @@ import signal
 import h5py
 import numpy as np
 from agreement import beyond_noise, beyond_round_off, differing_bytes
-from drafts import CHARGES, DT, STEPS
+from drafts import CHARGES, DT, PARTICLES, STEPS
 from driver import snapshot_path
 from features import PLUGIN_FIELDS, WITHOUT_CHANCE
 from frames import LENGTHS
@@ -144,8 +144,14 @@ def mirrored_and_pushed_in_every_step(trial):
     def with_seeds(name, **differences):
         return lambda draw: trial.run(f"{name}-{draw}", draw=draw, **differences)
 
+    def rounding(figure):
+        """A source makes whole particles, so its count in a window is rounded at both ends, whatever the seed."""
+        if "creation_rate" not in figure:
+            return 0
+        return 1 / math.sqrt(6) / PARTICLES / (trial.original.draft.scene["output"]["average"] * DT)
+
     def faults(name, **differences):
-        found = beyond_noise(with_seeds("original"), with_seeds(name, **differences), one_sided(trial))
+        found = beyond_noise(with_seeds("original"), with_seeds(name, **differences), one_sided(trial), rounding)
         return [f"{name}: {fault}" for fault in found]
 
     if trial.choice["every"] == 1:

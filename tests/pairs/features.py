@@ -201,6 +201,7 @@ IDLE = [(("grids", "auto"), ("method", "full")), (("grids", "auto"), ("dimension
 
 # Where faults have needed more than two features. Every set of scenes has these.
 MEETINGS = [
+    {"plugin": "field", "collisions": "mid-push", "walls": "driven"},  # a chunk's padding kept another's field
     {"every": 8, "emission": "by ions", "applied": "uniform"},  # secondaries flew past the field
     {"every": 8, "means": "short", "walls": "grounded"},  # the walls' spectra missed the push
     {"every": 8, "plugin": "watcher", "walls": "symmetry"},  # a plug-in never saw the pushed ions
