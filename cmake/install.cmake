@@ -2,13 +2,14 @@
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
-# plugin.hpp and all that it includes. The other headers are private.
+# plugin.hpp, device.hpp and all that they include. The other headers are private.
 set(include_folder ${CMAKE_INSTALL_INCLUDEDIR}/sparsepic)
-install(FILES engine/plugin.hpp DESTINATION ${include_folder})
+install(FILES engine/plugin.hpp systems/shared/device.hpp DESTINATION ${include_folder})
 foreach(header
     components/buffer components/components components/mesh components/particles
     engine/api/access engine/api/errors engine/api/expression engine/api/isa engine/api/options engine/api/output engine/api/parallel
-    engine/api/registry engine/api/scene engine/api/task engine/api/random components/physical_constants engine/mesh/level_set)
+    engine/api/registry engine/api/scene engine/api/task engine/api/random components/physical_constants engine/mesh/level_set
+    systems/shared/gases/collisions systems/shared/surfaces/wall_potentials)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header}.hpp DESTINATION ${include_folder}/${folder})
 endforeach()

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/api/lifetime.hpp"
 #include "engine/api/registry.hpp"
 #include "engine/api/task.hpp"
 
@@ -55,10 +56,10 @@ struct NamedTally {
 struct NamedState {
   std::string name;
   std::size_t size = 0;
-  bool is_on_grids = false;  // it starts again from zero when they change
+  Lifetime lifetime = Lifetime::run;
 };
 
-// It is no part of the step's graph.
+// It runs between steps, so its task only says what it may read.
 struct GridChooser {
   Task task;
   std::function<GridChoice(const Context&)> choose;

@@ -49,6 +49,8 @@ class Setup {
   // Numbers that start at zero, last from step to step, and are checkpointed. They must be the same on every
   // rank. Systems that give the same name share them.
   Array<double> add_state(const std::string& name, std::size_t size = 1);
+  // The same, for numbers that belong to the grids in use, and so start again from zero when those change.
+  Array<double> add_grid_state(const std::string& name, std::size_t size);
   // Systems that give the same name share it.
   Tally add_tally(std::size_t species, const std::string& name, std::size_t size = 1);
   // One that an earlier system has added, as "absorbed_x_low". An InputError if there is none.

@@ -150,6 +150,12 @@ Array<double> Setup::add_state(const std::string& name, std::size_t size) {
   return {state->name, Table::state, nullptr};
 }
 
+Array<double> Setup::add_grid_state(const std::string& name, std::size_t size) {
+  const Array<double> state = add_state(name, size);
+  std::ranges::find(plan_.states, name, &NamedState::name)->lifetime = Lifetime::grids;
+  return state;
+}
+
 Tally Setup::add_tally(std::size_t species, const std::string& name, std::size_t size) {
   const Tally added = plan_.add_tally(species, name, size);
   if (added.size != size || species >= scene.species.size())

@@ -93,6 +93,9 @@ class Context {
   std::span<const BirthRecord> births() const;
   // In physical particles, times whatever was added for each, up to the start of this step.
   double total(const Tally& tally, std::size_t index = 0) const;
+  // For a task that communicates: replaces each value by its sum over the ranks, which must all make this
+  // call.
+  void sum_over_ranks(std::span<double> values) const;
   // Printed after this step, and kept in the summary.
   void warn(const std::string& message) const;
 

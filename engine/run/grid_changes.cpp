@@ -139,8 +139,7 @@ void Simulation::replan(const GridRecord::Use& use) {
 }
 
 void Simulation::change_grids(GridRecord::Use use) {
-  StoredArrays kept;
-  for (const auto& [name, values] : lasting_arrays(false)) kept[name].assign(values.begin(), values.end());
+  const StoredArrays kept = copies_of(lasting_arrays(), Lifetime::run);
   const bool has_started = step_graph_ != nullptr;
   if (has_started) {
     earlier_seconds_ = step_seconds();

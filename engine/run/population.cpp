@@ -12,29 +12,23 @@
 
 namespace sparsepic {
 
-LastingArrays Simulation::lasting_arrays(bool on_grids) {
+LastingArrays Simulation::lasting_arrays() {
   LastingArrays arrays;
-  if (subcycling_) subcycling_->list_arrays(arrays, on_grids);
+  if (subcycling_) subcycling_->list_arrays(arrays);
   for (const auto& [name, tally] : plan_.tallies)
-    arrays[fmt::format("tally {} of {}", name, scene_.species[tally.species].name)] =
-        std::span(world_.tallies).subspan(tally.first, tally.size);
+    arrays[fmt::format("tally {} of {}", name, scene_.species[tally.species].name)] = {
+        std::span(world_.tallies).subspan(tally.first, tally.size)};
   for (const NamedState& state : plan_.states)
-    if (on_grids || !state.is_on_grids) arrays["state " + state.name] = world_.doubles({state.name}, 0);
-  if (!on_grids) return arrays;
-  // Rows have moved since the deposit, so another would add them up in another order.
+    arrays["state " + state.name] = {world_.doubles({state.name}, 0), state.lifetime};
+  // Only in these runs do rows move after the deposit.
   for (int g = 0; (world_.is_open || subcycling_) && g < world_.mesh.grid_count(); ++g)
-    arrays["charge " + world_.mesh.label(world_.mesh.grids[g].levels)] =
-        world_.doubles(components::charge, g);
+    arrays["charge " + world_.mesh.label(world_.mesh.grids[g].levels)] = {
+        world_.doubles(components::charge, g), Lifetime::deposit};
   return arrays;
 }
 
 // The deposit runs even if the charge was kept, to find the tiles that hold this rank's particles.
 void Simulation::rebuild_fields(const StoredArrays& kept) {
-  const auto put_back = [&] {
-    for (const auto& [name, values] : lasting_arrays())
-      if (kept.contains(name) && kept.at(name).size() == values.size())
-        std::ranges::copy(kept.at(name), values.begin());
-  };
   Selection rest = dependencies_->without_advancing();
   Selection deposit =
       dependencies_->needed_for([](const Task& task) { return task.access.changes(components::charge); });
@@ -44,10 +38,10 @@ void Simulation::rebuild_fields(const StoredArrays& kept) {
   }
   // What the tasks write now, they have written before.
   Output* const output = std::exchange(world_.output, nullptr);
-  put_back();
+  put_back(kept, lasting_arrays());
   if (subcycling_) subcycling_->settle_all();
   run_once(Stage::fields, deposit);
-  put_back();
+  put_back(kept, lasting_arrays());
   run_once(Stage::fields, rest);
   world_.output = output;
 }
@@ -84,10 +78,7 @@ void Simulation::balance_ranks() {
     if (share >= 100) largest_imbalance_ = std::max(largest_imbalance_, std::abs(load / share - 1));
   if (!moved) return;
   world_.divide_into_blocks();
-  StoredArrays kept;
-  for (const auto& [name, values] : lasting_arrays())
-    if (name.starts_with("charge")) kept[name].assign(values.begin(), values.end());
-  rebuild_fields(kept);
+  rebuild_fields(copies_of(lasting_arrays(), Lifetime::deposit));
 }
 
 }  // namespace sparsepic

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -25,11 +24,6 @@ struct SceneSource {
 };
 
 SceneSource open_scene(const std::filesystem::path& path, std::vector<std::string> overrides);
-
-// What lasts from step to step beside the particles, by name: tallies, systems' state, and an open world's
-// charge.
-using LastingArrays = std::map<std::string, std::span<double>>;
-using StoredArrays = std::map<std::string, std::vector<double>>;
 
 // A scene with its systems scheduled. Make and use it inside the arena whose threads should run it.
 class Simulation {
@@ -69,8 +63,8 @@ class Simulation {
   bool is_at_fork() const;
   const GridRecord& grid_record() const { return grid_record_; }
 
-  // With or without those that lie on the grids.
-  LastingArrays lasting_arrays(bool on_grids = true);
+  // What lasts from step to step beside the particles.
+  LastingArrays lasting_arrays();
   std::uint64_t particles() const;
   // Set on every rank once the particles would soon outgrow the memory of any.
   const std::optional<std::string>& memory_shortfall() const { return memory_shortfall_; }

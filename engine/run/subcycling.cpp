@@ -47,12 +47,12 @@ Subcycling::Subcycling(World& world, const std::vector<Task>& tasks, const Depen
   to_particles_ = std::make_unique<Executor>(schedule(between), tasks, world);
 }
 
-void Subcycling::list_arrays(std::map<std::string, std::span<double>>& arrays, bool on_grids) {
-  arrays["first young ids"] = first_young_ids_;
-  if (!on_grids) return;
+void Subcycling::list_arrays(LastingArrays& arrays) {
+  arrays["first young ids"] = {first_young_ids_};
   for (Group& group : groups_) {
-    arrays[fmt::format("field sum for every {}", group.every)] = group.field_sum;
-    arrays[fmt::format("steps summed for every {}", group.every)] = {&group.steps_summed, 1};
+    arrays[fmt::format("field sum for every {}", group.every)] = {group.field_sum, Lifetime::grids};
+    arrays[fmt::format("steps summed for every {}", group.every)] = {{&group.steps_summed, 1},
+                                                                     Lifetime::grids};
   }
 }
 

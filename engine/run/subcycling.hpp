@@ -1,10 +1,8 @@
 #pragma once
 
 #include <functional>
-#include <map>
 #include <memory>
 #include <span>
-#include <string>
 #include <vector>
 
 #include "engine/schedule/executor.hpp"
@@ -24,7 +22,7 @@ class Subcycling {
              const Scheduler& schedule);
 
   // Adds what must be checkpointed.
-  void list_arrays(std::map<std::string, std::span<double>>& arrays, bool on_grids);
+  void list_arrays(LastingArrays& arrays);
   // Whether the slowest species has just been pushed, so that its sum of the field is empty.
   bool starts_longest_sum() const;
   // Lets the slow species rest. Call it again once their rows, or those arrays, have been replaced.

@@ -1,3 +1,8 @@
+// Derives the order of the tasks from what each declares, one part of one component at a time.
+//
+// The users of such a resource always run in this order: those that read its previous value, its producer,
+// those that complete it, those that update it, and those that read the result. Two tasks that change it are
+// never left unordered, so no result depends on the threads. events.cpp then gives the events their place.
 #include "engine/schedule/dependencies.hpp"
 
 #include <fmt/format.h>

@@ -104,6 +104,13 @@ double Context::total(const Tally& tally, std::size_t index) const {
   return world_.tallies.at(tally.first + index) * world_.species[tally.species].weight_scale;
 }
 
+void Context::sum_over_ranks(std::span<double> values) const {
+  if (!task_.access.collective)
+    throw RunError(
+        fmt::format("the system '{}' sums over the ranks without declaring communicates()", task_.name()));
+  ranks::sum(values);
+}
+
 void Context::warn(const std::string& message) const {
   const std::scoped_lock lock(world_.warnings_mutex);
   world_.warnings.push_back(message);

@@ -1,4 +1,9 @@
 // Adds the samples of each step to the windows that are open, and turns a window that ends into means.
+//
+// A window's sums are state, so a resume goes on in the middle of one. They are the same on every rank, since
+// each sample is summed over the ranks before it is added. A window always holds consecutive steps that end
+// with the latest, or none. Births and impacts count for the step that they lead to, and so wait one step to
+// be added.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -63,11 +68,11 @@ class Windows {
         layout_(setup.mesh),
         species_(static_cast<int>(scene_.species.size())),
         event_size_(layout_.size() - layout_.events()),
-        events_(setup.add_state("events to average", 1 + species_ * event_size_)) {
+        events_(setup.add_grid_state("events to average", 1 + species_ * event_size_)) {
     const std::size_t size = species_ * layout_.size() + components::field_means.bytes(setup.mesh, 0) / 8;
     const auto add_window = [&](const std::string& name) {
-      windows_.push_back({setup.add_state(name, Window::header + size),
-                          setup.add_state("slow events of " + name, slow_.size())});
+      windows_.push_back({setup.add_grid_state(name, Window::header + size),
+                          setup.add_grid_state("slow events of " + name, slow_.size())});
     };
     for (std::int64_t k = 0; k < averaging.overlap(); ++k) add_window(fmt::format("average window {}", k));
     add_window("last average window");
@@ -214,13 +219,8 @@ void install_average(Setup& setup) {
   install_step_sample(setup, *averaging, loads);
   install_birth_sample(setup, *averaging, birth_loads);
   SlowEvents slow(setup, birth_loads);
-  Plan& plan = setup.plan();
-  const std::size_t other_states = plan.states.size();
   const auto windows = std::make_shared<Windows>(setup, *averaging, std::move(slow));
-  for (auto state = std::next(plan.states.begin(), static_cast<std::ptrdiff_t>(other_states));
-       state != plan.states.end(); ++state)
-    state->is_on_grids = true;
-  plan.holds_grids = [averaging](std::int64_t step, std::int64_t last) {
+  setup.plan().holds_grids = [averaging](std::int64_t step, std::int64_t last) {
     return averaging->has_sums_at(step, last);
   };
   if ((setup.scene.features & with_auto_grids) != 0 &&

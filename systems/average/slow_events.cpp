@@ -12,10 +12,12 @@ namespace sparsepic {
 
 // Nothing, if no task makes such events.
 std::optional<SlowEvents::Latest> SlowEvents::hold(Setup& setup, const std::string& name, std::int64_t every,
-                                                   const Array<double>& source, int part) {
+                                                   const Array<double>& source, int part, Lifetime lifetime) {
   if (!setup.plan().writes(source, part)) return std::nullopt;
+  const std::size_t size = source.bytes(setup.mesh, part) / sizeof(double);
   return held_.emplace_back(
-      Latest{every, source, part, setup.add_state(name, source.bytes(setup.mesh, part) / sizeof(double))});
+      Latest{every, source, part,
+             lifetime == Lifetime::grids ? setup.add_grid_state(name, size) : setup.add_state(name, size)});
 }
 
 SlowEvents::SlowEvents(Setup& setup, std::shared_ptr<BirthLoads> loads) : loads_(std::move(loads)) {
@@ -35,9 +37,8 @@ SlowEvents::SlowEvents(Setup& setup, std::shared_ptr<BirthLoads> loads) : loads_
       if (const auto impacts =
               hold(setup, "last impacts of " + cause, spans[k], wall_spectra, event_part(scene, k, s)))
         add_series(*impacts, s, layout.wall_spectrum(0));
-      const auto births = hold(setup, name, spans[k], birth_sample, event_part(scene, k, s));
+      const auto births = hold(setup, name, spans[k], birth_sample, event_part(scene, k, s), Lifetime::grids);
       if (!births) continue;
-      setup.plan().states.back().is_on_grids = true;
       add_series(*births, s, layout.loads(birth_moment));
       if (const auto digest = hold(setup, "digest of the " + name, spans[k], birth_digest, births->part))
         series_.back().digest = digest->state;

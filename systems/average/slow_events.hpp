@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "engine/api/lifetime.hpp"
 #include "engine/api/registry.hpp"
 #include "systems/average/birth_sample.hpp"
 
@@ -45,7 +46,7 @@ class SlowEvents {
   };
 
   std::optional<Latest> hold(Setup& setup, const std::string& name, std::int64_t every,
-                             const Array<double>& source, int part);
+                             const Array<double>& source, int part, Lifetime lifetime = Lifetime::run);
   std::vector<double> last_events(const Series& series, const Context& context) const;
 
   std::shared_ptr<BirthLoads> loads_;

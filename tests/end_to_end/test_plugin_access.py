@@ -5,6 +5,7 @@ from devices import walls
 from driver import read_history, settings, shell
 
 SOURCE = """\
+#include <sparsepic/device.hpp>
 #include <sparsepic/plugin.hpp>
 using namespace sparsepic;
 using namespace sparsepic::components;
@@ -41,6 +42,20 @@ void sweep(Setup& setup) {
     for (std::size_t i = 0; i < chunk.count; ++i) chunk.remove(i, swept);
   });
 }
+void read_device(Setup& setup) {
+  const Expression& potential = setup.scene.part<WallPotentials>()->of_wall[1];
+  const Process& process = setup.scene.part<Collisions>()->by_species[0][0];
+  setup.add_history_column("drive", {}, [&](const Context& context) {
+    return Evaluator(potential)({0, 0.5, 0, context.clock().time()});
+  });
+  setup.add_history_column("area", {}, [&](const Context&) { return process.cross_section(4); });
+  const bool declares = setup.options.get("declares", "true").flag();
+  setup.add_history_column("ranks", declares ? Access().communicates() : Access(), [](const Context& context) {
+    double count = 1;
+    context.sum_over_ranks({&count, 1});
+    return count;
+  });
+}
 void coast(Setup& setup) { setup.add_particle_task("", Access().updates(velocity), [](const Chunk&) {}); }
 
 SPARSEPIC_PLUGIN(registry) {
@@ -53,6 +68,7 @@ SPARSEPIC_PLUGIN(registry) {
   add("extra", "updater", update_fields);
   add("extra", "watch", watch);
   add("extra", "sweep", sweep);
+  add("extra", "device", read_device);
   add("push", "coast", coast);
   registry.add({"extra", "picky", "", [](Setup&) { throw InputError("picky refuses"); }, {Method::sgct}});
 }
@@ -131,3 +147,14 @@ def test_a_reader_before_the_events_sees_each_particle_that_a_wall_will_take(ins
     assert np.array_equal(history["seen"], history["e_absorbed_x_low"])
     assert np.array_equal(history["beyond"][:-1], np.diff(history["e_absorbed_x_low"]))
     assert np.array_equal(history["all"], history["e_particles"])
+
+
+def test_a_plugin_reaches_the_walls_the_cross_sections_and_the_other_ranks(installed, plugin):
+    scene = ["units.system=si", "time.dt=1e-9", *walls("", "x"), "walls.x_high.potential='4e9*t*y'",
+             "gases.g={density=1, kelvin=300, mass='4*amu'}",
+             "collisions.e.processes=[{kind='elastic', cross_section='1e-20*(1 + energy)/(1 + energy/4)'}]"]
+    history = read_history(installed.run(installed.small, *scene, "systems.extra=['device']", options=plugin, ranks=2))
+    assert np.allclose(history["drive"], 2 * history["step"]) and np.all(history["ranks"] == 2)
+    assert np.allclose(history["area"], 2.5e-20, rtol=1e-4, atol=0)
+    changes = settings([*scene, "systems.extra=[{use='device', declares=false}]"])
+    assert "without declaring communicates()" in installed("run", "small.toml", *plugin, *changes, status=1).stderr

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "components/particles.hpp"
+#include "engine/api/lifetime.hpp"
 #include "engine/api/scene.hpp"
 #include "engine/io/json.hpp"
 #include "engine/io/output_folder.hpp"
@@ -60,7 +61,7 @@ class DamagedCheckpoint : public std::runtime_error {
 // Every rank takes part; only the first needs a path.
 void write_checkpoint(const std::filesystem::path& path, const RunState& state,
                       const std::vector<Species>& species, const std::vector<Column>& added,
-                      const std::map<std::string, std::span<double>>& arrays = {});
+                      const LastingArrays& arrays = {});
 
 class CheckpointReader {
  public:

@@ -24,8 +24,7 @@ Json grid_record_json(const GridRecord& record) {
 }
 
 std::string checkpoint_head(const RunState& state, const std::vector<Species>& all,
-                            const std::vector<Column>& added,
-                            const std::map<std::string, std::span<double>>& arrays) {
+                            const std::vector<Column>& added, const LastingArrays& arrays) {
   Json header{{"step", state.step},
               {"scene", state.scene},
               {"inputs", state.inputs.to_json()},
@@ -37,7 +36,7 @@ std::string checkpoint_head(const RunState& state, const std::vector<Species>& a
               {"arrays", Json::object()},
               {"grids", grid_record_json(state.grids)},
               {"species", Json::array()}};
-  for (const auto& [name, values] : arrays) header["arrays"][name] = values.size();
+  for (const auto& [name, array] : arrays) header["arrays"][name] = array.values.size();
   for (const Species& species : all) {
     std::vector<double> sections(ranks::count());
     sections[ranks::index()] = static_cast<double>(species.count);
@@ -72,7 +71,7 @@ std::map<std::string, int> stored_columns(const Species& species, const std::vec
 
 void write_checkpoint(const std::filesystem::path& path, const RunState& state,
                       const std::vector<Species>& species, const std::vector<Column>& added,
-                      const std::map<std::string, std::span<double>>& arrays) {
+                      const LastingArrays& arrays) {
   const std::string head = checkpoint_head(state, species, added, arrays);
   std::optional<File> file;
   if (ranks::is_first()) file.emplace(path).append(head);
@@ -88,7 +87,7 @@ void write_checkpoint(const std::filesystem::path& path, const RunState& state,
       ranks::collect(std::as_bytes(std::span(table.columns[slot].data(), table.count)), add_piece);
   }
   if (!file) return;
-  for (const auto& [name, values] : arrays) add_piece(std::as_bytes(values), true);
+  for (const auto& [name, array] : arrays) add_piece(std::as_bytes(array.values), true);
   file->close();
   sync_to_disk(path);
 }

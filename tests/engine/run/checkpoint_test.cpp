@@ -27,7 +27,8 @@ struct SavedRun {
     state.step = 7;
     state.grids = simulation->grid_record();
     state.lines = {{"history.csv", 8}};
-    write_checkpoint(temp.path() / "good", state, simulation->world().species, {}, {{"state", state_values}});
+    write_checkpoint(temp.path() / "good", state, simulation->world().species, {},
+                     {{"state", {state_values}}});
     bytes = *read_file_bytes(temp.path() / "good");
   }
 
