@@ -1,6 +1,7 @@
 // The geometry that the sweeps share.
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <string>
 #include <vector>
