@@ -43,6 +43,22 @@ void fill_digest(std::span<const double> rows, std::span<double> digest) {
   }
 }
 
+// Those of a long push are always wanted, since a later window may have no push of its own.
+bool wants_births(const Clock& clock, std::int64_t span, const Averaging& averaging, const Scene& scene) {
+  if (clock.stage != Stage::step) return false;
+  return span > 1 ? is_pushed_in(clock.row, span) : averaging.samples(clock.row + 1, scene.steps);
+}
+
+void sample_births(const Context& context, const Scene& scene, std::size_t span_index, std::int64_t span,
+                   BirthLoads& loads) {
+  for (const SpeciesInfo& species : context.species()) {
+    const std::vector<double> rows = birth_rows(context, species, span);
+    const int part = event_part(scene, span_index, species.index);
+    loads.deposit(rows, context.write(components::birth_sample, part));
+    if (has_digest(scene, span)) fill_digest(rows, context.write(components::birth_digest, part));
+  }
+}
+
 }  // namespace
 
 std::size_t digest_bytes(const Mesh& /*mesh*/, int /*part*/) {
@@ -73,18 +89,9 @@ void install_birth_sample(Setup& setup, const Averaging& averaging, std::shared_
     }
   setup.add_task("births", access,
                  [&scene, &averaging, spans, loads = std::move(loads)](const Context& context) {
-                   const Clock clock = context.clock();
-                   for (std::size_t k = 0; clock.stage == Stage::step && k < spans.size(); ++k) {
-                     if (!(spans[k] > 1 ? is_pushed_in(clock.row, spans[k])
-                                        : averaging.samples(clock.row + 1, scene.steps)))
-                       continue;
-                     for (const SpeciesInfo& species : context.species()) {
-                       const std::vector<double> rows = birth_rows(context, species, spans[k]);
-                       const int part = event_part(scene, k, species.index);
-                       loads->deposit(rows, context.write(birth_sample, part));
-                       if (has_digest(scene, spans[k])) fill_digest(rows, context.write(birth_digest, part));
-                     }
-                   }
+                   for (std::size_t k = 0; k < spans.size(); ++k)
+                     if (wants_births(context.clock(), spans[k], averaging, scene))
+                       sample_births(context, scene, k, spans[k], *loads);
                  });
 }
 

@@ -89,8 +89,9 @@ void SlowEvents::publish(std::span<const double> sums, std::int64_t steps, const
     const auto kept_from = static_cast<std::int64_t>(context.read(*kept_from_)[0]);
     const std::int64_t unseen = pushes_before(kept_from > 0 ? kept_from - 1 : clock.row, every);
     lacks_push |= pushes == 0 && unseen > 0 && unseen == pushes_before(clock.row, every);
-    const std::vector<double> last = last_events(series, context);
-    const std::span<const double> events = pushes > 0 ? sums.subspan(series.first_sum, last.size()) : last;
+    const std::vector<double> last = pushes > 0 ? std::vector<double>() : last_events(series, context);
+    const std::span<const double> events =
+        pushes > 0 ? sums.subspan(series.first_sum, context.read(series.events.state).size()) : last;
     const double time = static_cast<double>(std::max<std::int64_t>(pushes, 1) * every) * clock.dt;
     const std::span<double> means =
         context.write(components::species_means, series.species).subspan(series.first_mean);

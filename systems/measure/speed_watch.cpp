@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "components/totals.hpp"
 #include "engine/api/not_finite.hpp"
 #include "engine/platform/ranks.hpp"
 #include "systems/shared/motion/kernel.hpp"
@@ -18,8 +19,7 @@ namespace {
 constexpr double max_speed = 0.14;
 
 // This rank's largest squared speed. A part is a species.
-constexpr Array<double> top_square{"top squared speed", Table::run,
-                                   [](const Mesh&, int) { return sizeof(double); }};
+constexpr auto top_square = components::run_component<double>("top squared speed");
 
 // Looks are rare enough to cost nothing, and a prime number of steps apart so as to meet every phase of a
 // drive.
