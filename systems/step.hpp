@@ -32,7 +32,7 @@ void register_scalar_p2m(Registry& registry);
 void register_m2m(Registry& registry);
 void register_straight_m2m(Registry& registry);
 void register_m2g(Registry& registry);
-void register_nodewise_m2g(Registry& registry);
+void register_collecting_m2g(Registry& registry);
 void register_exchange(Registry& registry);
 void register_solve(Registry& registry);
 void register_measure(Registry& registry);

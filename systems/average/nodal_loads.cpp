@@ -7,7 +7,7 @@
 
 #include "engine/api/parallel.hpp"
 #include "systems/shared/means/means.hpp"
-#include "systems/shared/nodes/fixed_point.hpp"
+#include "systems/shared/spline_tables/fixed_point.hpp"
 
 namespace sparsepic {
 namespace {

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "engine/api/registry.hpp"
-#include "systems/shared/nodes/node_sum.hpp"
-#include "systems/shared/nodes/refinement.hpp"
+#include "systems/shared/spline_tables/node_sum.hpp"
+#include "systems/shared/spline_tables/refinement.hpp"
 
 namespace sparsepic {
 

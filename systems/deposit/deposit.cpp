@@ -1,4 +1,4 @@
-#include "systems/deposit/nodal/nodal.hpp"
+#include "systems/deposit/spline_form/spline_form.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,4 +1,4 @@
-#include "systems/gather/nodal/nodal.hpp"
+#include "systems/gather/spline_form/spline_form.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

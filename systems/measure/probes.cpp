@@ -5,7 +5,7 @@
 
 #include "engine/api/plan.hpp"
 #include "systems/shared/splines/density.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,6 +1,6 @@
 #include "systems/solve/differences.hpp"
 
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 
 namespace sparsepic {
 

@@ -1,7 +1,7 @@
 #include <cmath>
 
+#include "systems/shared/splines/field_source.hpp"
 #include "systems/shared/splines/images.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
 #include "systems/solve/differences.hpp"
 #include "systems/solve/grid_solvers.hpp"
 #include "systems/solve/sparse_solver.hpp"

@@ -6,7 +6,7 @@
 #include "components/buffer.hpp"
 #include "systems/shared/bases/wave_transform.hpp"
 #include "systems/shared/splines/density.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 #include "systems/solve/differences.hpp"
 #include "systems/solve/line_solver.hpp"
 

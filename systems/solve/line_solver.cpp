@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 
 namespace sparsepic {
 namespace {

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 #include "systems/solve/galerkin.hpp"
 #include "systems/solve/grid_solvers.hpp"
 #include "systems/solve/vacuum/vacuum.hpp"

@@ -1,5 +1,5 @@
-#include "systems/deposit/nodal/nodal.hpp"
 #include "systems/deposit/p2m/kernel.hpp"
+#include "systems/deposit/spline_form/spline_form.hpp"
 #include "systems/shared/simd/dispatch.hpp"
 #include "systems/step.hpp"
 
@@ -50,7 +50,7 @@ void install_p2m(Setup& setup) {
         setup.mesh.label(setup.mesh.layers[leaf].levels),
         Access().reads(position).reads(weight).writes(moments, leaf).writes(occupancy, leaf),
         std::make_shared<LeafMoments>(setup, leaf));
-  offer_nodal_deposit(setup);
+  offer_spline_deposit(setup);
 }
 
 }  // namespace

@@ -8,7 +8,7 @@
 
 #include "engine/api/parallel.hpp"
 #include "engine/api/registry.hpp"
-#include "systems/shared/nodes/fixed_point.hpp"
+#include "systems/shared/spline_tables/fixed_point.hpp"
 
 namespace sparsepic {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "engine/api/parallel.hpp"
 #include "systems/shared/boxes/sweep.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

@@ -1,6 +1,6 @@
 #include "engine/api/parallel.hpp"
 #include "systems/shared/boxes/boxes.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {

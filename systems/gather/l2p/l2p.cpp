@@ -1,7 +1,7 @@
 #include <utility>
 
 #include "systems/gather/l2p/kernel.hpp"
-#include "systems/gather/nodal/nodal.hpp"
+#include "systems/gather/spline_form/spline_form.hpp"
 #include "systems/shared/simd/dispatch.hpp"
 #include "systems/step.hpp"
 
@@ -49,7 +49,7 @@ void install_l2p(Setup& setup) {
   Access access = gather_access(setup.mesh.dimension);
   for (const int leaf : setup.mesh.leaves) access.reads_previous(components::locals, leaf);
   setup.add_particle_task("", access, std::make_shared<LeafField>(setup.mesh, setup.isa));
-  offer_nodal_gather(setup);
+  offer_spline_gather(setup);
 }
 
 }  // namespace

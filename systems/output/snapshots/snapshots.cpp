@@ -10,7 +10,7 @@
 #include "systems/output/output.hpp"
 #include "systems/output/snapshots/centring.hpp"
 #include "systems/output/snapshots/records.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 
 namespace sparsepic {
 namespace {

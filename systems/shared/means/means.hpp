@@ -7,7 +7,7 @@
 #include "components/components.hpp"
 #include "engine/api/scene.hpp"
 #include "systems/shared/means/energy_bins.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 
 namespace sparsepic {
 

@@ -5,7 +5,7 @@
 #include <map>
 
 #include "engine/api/parallel.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 #include "systems/shared/splines/splines.hpp"
 
 namespace sparsepic {

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "engine/mesh/level_set.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/shared/splines/field_source.hpp"
 #include "systems/shared/surfaces/wall_potentials.hpp"
 #include "systems/solve/vacuum/laplace_grid.hpp"
 #include "systems/solve/vacuum/wall_drive.hpp"

@@ -1,4 +1,4 @@
-#include "systems/shared/nodes/kernel.hpp"
+#include "systems/shared/spline_tables/kernel.hpp"
 
 #include "systems/shared/simd/dispatch.hpp"
 #include "systems/shared/simd/locate_simd.hpp"

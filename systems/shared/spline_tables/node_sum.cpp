@@ -1,4 +1,4 @@
-#include "systems/shared/nodes/node_sum.hpp"
+#include "systems/shared/spline_tables/node_sum.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -7,8 +7,8 @@
 
 #include "engine/api/parallel.hpp"
 #include "engine/api/registry.hpp"
-#include "systems/shared/nodes/fixed_point.hpp"
 #include "systems/shared/simd/dispatch.hpp"
+#include "systems/shared/spline_tables/fixed_point.hpp"
 
 namespace sparsepic {
 namespace {

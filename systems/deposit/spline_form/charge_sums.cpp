@@ -1,10 +1,10 @@
-#include "systems/deposit/nodal/charge_sums.hpp"
+#include "systems/deposit/spline_form/charge_sums.hpp"
 
 #include <algorithm>
 #include <utility>
 
 #include "engine/api/parallel.hpp"
-#include "systems/shared/nodes/fixed_point.hpp"
+#include "systems/shared/spline_tables/fixed_point.hpp"
 
 namespace sparsepic {
 

@@ -37,7 +37,7 @@ void collect_at_nodes(const Context& context, int g) {
   });
 }
 
-void install_nodewise_m2g(Setup& setup) {
+void install_collecting_m2g(Setup& setup) {
   using namespace components;
   for (int g = 0; g < setup.mesh.grid_count(); ++g) {
     const Grid& grid = setup.mesh.grids[g];
@@ -50,8 +50,8 @@ void install_nodewise_m2g(Setup& setup) {
 
 }  // namespace
 
-void register_nodewise_m2g(Registry& registry) {
-  registry.add({"m2g", "nodewise", "has each node collect from the boxes around it", install_nodewise_m2g});
+void register_collecting_m2g(Registry& registry) {
+  registry.add({"m2g", "nodewise", "has each node collect from the boxes around it", install_collecting_m2g});
 }
 
 }  // namespace sparsepic

@@ -1,4 +1,4 @@
-#include "systems/shared/nodes/refinement.hpp"
+#include "systems/shared/spline_tables/refinement.hpp"
 
 #include <algorithm>
 

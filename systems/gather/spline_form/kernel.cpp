@@ -1,4 +1,4 @@
-#include "systems/gather/nodal/kernel.hpp"
+#include "systems/gather/spline_form/kernel.hpp"
 
 #include "systems/shared/simd/locate_simd.hpp"
 #include "systems/shared/simd/transpose.hpp"

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "systems/shared/nodes/layout.hpp"
-#include "systems/shared/nodes/sweep/kernel.hpp"
+#include "systems/shared/spline_tables/layout.hpp"
+#include "systems/shared/spline_tables/sweep/kernel.hpp"
 
 namespace sparsepic {
 

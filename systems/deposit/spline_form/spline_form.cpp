@@ -1,9 +1,9 @@
-#include "systems/deposit/nodal/nodal.hpp"
+#include "systems/deposit/spline_form/spline_form.hpp"
 
 #include "engine/api/parallel.hpp"
 #include "engine/api/plan.hpp"
-#include "systems/deposit/nodal/charge_sums.hpp"
-#include "systems/shared/nodes/refinement.hpp"
+#include "systems/deposit/spline_form/charge_sums.hpp"
+#include "systems/shared/spline_tables/refinement.hpp"
 
 namespace sparsepic {
 namespace {
@@ -46,7 +46,7 @@ class GridCharge : public ChargeSums {
   std::vector<Buffer<double>> tables_;
 };
 
-void install_nodal_p2m(Setup& setup) {
+void install_spline_p2m(Setup& setup) {
   Access access = Access().reads(components::position).reads(components::weight);
   std::vector<NodeLayout> layouts;
   std::string label;
@@ -59,7 +59,7 @@ void install_nodal_p2m(Setup& setup) {
   setup.add_particle_task(label, access, std::make_shared<LeafCharge>(setup, layouts));
 }
 
-void install_nodal_m2m(Setup& setup) {
+void install_spline_m2m(Setup& setup) {
   for (int index = 0; index < setup.mesh.layer_count(); ++index) {
     const Layer& layer = setup.mesh.layers[index];
     if (layer.finer < 0) continue;
@@ -72,7 +72,7 @@ void install_nodal_m2m(Setup& setup) {
   }
 }
 
-void install_nodal_m2g(Setup& setup) {
+void install_spline_m2g(Setup& setup) {
   for (int g = 0; g < setup.mesh.grid_count(); ++g) {
     const Grid& grid = setup.mesh.grids[g];
     setup.add_task(setup.mesh.label(grid.levels),
@@ -101,11 +101,11 @@ void install_direct_deposit(Setup& setup) {
                           std::make_shared<GridCharge>(setup, layouts));
 }
 
-void offer_nodal_deposit(Setup& setup) {
+void offer_spline_deposit(Setup& setup) {
   setup.plan().shortcuts.push_back(
-      {{{"p2m", "vector", install_nodal_p2m},
-        {"m2m", "sweeps", install_nodal_m2m},
-        {"m2g", "splines", install_nodal_m2g}},
+      {{{"p2m", "vector", install_spline_p2m},
+        {"m2m", "sweeps", install_spline_m2m},
+        {"m2g", "splines", install_spline_m2g}},
        [](const Task& other) { return std::ranges::any_of(other.access.uses, needs_monomials); }});
 }
 

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "engine/api/registry.hpp"
-#include "systems/shared/nodes/node_sum.hpp"
+#include "systems/shared/spline_tables/node_sum.hpp"
 
 namespace sparsepic {
 

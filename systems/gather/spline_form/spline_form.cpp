@@ -1,13 +1,13 @@
-#include "systems/gather/nodal/nodal.hpp"
+#include "systems/gather/spline_form/spline_form.hpp"
 
 #include <algorithm>
 #include <utility>
 
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
-#include "systems/gather/nodal/kernel.hpp"
-#include "systems/shared/nodes/refinement.hpp"
-#include "systems/shared/splines/nodal_field.hpp"
+#include "systems/gather/spline_form/kernel.hpp"
+#include "systems/shared/spline_tables/refinement.hpp"
+#include "systems/shared/splines/field_source.hpp"
 
 namespace sparsepic {
 namespace {
@@ -19,9 +19,9 @@ constexpr Array<double> layer_field{"layer field", Table::layers, [](const Mesh&
                                     }};
 
 // Evaluates the field of some layers at each particle.
-class NodalField : public ParticleWork {
+class LayerField : public ParticleWork {
  public:
-  NodalField(const Mesh& mesh, Isa isa, const std::vector<int>& layers)
+  LayerField(const Mesh& mesh, Isa isa, const std::vector<int>& layers)
       : dimension_(mesh.dimension), kernel_(with_isa(isa, [&]<Isa Set>() {
           return gather_kernel<Set>(mesh.dimension, mesh.degree, uses_slope(mesh));
         })) {
@@ -81,10 +81,10 @@ void add_unfolding(Setup& setup, const std::string& prefix) {
 void add_evaluation(Setup& setup, const std::vector<int>& layers) {
   Access access = gather_access(setup.mesh.dimension);
   for (const int layer : layers) access.reads_previous(layer_field, layer);
-  setup.add_particle_task("", access, std::make_shared<NodalField>(setup.mesh, setup.isa, layers));
+  setup.add_particle_task("", access, std::make_shared<LayerField>(setup.mesh, setup.isa, layers));
 }
 
-void install_nodal_l2l(Setup& setup) {
+void install_spline_l2l(Setup& setup) {
   const Mesh& mesh = setup.mesh;
   for (int index = 0; index < mesh.layer_count(); ++index) {
     const Layer& layer = mesh.layers[index];
@@ -138,11 +138,11 @@ void install_direct_gather(Setup& setup) {
     setup.plan().shortcuts.push_back({{{"gather", "direct", gather_by_monomials}}, uses_locals});
 }
 
-void offer_nodal_gather(Setup& setup) {
+void offer_spline_gather(Setup& setup) {
   if (monomials_are_quicker(setup)) return;
   setup.plan().shortcuts.push_back(
       {{{"g2l", "splines", [](Setup& own) { add_unfolding(own, ""); }},
-        {"l2l", "sweeps", install_nodal_l2l},
+        {"l2l", "sweeps", install_spline_l2l},
         {"l2p", "vector", [](Setup& own) { add_evaluation(own, own.mesh.leaves); }}},
        uses_locals});
 }

@@ -1,4 +1,4 @@
-#include "systems/shared/nodes/node_sum.hpp"
+#include "systems/shared/spline_tables/node_sum.hpp"
 
 #include <doctest/doctest.h>
 

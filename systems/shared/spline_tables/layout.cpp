@@ -1,4 +1,4 @@
-#include "systems/shared/nodes/layout.hpp"
+#include "systems/shared/spline_tables/layout.hpp"
 
 #include <algorithm>
 

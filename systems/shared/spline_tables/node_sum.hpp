@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "systems/shared/nodes/kernel.hpp"
-#include "systems/shared/nodes/layout.hpp"
+#include "systems/shared/spline_tables/kernel.hpp"
+#include "systems/shared/spline_tables/layout.hpp"
 
 namespace sparsepic {
 

@@ -9,6 +9,6 @@ void install_direct_deposit(Setup& setup);
 
 // Where P2M, M2M and M2G are all the built-in ones, they need not use monomials. They then keep the moments
 // in the basis of B-splines, in which neighbouring boxes share their numbers.
-void offer_nodal_deposit(Setup& setup);
+void offer_spline_deposit(Setup& setup);
 
 }  // namespace sparsepic

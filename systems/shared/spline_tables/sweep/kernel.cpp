@@ -1,4 +1,4 @@
-#include "systems/shared/nodes/sweep/kernel.hpp"
+#include "systems/shared/spline_tables/sweep/kernel.hpp"
 
 #include "systems/shared/simd/simd.hpp"
 
