@@ -7,15 +7,19 @@
 #include <string>
 #include <vector>
 
+#include "components/geometry.hpp"
+
 namespace sparsepic {
 
 enum class Method { sgct, hsg, full };
 
-// A level per axis: 2^level cells. It is 0 on an axis that the domain lacks.
+// A level per axis. It is 0 on an axis that the domain lacks.
 using Levels = std::array<int, 3>;
 
 constexpr int level_sum(const Levels& levels) { return levels[0] + levels[1] + levels[2]; }
-constexpr std::size_t cell_count(const Levels& levels) { return std::size_t{1} << level_sum(levels); }
+constexpr std::size_t cell_count(const Levels& levels) {
+  return MeshAxis{levels[0]}.cells() * MeshAxis{levels[1]}.cells() * MeshAxis{levels[2]}.cells();
+}
 constexpr bool refines(const Levels& fine, const Levels& coarse) {
   return fine[0] >= coarse[0] && fine[1] >= coarse[1] && fine[2] >= coarse[2];
 }
@@ -76,17 +80,26 @@ struct MeshShape {
   bool has_walls() const { return has_walls(0) || has_walls(1) || has_walls(2); }
   // Without one, a uniform background neutralises the charge.
   bool has_conductor() const { return std::ranges::count(boundary, Boundary::conductor) > 0; }
-  // Of a stored position, in the scene's units.
-  double coordinate(int axis, double position) const { return origin[axis] + position * finest_width(axis); }
 
-  double volume() const { return length[0] * length[1] * length[2]; }
+  MeshAxis along(int axis, int at_level) const {
+    return {at_level, has_walls(axis), origin[axis], length[axis]};
+  }
+  // Positions are stored in the cells of this one, whose level is the same on every axis.
+  MeshAxis along(int axis) const { return along(axis, level); }
+  DomainGeometry geometry(const Levels& levels) const {
+    return {dimension, {along(0, levels[0]), along(1, levels[1]), along(2, levels[2])}};
+  }
+  DomainGeometry geometry() const { return geometry({level, level, level}); }
+
+  // Short forms. A stored position lies in [0, finest_cells()), and its coordinate is in the scene's units.
+  double coordinate(int axis, double position) const { return along(axis).coordinate(position); }
   // The coordinate at a fraction of the way along an axis.
   double place(int axis, double fraction) const { return origin[axis] + fraction * length[axis]; }
-  // On every axis, positions are stored in units of length / 2^level, so they lie in [0, finest_cells()).
-  double finest_cells() const { return static_cast<double>(1 << level); }
-  double finest_width(int axis) const { return length[axis] / finest_cells(); }
-  // Between walls, no position may exceed this. Kernels would round a higher one up, and so round the axis.
-  double highest_position() const { return finest_cells() * (1 - 0x1p-52); }
+  double finest_cells() const { return along(0).end(); }
+  double finest_width(int axis) const { return along(axis).width(); }
+  double highest_position() const { return along(0).highest(); }
+  double volume() const { return geometry().volume(); }
+
   int monomials() const {
     return (degree + 1) * (dimension > 1 ? degree + 1 : 1) * (dimension > 2 ? degree + 1 : 1);
   }
@@ -94,19 +107,6 @@ struct MeshShape {
   int moment_stride() const { return moment_slot(degree, monomials()); }
   int local_stride() const { return monomials() * dimension; }
   std::string label(const Levels& levels) const;
-};
-
-// The nodes of a grid along one axis. A cell meets degree + 1 of them. On a periodic axis they wrap round.
-// Between walls they run on past the ends instead, so there are `degree` more nodes than cells.
-struct NodeLine {
-  std::size_t cells, nodes;
-  std::size_t stride;        // between neighbours in memory
-  std::size_t behind, wrap;  // what node() subtracts, and the bits that it keeps
-
-  // The i-th node that a cell meets.
-  std::size_t node(std::size_t cell, std::size_t i) const { return (cell + i - behind) & wrap; }
-  // The cell whose i-th node this is. It is not below `cells` if there is none.
-  std::size_t cell(std::size_t node, std::size_t i) const { return (node + behind - i) & wrap; }
 };
 
 // One component grid. Its nodes are stored with x slowest.
@@ -117,13 +117,12 @@ struct Grid {
   int degree = 1;
   std::array<bool, 3> walled{};
 
-  std::size_t nodes(int axis) const { return (std::size_t{1} << levels[axis]) + (walled[axis] ? degree : 0); }
+  // It is 1 long, since a grid does not know the domain.
+  MeshAxis along(int axis) const { return {levels[axis], walled[axis]}; }
+  std::size_t nodes(int axis) const { return along(axis).nodes(degree); }
   std::size_t nodes() const { return nodes(0) * nodes(1) * nodes(2); }
   NodeLine line(int axis) const {
-    const std::size_t cells = std::size_t{1} << levels[axis];
-    return {cells, nodes(axis), (axis < 1 ? nodes(1) : 1) * (axis < 2 ? nodes(2) : 1),
-            walled[axis] ? 0 : static_cast<std::size_t>(degree / 2),
-            walled[axis] ? ~std::size_t{0} : cells - 1};
+    return along(axis).line(degree, (axis < 1 ? nodes(1) : 1) * (axis < 2 ? nodes(2) : 1));
   }
   std::array<NodeLine, 3> lines() const { return {line(0), line(1), line(2)}; }
   // Without walls, a node's index is the sum of node[axis] << shift(axis).
@@ -142,6 +141,9 @@ struct Layer {
   int axis = 0;              // the axis of that merge
   std::vector<int> coarser;  // the layers that this one merges into
 
+  MeshAxis along(int which) const { return {levels[which]}; }
+  std::size_t stride(int which) const { return std::size_t{1} << shift[which]; }
+  std::size_t cell_of(std::size_t box, int which) const { return along(which).cycled(box >> shift[which]); }
   std::size_t boxes() const { return cell_count(levels); }
   std::size_t tile_size() const { return std::min(boxes(), std::size_t{1} << tile_bits); }
   std::size_t tiles() const { return boxes() / tile_size(); }
@@ -157,9 +159,7 @@ struct Mesh : MeshShape {
 
   int grid_count() const { return static_cast<int>(grids.size()); }
   int layer_count() const { return static_cast<int>(layers.size()); }
-  double cell_volume(const Grid& grid) const {
-    return volume() / static_cast<double>(cell_count(grid.levels));
-  }
+  double cell_volume(const Grid& grid) const { return geometry(grid.levels).cell_volume(); }
 };
 
 }  // namespace sparsepic

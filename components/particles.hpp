@@ -67,10 +67,4 @@ struct BirthRecord : Newborn {
   std::int64_t span = 1;  // the steps that the push which caused it has covered
 };
 
-// Takes a coordinate into [0, cells), where cells is a power of two.
-inline double wrap_position(double u, double cells) {
-  const double wrapped = u - cells * std::floor(u / cells);
-  return wrapped < cells ? wrapped : 0;  // a tiny negative u rounds up to `cells`
-}
-
 }  // namespace sparsepic

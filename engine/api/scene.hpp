@@ -117,7 +117,7 @@ struct Scene {
   // Of each of a species' macro-particles, or their mean; 0 if the scene does not give it.
   double weight_of(const SpeciesSpec& spec) const {
     return spec.weight.value_or(
-        spec.count > 0 ? spec.mean_density * mesh.volume() / static_cast<double>(spec.count) : 0);
+        spec.count > 0 ? mesh.geometry().total(spec.mean_density) / static_cast<double>(spec.count) : 0);
   }
   // Reads the name of a species, and returns its index.
   std::size_t species_named(const Value& name) const;

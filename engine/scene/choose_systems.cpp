@@ -247,7 +247,7 @@ struct Chooser {
         findings.warnings.push_back(
             fmt::format("the system '{}' writes '{}' along {}, but the push does not read it, so no particle "
                         "feels that field",
-                        writer->system, field.name, "xyz"[axis]));
+                        writer->system, field.name, scene.mesh.geometry().axis_name(axis)));
         break;
       }
   }

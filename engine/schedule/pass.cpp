@@ -109,10 +109,9 @@ void Pass::run_link(const Link& link, Chunk& chunk) const {
     if ((link.slots.changed >> (components::position.slot + axis) & 1) == 0) continue;
     for (double& position : chunk.write(components::position, axis)) {
       if (!std::isfinite(position)) refuse_not_finite(link.clock.step, chunk.species->name);
-      const double cells = world_.mesh.finest_cells();
-      if (!world_.mesh.has_walls(axis))
-        position = wrap_position(position, cells);
-      else if (link.task->access.event && (position < 0 || position > world_.mesh.highest_position()))
+      const MeshAxis along = world_.mesh.along(axis);
+      position = along.wrapped(position);
+      if (along.walled && link.task->access.event && position != along.confined(position))
         throw RunError(fmt::format(
             "at step {}, the system '{}' moves a particle beyond a wall after the walls have acted",
             link.clock.step, link.task->name()));

@@ -37,16 +37,15 @@ Newborn after_flight(const World& world, const Task& task, Newborn particle) {
         particle.flight <= world.clock.dt * static_cast<double>(species.every) * (1 + 1e-9)))
     refuse("whose flight is negative, or longer than a step of its species");
   const Mesh& mesh = world.mesh;
-  const double cells = mesh.finest_cells();
+  const auto flown = mesh.geometry().drifted(particle.position, particle.velocity, particle.flight);
   for (int axis = 0; axis < 3; ++axis) {
+    const MeshAxis along = mesh.along(axis);
     double& position = particle.position[axis];
-    if (mesh.has_walls(axis) && (position < 0 || position > cells)) refuse("beyond a wall");
-    if (axis < mesh.dimension)
-      position += particle.velocity[axis] * particle.flight / mesh.finest_width(axis);
-    if (!std::isfinite(position + particle.velocity[axis]))
+    if (along.walled && (position < 0 || position > along.end())) refuse("beyond a wall");
+    if (!std::isfinite(flown[axis] + particle.velocity[axis]))
       refuse("whose position or velocity is not finite");
-    if (!mesh.has_walls(axis)) position = wrap_position(position, cells);
-    if (position <= cells) position = std::min(position, mesh.highest_position());
+    position = along.wrapped(flown[axis]);
+    if (position <= along.end()) position = std::min(position, along.highest());
   }
   return particle;
 }

@@ -31,7 +31,7 @@ Species blank_species(const Scene& scene, std::size_t index) {
   parallel_each(species.count, 1,
                 [id = species.id.data(), first = share.first](std::size_t row) { id[row] = first + row; });
   if (spec.count > 0) {
-    species.total_weight = spec.mean_density * scene.mesh.volume();
+    species.total_weight = scene.mesh.geometry().total(spec.mean_density);
     species.weight_scale = species.total_weight / static_cast<double>(spec.count);
   }
   if (spec.weight) {

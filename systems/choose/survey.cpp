@@ -35,7 +35,7 @@ void spread_rows(const Grid& grid, double finest_cells, const SurveyedRows& rows
       for (int i = 0; i < width; ++i) {
         shares[axis][i] = splines[i][Degree];
         for (int a = Degree - 1; a >= 0; --a) shares[axis][i] = shares[axis][i] * within + splines[i][a];
-        offsets[axis][i] = lines[axis].node(cell & (lines[axis].cells - 1), i) * lines[axis].stride;
+        offsets[axis][i] = lines[axis].node(grid.along(axis).cycled(cell), i) * lines[axis].stride;
       }
     }
     const double weight = rows.weight != nullptr ? rows.weight[row] : 1;

@@ -53,10 +53,8 @@ Vector3 Instant::pushed_halfway(std::size_t row, const Vector3& velocity, double
 // The walls come later, and look after what has left between them.
 Vector3 Instant::moved(Vector3 position, const Vector3& velocity, double time) const {
   const MeshShape& mesh = scene_.mesh;
-  for (int axis = 0; axis < mesh.dimension; ++axis) {
-    position[axis] += velocity[axis] * time / mesh.finest_width(axis);
-    if (!mesh.has_walls(axis)) position[axis] = wrap_position(position[axis], mesh.finest_cells());
-  }
+  position = mesh.geometry().drifted(position, velocity, time);
+  for (int axis = 0; axis < mesh.dimension; ++axis) position[axis] = mesh.along(axis).wrapped(position[axis]);
   return position;
 }
 
@@ -66,7 +64,7 @@ Vector3 Instant::position(std::size_t row) const {
     place[axis] = chunk.read(components::position, axis)[row];
   if (when_ == When::after_push) return place;
   place = moved(place, at_row(read_axes(chunk, components::velocity, 3), row), -chunk.clock->drift());
-  for (double& part : place) part = std::clamp(part, 0.0, scene_.mesh.highest_position());
+  for (int axis = 0; axis < 3; ++axis) place[axis] = scene_.mesh.along(axis).confined(place[axis]);
   return place;
 }
 

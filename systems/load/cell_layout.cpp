@@ -38,7 +38,8 @@ CellLayout::CellLayout(const Options& table, const Scene& scene, const SpeciesSp
 }
 
 void CellLayout::read(const Options& table, const MeshShape& mesh) {
-  for (int axis = 0; axis < dimension_; ++axis) cells_[axis] = std::uint64_t{1} << mesh.finest_levels()[axis];
+  for (int axis = 0; axis < dimension_; ++axis)
+    cells_[axis] = mesh.along(axis, mesh.finest_levels()[axis]).cells();
   auto cells = static_cast<double>(cells_[0] * cells_[1] * cells_[2]);
   if (const std::optional<Value> given = table.find("cells")) cells = read_counts(*given, dimension_, cells_);
   const std::optional<Value> lattice = table.find("lattice"), random = table.find("random");

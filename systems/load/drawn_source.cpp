@@ -130,7 +130,7 @@ void fill(const Scene& scene, const SpeciesSpec& spec, const Placement& placemen
     species.has_weights = true;
     species.weight_scale = 1;
   }
-  const double cells = scene.mesh.finest_cells();
+  const DomainGeometry geometry = scene.mesh.geometry();
   tbb::enumerable_thread_specific<Sampler> samplers([&] { return Sampler(scene, spec, placement); });
   constexpr std::size_t rows = 1 << 14;  // enough to repay a layout's search for the first of them
   parallel_each((species.count + rows - 1) / rows, 100 * rows, [&](std::size_t batch) {
@@ -139,9 +139,7 @@ void fill(const Scene& scene, const SpeciesSpec& spec, const Placement& placemen
       const std::size_t row = drawn.id - species.first_id;
       for (int axis = 0; axis < scene.mesh.dimension; ++axis)
         species.column(position, axis)[row] =
-            scene.mesh.has_walls(axis) ? std::min(drawn.at[axis] * cells, scene.mesh.highest_position())
-            : drawn.at[axis] < 1       ? drawn.at[axis] * cells
-                                       : 0;
+            geometry.axes[axis].confined(drawn.at[axis] * geometry.axes[axis].end());
       for (int axis = 0; axis < 3; ++axis) species.column(velocity, axis)[row] = drawn.velocity[axis];
       if (species.has_weights) species.column(weight)[row] = drawn.share * species.total_weight;
     });

@@ -18,9 +18,7 @@ namespace {
 // of the domain; rounding down now keeps a position just below an edge in its cell.
 double unit_position(const ParticleRows& rows, const MeshShape& mesh, int axis, std::size_t row) {
   const double fraction = (rows.position[axis][row] - mesh.origin[axis]) / mesh.length[axis];
-  const double inside =
-      mesh.has_walls(axis) ? std::clamp(fraction, 0.0, 1 - 0x1p-52) : wrap_position(fraction, 1);
-  return std::floor(inside * 0x1p52) * 0x1p-52;
+  return std::floor(MeshAxis{0, mesh.has_walls(axis)}.confined(fraction) * 0x1p52) * 0x1p-52;
 }
 
 // Every rank must come to the same verdict. A particle that only rounding has put outside is let in.
@@ -39,8 +37,8 @@ void require_within_walls(const SpeciesSpec& spec, const MeshShape& mesh) {
     throw InputError(fmt::format(
         "{}: the species '{}' has {} particle{} beyond the wall {} at {} = {}{}; check the file's units, "
         "domain.length and domain.origin",
-        spec.file, spec.name, count, count > 1 ? "s" : "", wall_names[wall], "xyz"[axis], at,
-        first == positions.end() ? "" : fmt::format(", such as number {} at {}", number, *first)));
+        spec.file, spec.name, count, count > 1 ? "s" : "", wall_names[wall], mesh.geometry().axis_name(axis),
+        at, first == positions.end() ? "" : fmt::format(", such as number {} at {}", number, *first)));
   }
 }
 
@@ -56,7 +54,7 @@ double peak_density(const ParticleRows& rows, const MeshShape& mesh, double mean
     bins[bin] += rows.weight.empty() ? 1 : rows.weight[row];
   }
   const double sum = std::accumulate(bins.begin(), bins.end(), 0.0);
-  const double mean = rows.total_weight ? *rows.total_weight / mesh.volume() : mean_density;
+  const double mean = rows.total_weight ? mesh.geometry().mean_density(*rows.total_weight) : mean_density;
   return sum > 0 ? mean * *std::max_element(bins.begin(), bins.end()) * static_cast<double>(bins.size()) / sum
                  : 0;
 }

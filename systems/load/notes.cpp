@@ -17,8 +17,9 @@ double mean_charge_density(const Scene& scene) {
   double net = 0, gross = 0;
   for (const SpeciesSpec& spec : scene.species) {
     if (spec.count == 0) continue;
-    const double density = spec.weight ? *spec.weight * static_cast<double>(spec.count) / scene.mesh.volume()
-                                       : spec.mean_density;
+    const double density =
+        spec.weight ? scene.mesh.geometry().mean_density(*spec.weight * static_cast<double>(spec.count))
+                    : spec.mean_density;
     net += spec.charge * density;
     gross += std::abs(spec.charge) * density;
   }
@@ -27,9 +28,9 @@ double mean_charge_density(const Scene& scene) {
 
 void note_periodic_axes(Setup& setup) {
   const MeshShape& mesh = setup.scene.mesh;
-  std::vector<char> axes;
+  std::vector<std::string> axes;
   for (int axis = 0; axis < mesh.dimension; ++axis)
-    if (!mesh.has_walls(axis)) axes.push_back("xyz"[axis]);
+    if (!mesh.has_walls(axis)) axes.push_back(mesh.geometry().axis_name(axis));
   if (axes.empty()) return;
   setup.note(
       fmt::format("the domain is periodic{}, so a particle that leaves by one side comes back by the other",

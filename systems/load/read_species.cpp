@@ -164,7 +164,7 @@ std::uint64_t rounded_count(const Value& cause, double count) {
 
 void read_mean_density(const Options& table, const Scene& scene, SpeciesSpec& spec) {
   if (spec.rows && spec.rows->total_weight) {
-    spec.mean_density = *spec.rows->total_weight / scene.mesh.volume();
+    spec.mean_density = scene.mesh.geometry().mean_density(*spec.rows->total_weight);
     return table.ignore("mean_density", "the file gives the weights");
   }
   if (table.find("number_density")) return;
@@ -179,7 +179,7 @@ void read_mean_density(const Options& table, const Scene& scene, SpeciesSpec& sp
 
 void read_weight(const Value& weight, const MeshShape& mesh, SpeciesSpec& spec) {
   spec.weight = weight.real(Range::positive);
-  const double number = spec.mean_density * mesh.volume();
+  const double number = mesh.geometry().total(spec.mean_density);
   spec.count = rounded_count(weight, number / *spec.weight);
   if (spec.count == 0 && number > 0 && !weight.is_faulty())
     weight.warn(fmt::format(

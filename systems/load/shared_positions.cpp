@@ -68,7 +68,7 @@ void follow_leader(const Options& table, const SpeciesSpec& leader, const MeshSh
   const double leader_density = leader.mean_density;
   if (spec.weight && !has_density) {
     spec.count = leader.count;
-    spec.mean_density = *spec.weight * static_cast<double>(spec.count) / mesh.volume();
+    spec.mean_density = mesh.geometry().mean_density(*spec.weight * static_cast<double>(spec.count));
   } else if (!has_density) {
     spec.mean_density = leader_density;
   }

@@ -14,7 +14,7 @@ double unsigned_charge_density(const Context& context) {
   double total = 0;
   for (const SpeciesInfo& species : context.species())
     total += std::abs(species.charge) * species.total_weight;
-  return total / context.mesh().volume();
+  return context.mesh().geometry().mean_density(total);
 }
 
 Sample sample_density(const Context& context, const Levels& levels) {

@@ -31,8 +31,9 @@ Birthplaces::Birthplaces(const Scene& scene, const SourceSpec& source)
     : scene_(scene),
       strength_(source.strength),
       evaluate_(source.strength),
-      per_strength_(scene.mesh.volume() / (source.wall < 0 ? 1 : scene.mesh.length[source.wall / 2]) *
-                    scene.dt / scene.weight_of(scene.species[source.members[0].species])),
+      per_strength_(
+          (source.wall < 0 ? scene.mesh.geometry().volume() : scene.mesh.geometry().wall_area(source.wall)) *
+          scene.dt / scene.weight_of(scene.species[source.members[0].species])),
       uniforms_(scene.seed, "sources/" + source.name, false),
       profile_(source.strength, scene.mesh, false) {
   for (int axis = 0; axis < 3; ++axis)

@@ -27,7 +27,7 @@ void collect_at_nodes(const Context& context, int g) {
         const NodeLine& line = lines[axis];
         const std::size_t cell = line.cell(node / line.stride % line.nodes, exponent_of(mesh, corner, axis));
         inside &= cell < line.cells;
-        box += cell << layer.shift[axis];
+        box += cell * layer.stride(axis);
       }
       if (!inside || !is_occupied(occupied, box >> tile_bits)) continue;
       for (int k = 0; k < count; ++k)

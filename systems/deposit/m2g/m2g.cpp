@@ -10,12 +10,11 @@ namespace {
 // Slabs four cells thick, so that every second one can run at once without sharing a node.
 std::size_t slab_count(const Layer& layer) {
   constexpr std::size_t slab_boxes = 4096;
-  int slowest_level = 0;
+  std::size_t slowest_cells = 1;
   for (int axis = 0; axis < 3; ++axis)
-    if (layer.shift[axis] + layer.levels[axis] == level_sum(layer.levels))
-      slowest_level = std::max(slowest_level, layer.levels[axis]);
-  return std::max<std::size_t>(std::min((std::size_t{1} << slowest_level) / 4, layer.boxes() / slab_boxes),
-                               1);
+    if (const std::size_t cells = layer.along(axis).cells(); layer.stride(axis) * cells == layer.boxes())
+      slowest_cells = std::max(slowest_cells, cells);
+  return std::max<std::size_t>(std::min(slowest_cells / 4, layer.boxes() / slab_boxes), 1);
 }
 
 template <int Dim, int Degree>

@@ -24,7 +24,7 @@ void expand_nodes(const Context& context, int g, int component) {
       std::size_t node = 0;
       for (int axis = 0; axis < mesh.dimension; ++axis)
         node +=
-            lines[axis].node(cell_of(layer, box, axis), exponent_of(mesh, corner, axis)) * lines[axis].stride;
+            lines[axis].node(layer.cell_of(box, axis), exponent_of(mesh, corner, axis)) * lines[axis].stride;
       const double value = field_factor(mesh, grid, component) * nodal[node];
       for (int k = 0; k < count; ++k) polynomial[k * mesh.dimension] += weights[corner * count + k] * value;
     }

@@ -32,7 +32,7 @@ class LayerField : public ParticleWork {
         source.locator.set_axis(place, mesh, layout.cells[place],
                                 layout.stride(place) * values_per_node(mesh));
         source.slope_factor[place] =
-            -static_cast<double>(layout.cells[place]) / mesh.length[layout.axes[place]];
+            -1 / mesh.geometry(mesh.layers[layer].levels).axes[layout.axes[place]].width();
       }
     }
   }

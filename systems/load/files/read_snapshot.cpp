@@ -251,12 +251,13 @@ class SnapshotReader {
     if (extent && extent.is_dataset() && extent.length() == 1) {
       const double side = extent.read(0, 1)[0] * (records_.unit_si(name) / units_.length.factor);
       if (std::abs(side - length) > 1e-12 * side)
-        note(fmt::format("its domain is {} long in {}, but the scene's is {}", side, "xyz"[axis], length));
+        note(fmt::format("its domain is {} long in {}, but the scene's is {}", side,
+                         mesh_.geometry().axis_name(axis), length));
     } else if (rows_.count > 0 && !mesh_.has_walls(axis)) {
       const auto [least, greatest] = std::ranges::minmax(rows_.position[axis]);
       if (greatest - least > length)
         note(fmt::format("its particles span {:.6g} in {}, and are wrapped into the scene's {}",
-                         greatest - least, "xyz"[axis], length));
+                         greatest - least, mesh_.geometry().axis_name(axis), length));
     }
   }
 

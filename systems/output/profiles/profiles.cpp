@@ -36,15 +36,17 @@ int profile_level(const Means& means, int axis) {
 
 ColumnTable field_profiles(const Means& means, int axis) {
   const int level = profile_level(means, axis);
-  ColumnTable table{{{"xyz"[axis]}, {}}, {"phi", means.potential().profile(axis, level)}};
+  ColumnTable table{{means.mesh.geometry().axis_name(axis), {}},
+                    {"phi", means.potential().profile(axis, level)}};
   for (std::size_t j = 0; j < table[1].values.size(); ++j)
-    table[0].values.push_back(means.mesh.place(axis, std::ldexp(static_cast<double>(j), -level)));
+    table[0].values.push_back(means.mesh.along(axis, level).coordinate(static_cast<double>(j)));
   for (int part = 0; part < means.mesh.dimension; ++part)
-    table.push_back({fmt::format("e{}", "xyz"[part]), means.field(part).profile(axis, level)});
+    table.push_back({"e" + means.mesh.geometry().axis_name(part), means.field(part).profile(axis, level)});
   return table;
 }
 
-void add_species_profiles(const SpeciesMeans& species, int axis, int level, ColumnTable& table) {
+void add_species_profiles(const Means& means, const SpeciesMeans& species, int axis, ColumnTable& table) {
+  const int level = profile_level(means, axis);
   const auto along = [=](const SplineSum& sum) { return sum.profile(axis, level); };
   const std::string& name = species.spec.name;
   table.push_back({name + "_density", along(species.moment(density_moment))});
@@ -53,7 +55,8 @@ void add_species_profiles(const SpeciesMeans& species, int axis, int level, Colu
   ripples.include(0, table.back().values);
   const std::vector<double> floor = ripples.at(0, points);
   for (int part = 0; part < 3; ++part)
-    table.push_back({fmt::format("{}_velocity_{}", name, "xyz"[part]), species.velocity(part, along, floor)});
+    table.push_back({fmt::format("{}_velocity_{}", name, means.mesh.geometry().axis_name(part)),
+                     species.velocity(part, along, floor)});
   table.push_back({name + "_temperature", species.temperature(along, floor)});
   table.push_back({name + "_power", along(species.moment(power_moment))});
   table.push_back({name + "_creation_rate", along(species.moment(birth_moment))});
@@ -73,7 +76,7 @@ ColumnTable spectra_of(const Mesh& mesh, std::span<const double> numbers) {
     if (mesh.has_walls(wall / 2))
       spectra.push_back({wall_names[wall],
                          numbers.subspan(MeanLayout(mesh).wall_spectrum(wall), EnergyBins::count),
-                         mesh.volume() / mesh.length[wall / 2]});
+                         mesh.geometry().wall_area(wall)});
 
   constexpr int count = EnergyBins::count;
   int first = count, last = -1;
@@ -102,12 +105,13 @@ void write_profiles(const Means& means, std::int64_t step, Output& output) {
   for (std::size_t s = 0; s < means.scene.species.size(); ++s) {
     const SpeciesMeans species = means.species(s);
     for (int axis = 0; axis < means.mesh.dimension; ++axis)
-      add_species_profiles(species, axis, profile_level(means, axis), profiles[axis]);
+      add_species_profiles(means, species, axis, profiles[axis]);
     output.write(fmt::format("spectra/{}_{:06}.csv", file_stem(species.spec.name), step),
                  table_text(spectra_of(means.mesh, means.numbers(s))));
   }
   for (int axis = 0; axis < means.mesh.dimension; ++axis)
-    output.write(fmt::format("profiles/{}_{:06}.csv", "xyz"[axis], step), table_text(profiles[axis]));
+    output.write(fmt::format("profiles/{}_{:06}.csv", means.mesh.geometry().axis_name(axis), step),
+                 table_text(profiles[axis]));
 }
 
 }  // namespace

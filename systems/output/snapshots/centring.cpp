@@ -51,7 +51,8 @@ std::array<std::vector<double>, 3> centred_velocities(const Scene& scene, const 
         fetch(velocity[axis], staggered[axis]);
         if (axis >= mesh.dimension) continue;
         fetch(position[axis], cells[axis]);
-        for (std::size_t k = 0; k < count; ++k) fractions[axis][k] = cells[axis][k] / mesh.finest_cells();
+        for (std::size_t k = 0; k < count; ++k)
+          fractions[axis][k] = mesh.along(axis).fraction(cells[axis][k]);
       }
       field_at_points(field, fractions, count, plasma);
       Point point{0, 0, 0, context.clock().time()};

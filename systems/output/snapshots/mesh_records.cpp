@@ -16,12 +16,12 @@ struct MeshWriter {
     std::vector<std::string> labels;
     std::vector<double> spacing;
     for (int axis = 0; axis < mesh.dimension; ++axis) {
-      labels.push_back(axis_letter(axis));
-      spacing.push_back(mesh.length[axis] / (1 << levels[axis]));
+      labels.push_back(mesh.geometry().axis_name(axis));
+      spacing.push_back(mesh.along(axis, levels[axis]).width());
     }
     record.set("unitDimension", unit.dimension);
     record.set("timeOffset", 0.0);
-    record.set("geometry", "cartesian");
+    record.set("geometry", mesh.geometry().name());
     record.set("dataOrder", "C");
     record.set("axisLabels", labels);
     record.set("gridSpacing", spacing);
@@ -76,10 +76,11 @@ struct MeshWriter {
     const Hdf5 velocity = meshes.add_group(name + "_velocity");
     describe(velocity, si.velocity);
     for (int axis = 0; axis < 3; ++axis)
-      add_component(velocity, axis_letter(axis), si.velocity, [&](std::size_t x, std::span<double> slab) {
-        std::ranges::copy(means.velocity(axis, moments(x, slab.size()), floor.at(x * slice, slab.size())),
-                          slab.begin());
-      });
+      add_component(
+          velocity, mesh.geometry().axis_name(axis), si.velocity, [&](std::size_t x, std::span<double> slab) {
+            std::ranges::copy(means.velocity(axis, moments(x, slab.size()), floor.at(x * slice, slab.size())),
+                              slab.begin());
+          });
     describe(add_component(meshes, name + "_temperature", si.temperature,
                            [&](std::size_t x, std::span<double> slab) {
                              std::ranges::copy(
@@ -102,7 +103,8 @@ void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si,
   const Hdf5 field = meshes.add_group("E");
   writer.describe(field, si.field);
   for (int axis = 0; axis < context.mesh().dimension; ++axis)
-    writer.add_component(field, axis_letter(axis), field_sum(context, axis), si.field);
+    writer.add_component(field, context.mesh().geometry().axis_name(axis), field_sum(context, axis),
+                         si.field);
 }
 
 void write_mean_meshes(const Hdf5& meshes, const Means& means, const SiUnits& si) {
@@ -111,7 +113,7 @@ void write_mean_meshes(const Hdf5& meshes, const Means& means, const SiUnits& si
   const Hdf5 field = meshes.add_group("E_mean");
   writer.describe(field, si.field);
   for (int axis = 0; axis < means.mesh.dimension; ++axis)
-    writer.add_component(field, axis_letter(axis), means.field(axis), si.field);
+    writer.add_component(field, means.mesh.geometry().axis_name(axis), means.field(axis), si.field);
   for (std::size_t s = 0; s < means.scene.species.size(); ++s) writer.add_species(meshes, means.species(s));
 }
 

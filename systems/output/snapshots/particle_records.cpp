@@ -28,7 +28,7 @@ class SpeciesWriter {
     for (int axis = 0; axis < mesh.dimension; ++axis) {
       std::vector<double> values = kept(context_.read(species_, components::position, axis), 1.0);
       for (double& value : values) value = mesh.coordinate(axis, value);
-      add_values(record, axis_letter(axis), values, unit);
+      add_values(record, axis_name(axis), values, unit);
     }
     describe(record, unit, 0);
   }
@@ -40,7 +40,7 @@ class SpeciesWriter {
       return add_values(parent, label, kept(context_.read(species_, column, axis), factor), unit);
     };
     const Hdf5 record = column.axes == 1 ? add(group_, name, 0) : group_.add_group(name);
-    for (int axis = 0; column.axes > 1 && axis < axes; ++axis) add(record, axis_letter(axis), axis);
+    for (int axis = 0; column.axes > 1 && axis < axes; ++axis) add(record, axis_name(axis), axis);
     describe(record, unit, weighting_power, time_offset);
   }
 
@@ -49,7 +49,7 @@ class SpeciesWriter {
     int axis = 0;
     for (std::vector<double>& values : centred_velocities(scene, context_, species_, rows_)) {
       for (double& value : values) value *= species_.mass;
-      add_values(record, axis_letter(axis++), values, unit);
+      add_values(record, axis_name(axis++), values, unit);
     }
     describe(record, unit, 1);
   }
@@ -60,7 +60,7 @@ class SpeciesWriter {
     const Hdf5 offset = group_.add_group("positionOffset");
     describe(offset, si.length, 0);
     for (int axis = 0; axis < context_.mesh().dimension; ++axis)
-      add_constant(offset, axis_letter(axis), 0, si.length);
+      add_constant(offset, axis_name(axis), 0, si.length);
   }
 
   void add_ids(const SiUnit& unit) const {
@@ -95,12 +95,14 @@ class SpeciesWriter {
     offset.set("unitDimension", length.dimension);
     extent.set("unitDimension", length.dimension);
     for (int axis = 0; axis < context_.mesh().dimension; ++axis) {
-      add_single(offset, axis_letter(axis), context_.mesh().origin[axis], length.factor);
-      add_single(extent, axis_letter(axis), context_.mesh().length[axis], length.factor);
+      add_single(offset, axis_name(axis), context_.mesh().origin[axis], length.factor);
+      add_single(extent, axis_name(axis), context_.mesh().length[axis], length.factor);
     }
   }
 
  private:
+  std::string axis_name(int axis) const { return context_.mesh().geometry().axis_name(axis); }
+
   template <class T>
   std::vector<T> kept(std::span<const T> column, T factor) const {
     std::vector<T> values(column.empty() ? 0 : rows_.size());

@@ -22,6 +22,4 @@ void write_mean_meshes(const Hdf5& meshes, const Means& means, const SiUnits& si
 void write_species(const Hdf5& particles, const Scene& scene, const Context& context, const SiUnits& si,
                    const SpeciesInfo& species, const std::vector<Column>& added);
 
-inline std::string axis_letter(int axis) { return {"xyz"[axis]}; }
-
 }  // namespace sparsepic

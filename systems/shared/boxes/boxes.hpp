@@ -15,10 +15,6 @@ inline int exponent_of(const MeshShape& mesh, int k, int axis) {
   return k / power(mesh.degree + 1, axis) % (mesh.degree + 1);
 }
 
-inline std::size_t cell_of(const Layer& layer, std::size_t box, int axis) {
-  return box >> layer.shift[axis] & ((std::size_t{1} << layer.levels[axis]) - 1);
-}
-
 // The box that holds a position, and where in it, from 0 to 1.
 struct BoxPlace {
   std::size_t box = 0;
@@ -26,10 +22,10 @@ struct BoxPlace {
 
   BoxPlace(const MeshShape& mesh, const Layer& layer, const std::array<double, 3>& position) {
     for (int axis = 0; axis < mesh.dimension; ++axis) {
-      const double cells = 1 << layer.levels[axis];
-      const double u = position[axis] * cells / mesh.finest_cells();
+      const double cells = layer.along(axis).end();
+      const double u = mesh.along(axis).fraction(position[axis] * cells);
       const double cell = u >= 0 && u < cells ? std::floor(u) : 0;  // a wrong position stays in bounds
-      box += static_cast<std::size_t>(cell) << layer.shift[axis];
+      box += static_cast<std::size_t>(cell) * layer.stride(axis);
       offset[axis] = u - cell;
     }
   }
@@ -72,13 +68,13 @@ class Ancestry {
   std::size_t ancestor(std::size_t box) const {
     std::size_t index = 0;
     for (int axis = 0; axis < 3; ++axis)
-      index += cell_of(fine_, box, axis) >> bits_[axis] << coarse_.shift[axis];
+      index += (fine_.cell_of(box, axis) >> bits_[axis]) * coarse_.stride(axis);
     return index;
   }
 
   // The ancestor's monomials in the box's own, along one axis.
   const AxisMatrix& shift(std::size_t box, int axis) const {
-    return shifts_[axis][cell_of(fine_, box, axis) & (shifts_[axis].size() - 1)];
+    return shifts_[axis][fine_.cell_of(box, axis) & (shifts_[axis].size() - 1)];
   }
 
  private:

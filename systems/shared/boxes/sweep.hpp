@@ -70,7 +70,7 @@ Stencil<Dim, Degree> stencil(const Layer& layer, const std::array<NodeLine, 3>& 
   nodes[0] = 0;
   for (int axis = 0, filled = 1; axis < Dim; ++axis, filled *= Degree + 1) {
     const NodeLine& line = lines[axis];
-    const std::size_t cell = box >> layer.shift[axis] & (line.cells - 1);
+    const std::size_t cell = layer.cell_of(box, axis);
     for (int i = Degree; i >= 0; --i) {
       const std::size_t offset = line.node(cell, i) * line.stride;
       for (int k = 0; k < filled; ++k) nodes[i * filled + k] = nodes[k] + offset;
@@ -87,8 +87,8 @@ void for_each_stencil(const Layer& layer, const std::array<NodeLine, 3>& lines, 
   const std::size_t size = layer.tile_size(), first = tile * size;
   for (int axis = 0; axis < Dim; ++axis) {
     const NodeLine& line = lines[axis];
-    const std::size_t cell = first & (line.cells - 1);
-    if (layer.shift[axis] != 0 || line.cells < size ||
+    const std::size_t cell = layer.cell_of(first, axis);
+    if (layer.stride(axis) != 1 || line.cells < size ||
         line.node(cell + size - 1, Degree) != line.node(cell, 0) + size - 1 + Degree)
       continue;
     auto nodes = stencil<Dim, Degree>(layer, lines, first);

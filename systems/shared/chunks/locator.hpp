@@ -18,7 +18,7 @@ struct Locator {
   // For a table in the order of a layer's boxes.
   Locator(const MeshShape& mesh, const Layer& layer, std::size_t box_size) {
     for (int axis = 0; axis < mesh.dimension; ++axis)
-      set_axis(axis, mesh, std::size_t{1} << layer.levels[axis], box_size << layer.shift[axis]);
+      set_axis(axis, mesh, layer.along(axis).cells(), box_size * layer.stride(axis));
   }
 
   void set_axis(int axis, const MeshShape& mesh, std::size_t cells, std::size_t step) {

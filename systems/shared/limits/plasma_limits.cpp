@@ -29,7 +29,7 @@ double rounded_down(double limit) {
 // How to make the finest cell smaller by this factor, within the limits on a mesh.
 std::string refinement_advice(const MeshShape& mesh, int axis, double factor) {
   if (mesh.any_levels)
-    return fmt::format("raise the finest level along {} to {}", "xyz"[axis],
+    return fmt::format("raise the finest level along {} to {}", mesh.geometry().axis_name(axis),
                        mesh.finest_levels()[axis] + std::ceil(std::log2(factor)));
   const double level = mesh.level + std::ceil(std::log2(factor));
   const int finest = mesh.method == Method::full && mesh.dimension > 1 ? max_layer_bits / mesh.dimension
@@ -90,7 +90,7 @@ std::optional<std::string> debye_length_warning(const Scene& scene, const std::v
   int widest = 0;
   for (int axis = 0; axis < scene.mesh.dimension; ++axis) {
     const int level = scene.mesh.finest_levels()[axis];  // at level 0, nothing varies along the axis
-    const double width = std::ldexp(scene.mesh.length[axis], -level);
+    const double width = scene.mesh.along(axis, level).width();
     if (level > 0 && width > cell) std::tie(cell, widest) = std::pair(width, axis);
   }
   if (!(cell > max_debye_lengths_per_cell * debye)) return std::nullopt;
@@ -121,10 +121,10 @@ std::optional<std::string> slope_heating_warning(const Scene& scene, const std::
   for (int axis = 0; axis < grids.dimension; ++axis) {
     const int level = grids.finest_levels()[axis];
     if (level == 0) continue;
-    widest = std::max(widest, std::ldexp(grids.length[axis], -level));
+    widest = std::max(widest, grids.along(axis, level).width());
     factor /= 2;
   }
-  const double per_node = peaks[fastest].density * grids.volume() / scene.weight_of(species) / nodes;
+  const double per_node = grids.geometry().total(peaks[fastest].density) / scene.weight_of(species) / nodes;
   const double phase = frequency * scene.dt * static_cast<double>(species.every),
                duration = frequency * scene.dt * static_cast<double>(scene.steps);
   const double gain = factor * std::pow(widest / debye, 0.25) * phase * phase * duration / per_node;

@@ -37,7 +37,7 @@ NodeLayout::NodeLayout(const MeshShape& mesh, const Levels& levels, const Levels
       if (std::pair(leaf[axes[later]], axes[later]) > std::pair(leaf[axes[place]], axes[place]))
         std::swap(axes[place], axes[later]);
   for (int place = 0; place < dimension; ++place) {
-    cells[place] = std::size_t{1} << levels[axes[place]];
+    cells[place] = mesh.along(axes[place], levels[axes[place]]).cells();
     nodes[place] = cells[place] + degree;
   }
 }

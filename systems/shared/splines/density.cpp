@@ -47,8 +47,8 @@ std::vector<Complex> cut_spline_coefficients(int degree, const NodeLine& line, i
 }
 
 // The same on a periodic axis.
-std::vector<Complex> spline_coefficients(int degree, int level, int waves) {
-  const std::int64_t size = std::int64_t{1} << level;
+std::vector<Complex> spline_coefficients(int degree, const NodeLine& line, int waves) {
+  const auto size = static_cast<std::int64_t>(line.cells);
   const double angle = std::numbers::pi * waves / static_cast<double>(size);
   const double modulus = spline_transform(degree, angle) / static_cast<double>(size);
   std::vector<Complex> coefficients(size);
@@ -81,10 +81,9 @@ void Density::update(const Mesh& mesh, const std::function<std::span<const doubl
   }
   parallel_each(mesh.grids.size(), large_cost, [&](int g) {
     const Grid& grid = mesh.grids[g];
-    const std::span<const double> load = load_of(g);
-    const std::span<double> values = values_[g].span();
-    const double factor = basis_ ? 1 / mesh.volume() : grid.coefficient / mesh.cell_volume(grid);
-    for (std::size_t node = 0; node < values.size(); ++node) values[node] = factor * load[node];
+    // The functions of hsg's basis are orthonormal over the whole domain, which is the one cell of level 0.
+    mesh.geometry(basis_ ? Levels{} : grid.levels)
+        .node_densities(load_of(g), basis_ ? 1 : grid.coefficient, values_[g].span());
     if (basis_) project(g);
     if (!foldings_.empty()) add_images(g);
   });
@@ -113,9 +112,8 @@ double Density::mode_amplitude(const std::array<int, 3>& waves) const {
   for (int axis = 0; axis < 3; ++axis)
     for (Grid grid = mesh_->grids[0]; std::ssize(by_level[axis]) <= mesh_->finest_levels()[axis];) {
       grid.levels[axis] = static_cast<int>(by_level[axis].size());
-      by_level[axis].push_back(grid.walled[axis]
-                                   ? cut_spline_coefficients(grid.degree, grid.line(axis), waves[axis])
-                                   : spline_coefficients(grid.degree, grid.levels[axis], waves[axis]));
+      by_level[axis].push_back((grid.walled[axis] ? cut_spline_coefficients : spline_coefficients)(
+          grid.degree, grid.line(axis), waves[axis]));
     }
 
   Complex sum = 0;

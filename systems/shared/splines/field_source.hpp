@@ -12,7 +12,7 @@ inline const Array<double>& field_source(const MeshShape& mesh) {
 }
 
 inline double cell_width(const MeshShape& mesh, const Grid& grid, int axis) {
-  return mesh.length[axis] / (1 << grid.levels[axis]);
+  return mesh.along(axis, grid.levels[axis]).width();
 }
 
 // What turns one axis of the interpolated source into the grid's share of E.

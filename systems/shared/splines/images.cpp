@@ -7,9 +7,10 @@ namespace sparsepic {
 AxisImages::AxisImages(const Grid& grid, const Boundaries& boundary, int axis)
     : low(boundary[2 * axis]),
       high(boundary[2 * axis + 1]),
-      cells(std::int64_t{1} << grid.levels[axis]),
+      cells(static_cast<std::int64_t>(grid.along(axis).cells())),
       centred(grid.degree % 2 == 0),
       free_count(cells),
+      axis_(grid.along(axis)),
       ghosts_(grid.degree / 2) {
   if (is_periodic()) return;
   first_free = ghosts_;
@@ -18,13 +19,8 @@ AxisImages::AxisImages(const Grid& grid, const Boundaries& boundary, int axis)
   free_count = cells + 1 - (low == Boundary::conductor ? 1 : 0) - (high == Boundary::conductor ? 1 : 0);
 }
 
-double AxisImages::place(std::size_t node) const {
-  return static_cast<double>(static_cast<std::int64_t>(node) - (is_periodic() ? 0 : ghosts_)) +
-         (centred ? 0.5 : 0);
-}
-
 Image AxisImages::of(std::int64_t node) const {
-  if (is_periodic()) return {static_cast<std::size_t>(node & (cells - 1)), 1};
+  if (is_periodic()) return {axis_.cycled(node), 1};
   std::int64_t halves = 2 * (node - ghosts_) + (centred ? 1 : 0);  // of a cell, from the low wall
   double sign = 1;
   while (halves < 0 || halves > 2 * cells) {

@@ -25,14 +25,13 @@ struct AxisImages {
   std::size_t first_free = 0, free_count;
 
   bool is_periodic() const { return low == Boundary::periodic; }
-  // Where a node sits, in cells from the low end.
-  double place(std::size_t node) const;
   // Of any of the grid's nodes, or of one that lies further out.
   Image of(std::int64_t node) const;
   // How much of a free node's cell is inside the walls.
   double share(std::size_t free_node) const;
 
  private:
+  MeshAxis axis_;
   std::int64_t ghosts_;  // nodes below the low wall
 };
 

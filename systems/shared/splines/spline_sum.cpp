@@ -11,8 +11,8 @@
 namespace sparsepic {
 namespace {
 
-NodeLine line_of(const SplineSum& sum, int axis, int level) {
-  return sum.grid({level, level, level}).line(axis);
+MeshAxis along(const SplineSum& sum, int axis, int level) {
+  return sum.grid({level, level, level}).along(axis);
 }
 
 AxisMatrix shapes_along(const SplineSum& sum, int axis) {
@@ -40,8 +40,8 @@ struct AxisStencil {
   AxisStencil(const SplineSum& sum, int axis, int level, double place) {
     if (axis >= sum.dimension) return;
     const AxisMatrix splines = shapes_along(sum, axis);
-    const double cells = std::ldexp(place, level);
-    const NodeLine line = line_of(sum, axis, level);
+    const NodeLine line = along(sum, axis, level).line(sum.degree);
+    const double cells = place * static_cast<double>(line.cells);
     const std::size_t cell =
         std::min(static_cast<std::size_t>(cells), sum.walled[axis] ? line.cells - 1 : SIZE_MAX);
     size = sum.degree + 1;
@@ -67,7 +67,8 @@ AxisStencils stencils_along(const SplineSum& sum, int axis, const Levels& levels
   for (const SplineSum::Term& term : sum.terms) {
     std::vector<AxisStencil>& stencils = by_level[term.levels[axis]];
     for (std::size_t j = stencils.size(); j < points; ++j)
-      stencils.emplace_back(sum, axis, term.levels[axis], std::ldexp(static_cast<double>(j), -levels[axis]));
+      stencils.emplace_back(sum, axis, term.levels[axis],
+                            along(sum, axis, levels[axis]).fraction(static_cast<double>(j)));
   }
   return by_level;
 }
@@ -90,12 +91,12 @@ void SplineSum::sample(const Levels& levels, std::size_t first_x, std::span<doub
   const std::size_t side = points(levels)[1], depth = points(levels)[2];
   const AxisStencils along_y = stencils_along(*this, 1, levels), along_z = stencils_along(*this, 2, levels);
   parallel_each(out.size() / (side * depth), static_cast<double>(10 * side * depth), [&](std::size_t slice) {
-    const double x = std::ldexp(static_cast<double>(first_x + slice), -levels[0]);
+    const double x = grid(levels).along(0).fraction(static_cast<double>(first_x + slice));
     double* const result = out.data() + slice * side * depth;
     std::fill_n(result, side * depth, 0.0);
     std::vector<double> at_x, at_z;
     for (const auto& [y_level, y_stencils] : along_y) {
-      const std::size_t rows = line_of(*this, 1, y_level).nodes;
+      const std::size_t rows = along(*this, 1, y_level).nodes(degree);
       at_z.assign(rows * depth, 0);
       for (const Term& term : terms) {
         if (term.levels[1] != y_level) continue;

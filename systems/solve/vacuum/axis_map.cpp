@@ -11,14 +11,6 @@ namespace {
 constexpr int max_fit_points = max_degree + 2;
 using FitPolynomial = std::array<double, max_fit_points>;
 
-// The vertex that stands for one outside the domain, by a period or a mirror.
-std::size_t vertex_inside(const Grid& grid, int axis, std::int64_t vertex) {
-  const std::int64_t cells = std::int64_t{1} << grid.levels[axis];
-  if (!grid.walled[axis]) return vertex & (cells - 1);
-  const std::int64_t turned = vertex & (2 * cells - 1);
-  return std::min(turned, 2 * cells - turned);
-}
-
 // The derivatives at 0 of the polynomial that is 1 at the `own` of the points first, first + 1, ..., and 0 at
 // the others.
 FitPolynomial lagrange_derivatives(double first, int points, int own) {
@@ -68,7 +60,7 @@ AxisMap second_difference(const Grid& grid, int axis) {
   AxisMap map{axis, vertices_of(grid).nodes(axis)};
   for (std::size_t vertex = 0; vertex < map.size; ++vertex)
     for (const int step : {-1, 0, 1})
-      map.entries.push_back({vertex, vertex_inside(grid, axis, static_cast<std::int64_t>(vertex) + step),
+      map.entries.push_back({vertex, grid.along(axis).folded_edge(static_cast<std::int64_t>(vertex) + step),
                              step == 0 ? -2.0 : 1.0});
   return map;
 }
@@ -88,7 +80,7 @@ AxisMap spline_fit(const Grid& grid, const Boundaries& boundary, int axis, int d
 
   AxisMap map{axis, grid.nodes(axis)};
   for (std::size_t node = 0; node < map.size; ++node) {
-    const double place = images.place(node);
+    const double place = grid.along(axis).node_place(grid.degree, node);
     const auto centred = static_cast<std::int64_t>(std::ceil(place - points / 2.0));
     const std::int64_t first = std::clamp(centred, lowest, highest - points + 1);
     for (int i = 0; i < points; ++i) {
@@ -96,7 +88,7 @@ AxisMap spline_fit(const Grid& grid, const Boundaries& boundary, int axis, int d
       double weight = 0;
       for (int order = derivative; order < points; ++order)
         weight += sharpening[grid.degree - 1][order - derivative] * derivatives[order];
-      map.entries.push_back({node, vertex_inside(grid, axis, first + i), weight});
+      map.entries.push_back({node, grid.along(axis).folded_edge(first + i), weight});
     }
   }
   return map;

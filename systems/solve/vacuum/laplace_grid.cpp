@@ -62,7 +62,7 @@ std::vector<Point> LaplaceGrid::places_on(int wall) const {
   for (const Extent& vertex : vertices_on(wall)) {
     Point& place = places.emplace_back();
     for (int axis = 0; axis < mesh_.dimension; ++axis)
-      place[axis] = mesh_.place(axis, std::ldexp(static_cast<double>(vertex[axis]), -grid.levels[axis]));
+      place[axis] = mesh_.along(axis, grid.levels[axis]).coordinate(static_cast<double>(vertex[axis]));
   }
   return places;
 }
