@@ -8,8 +8,6 @@ namespace sparsepic {
 // The places in an array of particle totals.
 constexpr std::size_t kinetic_slot = 0, first_momentum_slot = 1, particle_total_count = 4;
 
-constexpr std::size_t most_modes = 1024;
-
 struct FieldTotals {
   double energy = 0;
   double charge = 0;
@@ -28,7 +26,6 @@ inline constexpr auto totals_after_push = run_component<double, particle_total_c
 // The kinetic energy again; a part is a species.
 inline constexpr auto species_energy = run_component<double>("species energy");
 inline constexpr auto field_totals = run_component<FieldTotals>("field totals");
-inline constexpr auto mode_amplitudes = run_component<double, most_modes>("mode amplitudes");
 
 }  // namespace components
 }  // namespace sparsepic

@@ -9,7 +9,7 @@
 namespace sparsepic {
 
 // Goes up with any change to these headers that a compiled plug-in would notice.
-constexpr int interface_version = 3;
+constexpr int interface_version = 4;
 
 }  // namespace sparsepic
 

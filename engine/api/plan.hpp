@@ -29,7 +29,15 @@ struct HistoryColumn {
   std::string name;
   Access access;  // what the history must declare, to call `value`
   std::function<double(const Context&)> value;
+  Description description{};
   bool leads = false;  // comes before the columns that do not
+};
+
+// A table in the output folder, as "history" for history.csv, or "profiles/x" for every profiles/x_STEP.csv.
+struct TableDescription {
+  std::string name;
+  std::string against;  // the column that the others are functions of
+  std::vector<std::pair<std::string, Description>> columns{};
 };
 
 // Numbers for the history that each rank finds for its own particles, and the exchange adds up.
@@ -51,6 +59,7 @@ inline constexpr const char* created_tally = "created";
 struct NamedTally {
   std::string name;
   Tally tally;
+  Description description{};
 };
 
 struct NamedState {
@@ -94,6 +103,7 @@ struct Plan {
   std::vector<Column> added_columns;
   std::list<std::string> column_names;  // which the added columns view
   std::vector<HistoryColumn> history_columns;
+  std::vector<TableDescription> tables;
   std::vector<NamedTally> tallies;
   std::list<NamedState> states;  // whose names the arrays view
   std::vector<RankSum> rank_sums;

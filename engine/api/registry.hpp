@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/api/description.hpp"
 #include "engine/api/isa.hpp"
 #include "engine/api/options.hpp"
 #include "engine/api/scene.hpp"
@@ -52,15 +53,17 @@ class Setup {
   // The same, for numbers that belong to the grids in use, and so start again from zero when those change.
   Array<double> add_grid_state(const std::string& name, std::size_t size);
   // Systems that give the same name share it.
-  Tally add_tally(std::size_t species, const std::string& name, std::size_t size = 1);
+  Tally add_tally(std::size_t species, const std::string& name, std::size_t size = 1,
+                  Description description = {});
   // One that an earlier system has added, as "absorbed_x_low". An InputError if there is none.
   Tally tally(std::size_t species, const std::string& name) const;
   RandomStream random_stream(const std::string& name) const;
   // A column of history.csv. What it reads, it sees as it is at the row's time.
-  void add_history_column(const std::string& name, Access access,
-                          std::function<double(const Context&)> value);
+  void add_history_column(const std::string& name, Access access, std::function<double(const Context&)> value,
+                          Description description = {});
   // The same, for the sum of a term over all chunks and ranks.
-  void add_history_sum(const std::string& name, Access access, std::function<double(const Chunk&)> term);
+  void add_history_sum(const std::string& name, Access access, std::function<double(const Chunk&)> term,
+                       Description description = {});
 
   // For a system whose tasks depend on what the others write. `install` runs once every system is installed,
   // without the options, and its tasks take this place in the plan.
@@ -85,7 +88,7 @@ class Setup {
 
  private:
   Task& new_task(const std::string& label, Access access);
-  int new_history_column(const std::string& name, bool is_sum, Access& access);
+  int new_history_column(const std::string& name, bool is_sum, Access& access, Description description);
 
   const Registry& registry_;
   Task identity_;

@@ -156,12 +156,19 @@ Array<double> Setup::add_grid_state(const std::string& name, std::size_t size) {
   return state;
 }
 
-Tally Setup::add_tally(std::size_t species, const std::string& name, std::size_t size) {
+Tally Setup::add_tally(std::size_t species, const std::string& name, std::size_t size,
+                       Description description) {
   const Tally added = plan_.add_tally(species, name, size);
   if (added.size != size || species >= scene.species.size())
     throw InputError(
         fmt::format("the system '{}' adds the tally '{}' with another size than it has, or for no species",
                     identity_.system, name));
+  Description& kept = std::ranges::find(plan_.tallies, added.first, [](const NamedTally& named) {
+                        return named.tally.first;
+                      })->description;
+  if (kept.unit.empty() && !kept.is_hidden) kept = std::move(description);
+  kept.species = scene.species[species].name;
+  kept.is_running_total = true;
   return added;
 }
 
@@ -177,13 +184,14 @@ RandomStream Setup::random_stream(const std::string& name) const {
   return {scene.seed, stable_hash(identity_.system + "/" + name)};
 }
 
-int Setup::new_history_column(const std::string& name, bool is_sum, Access& access) {
+int Setup::new_history_column(const std::string& name, bool is_sum, Access& access, Description description) {
   if (name.empty())
     throw InputError(fmt::format("the system '{}' adds a history column without a name", identity_.system));
   const int part = static_cast<int>(plan_.history_columns.size());
   plan_.history_columns.push_back(
       {name, Access().reads(components::history_value, part),
-       [part](const Context& context) { return context.read(components::history_value, part)[0]; }});
+       [part](const Context& context) { return context.read(components::history_value, part)[0]; },
+       std::move(description)});
   if (is_sum) plan_.rank_sums.push_back({components::history_value, part});
   for (Use& use : access.uses)
     if (use.mode == Mode::read && use.component.table != Table::scratch) use.mode = Mode::read_previous;
@@ -192,8 +200,8 @@ int Setup::new_history_column(const std::string& name, bool is_sum, Access& acce
 }
 
 void Setup::add_history_column(const std::string& name, Access access,
-                               std::function<double(const Context&)> value) {
-  const int part = new_history_column(name, false, access);
+                               std::function<double(const Context&)> value, Description description) {
+  const int part = new_history_column(name, false, access, std::move(description));
   add_task(name, access, [part, value = std::move(value), &whole = scene](const Context& context) {
     if (context.clock().stage != Stage::fields &&
         whole.is_due(whole.output.history_every, context.clock().step))
@@ -201,9 +209,9 @@ void Setup::add_history_column(const std::string& name, Access access,
   });
 }
 
-void Setup::add_history_sum(const std::string& name, Access access,
-                            std::function<double(const Chunk&)> term) {
-  const int part = new_history_column(name, true, access);
+void Setup::add_history_sum(const std::string& name, Access access, std::function<double(const Chunk&)> term,
+                            Description description) {
+  const int part = new_history_column(name, true, access, std::move(description));
   add_particle_task(name, access, std::make_shared<HistorySum>(scene, part, std::move(term)));
 }
 

@@ -15,7 +15,7 @@ namespace sparsepic {
 LastingArrays Simulation::lasting_arrays() {
   LastingArrays arrays;
   if (subcycling_) subcycling_->list_arrays(arrays);
-  for (const auto& [name, tally] : plan_.tallies)
+  for (const auto& [name, tally, description] : plan_.tallies)
     arrays[fmt::format("tally {} of {}", name, scene_.species[tally.species].name)] = {
         std::span(world_.tallies).subspan(tally.first, tally.size)};
   for (const NamedState& state : plan_.states)

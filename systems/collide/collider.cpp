@@ -56,7 +56,11 @@ Collider::Collider(Setup& setup, const Collisions& collisions, std::size_t speci
     for (const Process& process : collisions.by_species[species]) {
       if (process.gas != g) continue;
       processes.push_back(&process);
-      counts.push_back(setup.add_tally(species, process.name));
+      counts.push_back(setup.add_tally(species, process.name, 1,
+                                       {.unit = "number",
+                                        .group = "Collisions of " + species_.name,
+                                        .label = process.name,
+                                        .is_logarithmic = true}));
     }
     if (processes.empty()) continue;
     const double gas_share = gas.mass / (gas.mass + species_.mass);
@@ -76,7 +80,9 @@ Collider::Collider(Setup& setup, const Collisions& collisions, std::size_t speci
   }
   if (is_empty()) return;
   attached_ = setup.add_tally(species, "attached");
-  energy_lost_ = setup.add_tally(species, "energy_gas");
+  energy_lost_ = setup.add_tally(
+      species, "energy_gas", 1,
+      {.unit = "energy", .group = "Power to the gas", .label = species_.name, .ledger = "gas"});
   too_frequent_ = setup.add_tally(species, "frequent collisions", excess_octaves);
   if (rules.when == When::after_push) false_heat_.emplace(setup, species);
   if (rules.scales_from_top_rate) scale_from_top_rate(setup);

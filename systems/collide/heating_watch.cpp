@@ -46,9 +46,9 @@ bool warns_of_heat(const Context& context, const WatchedSpecies& watched) {
 
 }  // namespace
 
-// A tally of one number would become a column of the history, so this one also counts the collisions.
+// Checkpoints hold two numbers under this name: the heat, and the collisions that gave it.
 FalseHeat::FalseHeat(Setup& setup, std::size_t species)
-    : tally_(setup.add_tally(species, "false heat", 2)),
+    : tally_(setup.add_tally(species, "false heat", 2, {.is_hidden = true})),
       fields_(std::make_shared<LocalFields>(setup.scene)) {}
 
 void FalseHeat::add(const Chunk& chunk, std::size_t row, double momentum_share) const {
@@ -70,8 +70,8 @@ void install_heating_watch(Setup& setup, const std::vector<FalseHeat>& heats) {
   std::vector<WatchedSpecies> watched;
   for (const FalseHeat& heat : heats) {
     WatchedSpecies& own = watched.emplace_back(WatchedSpecies{heat, {}});
-    for (const auto& [name, tally] : setup.plan().tallies)
-      if (tally.species == heat.species() && name.starts_with("energy_")) own.losses.push_back(tally);
+    for (const auto& [name, tally, description] : setup.plan().tallies)
+      if (tally.species == heat.species() && !description.ledger.empty()) own.losses.push_back(tally);
   }
   setup.add_task("heating", Access().reads_previous(velocity).reads_previous(weight).communicates(),
                  [watched, last = setup.scene.steps - 1](const Context& context) mutable {

@@ -14,8 +14,6 @@
 namespace sparsepic {
 namespace {
 
-static_assert(OutputSpec::max_modes <= most_modes);
-
 void sum_field(const Context& context) {
   const Mesh& mesh = context.mesh();
   constexpr std::size_t longest_piece = 4096;  // sums of short pieces lose fewer digits, and run in parallel

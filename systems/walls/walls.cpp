@@ -40,9 +40,20 @@ class Walls : public ParticleWork {
         tallies_(rules.by_species.size()) {
     for (std::size_t s = 0; s < tallies_.size(); ++s)
       for (int wall = 0; wall < wall_count; ++wall)
-        if (mesh_.has_walls(wall / 2))
-          tallies_[s][wall] = {setup.add_tally(s, fmt::format("absorbed_{}", wall_names[wall])),
-                               setup.add_tally(s, fmt::format("energy_{}", wall_names[wall]))};
+        if (mesh_.has_walls(wall / 2)) {
+          const std::string name = wall_names[wall], label = scene_.species[s].name + " at " + name;
+          tallies_[s][wall] = {setup.add_tally(s, "absorbed_" + name, 1,
+                                               {.unit = "number",
+                                                .group = "Particles absorbed by the walls",
+                                                .label = label,
+                                                .surface = name}),
+                               setup.add_tally(s, "energy_" + name, 1,
+                                               {.unit = "energy",
+                                                .group = "Power to the walls",
+                                                .label = label,
+                                                .surface = name,
+                                                .ledger = "walls"})};
+        }
   }
 
   Access access() const {
