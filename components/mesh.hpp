@@ -68,6 +68,8 @@ struct MeshShape {
   double permittivity = 1;
   std::optional<LevelSet> any_levels{};  // where the axes differ, or the grids are listed
   bool field_from_slope = false;         // sgct or full takes E from the potential's own slope, as hsg does
+  // Where sgct cannot solve on its grids, the mesh is `full`, and the charge is projected onto these levels.
+  std::optional<LevelSet> charge_levels{};
 
   Levels on_each_axis(int one) const { return {one, dimension > 1 ? one : 0, dimension > 2 ? one : 0}; }
   Levels finest_levels() const { return any_levels ? any_levels->top : on_each_axis(level); }

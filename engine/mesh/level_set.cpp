@@ -81,7 +81,7 @@ int largest_grid_bits(const MeshShape& shape) {
 
 // A node for each cell, so that walls do not change the count.
 std::size_t sparse_nodes(const MeshShape& shape) {
-  LevelSet set = shape.level_set();
+  LevelSet set = shape.charge_levels.value_or(shape.level_set());
   if (shape.method == Method::hsg) set.floor = join(set.floor, meet(set.top, {1, 1, 1}));
   MeshShape combined = shape;
   combined.any_levels = set;
@@ -91,7 +91,8 @@ std::size_t sparse_nodes(const MeshShape& shape) {
 }
 
 std::string describe_mesh(const MeshShape& mesh) {
-  return fmt::format("{}D {}, level {}, degree {}", mesh.dimension, name_of(mesh.method),
+  return fmt::format("{}D {}, level {}, degree {}", mesh.dimension,
+                     mesh.charge_levels ? "sgct solved on its finest grid" : name_of(mesh.method),
                      mesh.any_levels ? mesh.label(mesh.finest_levels()) : std::to_string(mesh.level),
                      mesh.degree);
 }
