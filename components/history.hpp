@@ -17,7 +17,4 @@ inline constexpr const char *charge = "charge", *particles = "particles";
 inline constexpr std::array standard{step,        time,        field_energy, kinetic_energy, total_energy,
                                      momentum[0], momentum[1], momentum[2],  charge,         particles};
 
-// Followed by the waves along each axis.
-inline constexpr const char* mode_prefix = "mode_";
-
 }  // namespace sparsepic::history_names

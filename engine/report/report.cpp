@@ -6,12 +6,10 @@
 
 #include "engine/api/errors.hpp"
 #include "engine/report/chart.hpp"
-#include "engine/report/cross_section_charts.hpp"
 #include "engine/report/gallery.hpp"
-#include "engine/report/history_charts.hpp"
 #include "engine/report/html.hpp"
-#include "engine/report/power_chart.hpp"
-#include "engine/report/profile_charts.hpp"
+#include "engine/report/ledger_chart.hpp"
+#include "engine/report/table_charts.hpp"
 #include "engine/report/run_files.hpp"
 #include "engine/text/format.hpp"
 
@@ -95,16 +93,13 @@ std::string report_page(const std::filesystem::path& folder) {
   const RunHistory history = read_run_history(folder, chart_stretches);
   const RunScene& scene = history.scene;
   std::vector<std::string> faults{scene.fault, summary.fault, history.fault};
-  const std::string profiles = profile_charts(folder, scene, faults),
-                    spectra = spectrum_charts(folder, scene, faults),
-                    cross_sections = cross_section_charts(folder, scene, faults);
+  const std::string tables = table_sections(folder, scene, faults);
 
   std::string body =
       status_line(summary) + notes({summary.text("error")}, "failed") + main_figures(summary, history);
   body += section("Warnings", notes(summary.warnings, "warning") + notes(faults, "warning"));
   body += section("Pictures", gallery(folder, scene.species));
-  body += section("Profiles", profiles) + section("Spectra", spectra);
-  body += section("Gas", grid_of(power_balance_chart(folder, history) + cross_sections));
+  body += tables + section("Ledger of energy", grid_of(ledger_chart(folder, history)));
   body += section("History", history_charts(history));
   body += section("Grids", notes({summary.text("advice")}, "warning") + grid_table(summary));
   body += section("Time per system", timing_chart(summary));

@@ -10,6 +10,7 @@
 #include "engine/api/errors.hpp"
 #include "engine/io/json.hpp"
 #include "engine/io/text_file.hpp"
+#include "engine/report/newest_files.hpp"
 
 namespace sparsepic::pages {
 namespace {
@@ -23,10 +24,9 @@ bool may_be_torn(const std::filesystem::path& path, const std::vector<std::strin
 }
 
 // What was read before a fault stays in `table` and `curves`.
-void read_rows(const std::filesystem::path& path, const std::string& x_column, std::size_t max_stretches,
-               RunTable& table, std::vector<Curve>& curves) {
-  const std::string file = path.filename().string();
-  constexpr std::size_t longest_line = std::size_t{16} << 20;  // each collision process has a column
+void read_rows(const std::filesystem::path& path, const DescribedTable& described, const RunScene& scene, std::size_t max_stretches, RunTable& table, std::vector<Curve>& curves) {
+  const std::string file = path.filename().string(), &x_column = described.against;
+  constexpr std::size_t longest_line = std::size_t{16} << 20;  // there can be thousands of columns
   LineReader reader(path, std::numeric_limits<std::size_t>::max(), longest_line);
   std::vector<std::string> cells;
   split_header(reader.next().value_or(""), cells);
@@ -35,9 +35,9 @@ void read_rows(const std::filesystem::path& path, const std::string& x_column, s
     throw InputError(fmt::format("{} has no column '{}' between commas", file, x_column));
   for (const std::string& name : cells) {
     table.places.emplace(csv_text(name), table.quantities.size());
-    table.quantities.emplace_back().name = name;
+    table.quantities.push_back({name, {}, no_number, described.describe(name, scene.species)});
+    curves.emplace_back(is_distribution(table.quantities.back().description) ? every_row : max_stretches);
   }
-  curves.assign(cells.size(), Curve(max_stretches));
 
   while (const std::optional<std::string_view> line = reader.next()) {
     if (line->empty()) continue;
@@ -56,39 +56,16 @@ void read_rows(const std::filesystem::path& path, const std::string& x_column, s
   }
 }
 
-// Where one species' name starts another's, a column belongs to the longer.
-std::vector<RunScene::Process> processes_in(const RunTable& cross_sections,
-                                            const std::vector<std::string>& species) {
-  std::vector<RunScene::Process> processes;
-  for (const Quantity& column : cross_sections.quantities) {
-    RunScene::Process found;
-    for (std::size_t at = column.name.find('_'); at != std::string::npos; at = column.name.find('_', at + 1))
-      for (const std::string& name : species)
-        if (const RunScene::Process process{name, column.name.substr(at + 1)};
-            csv_text(process.column()) == csv_text(column.name))
-          found = process;
-    if (!found.name.empty()) processes.push_back(found);
-  }
-  return processes;
-}
-
 }  // namespace
 
-// A species may be named "mode" too.
-bool Quantity::is_mode() const {
-  const std::string_view prefix = history_names::mode_prefix;
-  return name.starts_with(prefix) &&
-         name.find_first_not_of("0123456789-_", prefix.size()) == std::string::npos;
-}
-
-bool Quantity::is_added() const {
-  if (std::ranges::find(history_names::standard, name) != history_names::standard.end()) return false;
-  return !is_mode();
+const Quantity* RunTable::find(const std::string& name) const {
+  const auto place = places.find(csv_text(name));
+  return place == places.end() ? nullptr : &quantities[place->second];
 }
 
 std::vector<Point> RunTable::points_of(const std::string& name) const {
-  const auto place = places.find(csv_text(name));
-  return place == places.end() ? std::vector<Point>() : quantities[place->second].points;
+  const Quantity* found = find(name);
+  return found == nullptr ? std::vector<Point>() : found->points;
 }
 
 std::vector<Point> RunHistory::energy_drift() const {
@@ -105,14 +82,20 @@ double RunHistory::largest_energy_drift() const {
   return largest;
 }
 
-RunTable read_run_table(const std::filesystem::path& path, const std::string& x_column,
+RunTable read_run_table(const std::filesystem::path& folder, const DescribedTable& described, const RunScene& scene,
                         std::size_t max_stretches) {
+  const std::size_t slash = described.name.find('/');
+  const auto [step, path] = slash == std::string::npos
+          ? NewestFile{-1, folder / (described.name + ".csv")}
+          : newest_files(folder / described.name.substr(0, slash), ".csv")[described.name.substr(slash + 1)];
   RunTable table;
+  table.against = described.against;
+  table.step = step;
   std::vector<Curve> curves;
   std::error_code ignored;
   try {
     if (std::filesystem::is_regular_file(path, ignored))
-      read_rows(path, x_column, max_stretches, table, curves);
+      read_rows(path, described, scene, max_stretches, table, curves);
   } catch (const InputError& error) {
     table.fault = error.what();
   }
@@ -120,14 +103,9 @@ RunTable read_run_table(const std::filesystem::path& path, const std::string& x_
   return table;
 }
 
-RunTable read_cross_sections(const std::filesystem::path& folder) {
-  return read_run_table(folder / "cross_sections.csv", "energy", every_row);
-}
-
 RunHistory read_run_history(const std::filesystem::path& folder, std::size_t max_stretches) {
-  RunHistory history{read_run_table(folder / history_names::file, history_names::time, max_stretches),
-                     read_run_scene(folder)};
-  history.scene.processes = processes_in(read_cross_sections(folder), history.scene.species);
+  const RunScene scene = read_run_scene(folder);
+  RunHistory history{read_run_table(folder, scene.tables[0], scene, max_stretches), scene};
   const std::vector<Point> counts =
       history.points_of(history_names::particles);  // which a plug-in can change
   if (std::ranges::any_of(counts, [&](const Point& count) { return count.y != counts.front().y; }))

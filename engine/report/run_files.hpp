@@ -18,27 +18,26 @@ struct Quantity {
   std::string name;
   std::vector<Point> points;
   double last = no_number;  // in the last row
-
-  bool is_mode() const;
-  bool is_added() const;
+  Description description{};
 };
 
 struct RunTable {
+  std::string against;
+  std::int64_t step = -1;  // of a table that has a file for each of some steps
   std::vector<Quantity> quantities;
   std::map<std::string, std::size_t> places;  // of the quantities, by their spelling in the header
   std::string fault;                          // why some or all of the file was not read
 
+  const Quantity* find(const std::string& name) const;
   std::vector<Point> points_of(const std::string& name) const;
 };
 
 // For `max_stretches`, where a table is short or is to be summed.
 constexpr std::size_t every_row = 1 << 20;
 
-// A file that is absent gives an empty table.
-RunTable read_run_table(const std::filesystem::path& path, const std::string& x_column,
+// From its newest file. If there is none, the table is empty. A distribution is never thinned.
+RunTable read_run_table(const std::filesystem::path& folder, const DescribedTable& described, const RunScene& scene,
                         std::size_t max_stretches);
-
-RunTable read_cross_sections(const std::filesystem::path& folder);
 
 struct RunHistory : RunTable {
   RunScene scene;

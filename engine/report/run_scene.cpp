@@ -37,6 +37,7 @@ RunScene read_run_scene(const std::filesystem::path& folder) {
   } catch (const InputError& error) {
     scene.fault = error.what();
   }
+  scene.tables = read_descriptions(folder, scene.species, scene.fault);
   return scene;
 }
 

@@ -10,6 +10,7 @@
 #include "engine/api/errors.hpp"
 #include "engine/io/file.hpp"
 #include "engine/platform/ranks.hpp"
+#include "engine/report/descriptions.hpp"
 #include "engine/report/report.hpp"
 #include "engine/run/restart/checkpoints.hpp"
 #include "engine/run/restart/same_physics.hpp"
@@ -36,7 +37,7 @@ void check_trace_path(const std::filesystem::path& path, const std::filesystem::
 std::unique_ptr<OutputFolder> checked_folder(const Simulation& simulation, const RunSettings& settings) {
   auto folder = std::make_unique<OutputFolder>(settings.out, settings.overwrite || settings.resume);
   std::vector<std::string> names = simulation.plan().output_names;
-  names.insert(names.end(), {scene_file, summary_file, report_file, checkpoint_pattern});
+  names.insert(names.end(), {scene_file, descriptions_file, summary_file, report_file, checkpoint_pattern});
   if (const auto checkpoints = find_checkpoints(folder->path()); settings.resume && !checkpoints.empty()) {
     folder->adopt_if_unlisted(names);
     for (const auto& [step, name] : checkpoints) folder->adopt(name);

@@ -12,7 +12,7 @@ from urllib.parse import quote
 from .errors import InputError, needed_module
 from .tables import Table
 from .text_files import read_keys
-from .units import Units
+from .units import units_in
 
 DIAGNOSTICS_FILE = "diagnostics.json"  # in the folder of a PICMI run
 
@@ -66,7 +66,7 @@ class Results:
         is_growing, file = not (self.folder / "summary.json").exists(), path.stat()
         state = (file.st_size, file.st_mtime_ns, is_growing)
         if self._history is None or self._history[0] != state:
-            self._history = state, Table(path, "step", Units(self.scene).history, is_growing)
+            self._history = state, Table(path, "step", units_in(self.folder, self.scene, "history"), is_growing)
         return self._history[1]
 
     @property
@@ -80,22 +80,23 @@ class Results:
         axes = list("xyz"[:len(self.scene["domain"]["length"])])
         if axis not in axes:
             raise InputError(f"the scene has no axis {axis!r}; it has {', '.join(axes)}")
-        return Table(self._means_file("profiles", axis, step), axis, Units(self.scene).profile)
+        return self._means("profiles", axis, step, axis)
 
     def spectrum(self, species: str, step: int | None = None) -> Table:
         """A species' distribution in energy, by default at the last step that has one."""
         if species not in self.scene["species"]:
             raise InputError(f"the scene has no species {species!r}; it has {', '.join(self.scene['species'])}")
-        return Table(self._means_file("spectra", _file_stem(species), step), "energy", Units(self.scene).spectrum)
+        return self._means("spectra", _file_stem(species), step, "energy")
 
-    def _means_file(self, folder: str, name: str, step: int | None) -> Path:
+    def _means(self, folder: str, name: str, step: int | None, key: str) -> Table:
         steps = self.profile_steps
         if not steps:
             raise FileNotFoundError(f"{self.folder} has no {folder}; output.profiles_every asks for them")
         if step is not None and step not in steps:
             raise InputError(f"step {step} has no {folder}; the nearest that has is "
                              f"{min(steps, key=lambda other: abs(other - (step or 0)))}")
-        return self.folder / folder / f"{name}_{steps[-1] if step is None else step:06}.csv"
+        path = self.folder / folder / f"{name}_{steps[-1] if step is None else step:06}.csv"
+        return Table(path, key, units_in(self.folder, self.scene, f"{folder}/{name}"))
 
     def snapshots(self, kind: str | None = None) -> Any:
         """An OpenPMDTimeSeries of the "fields", "particles" or "profiles", or of the PICMI diagnostic of this name.

@@ -1,57 +1,41 @@
-"""The units of the columns that a run writes."""
-import re
-from collections.abc import Mapping
+"""The units of the columns that a run writes, from its descriptions of them."""
+import json
+from collections.abc import Callable, Mapping
+from fnmatch import fnmatchcase
+from pathlib import Path
 from typing import Any
 
+from .errors import InputError
 from .tables import column_name
-
-# By quantity: in SI, and in plasma units.
-_UNITS = {
-    "length": ("m", "λ"), "time": ("s", "1/ωₚ"), "velocity": ("m/s", "λ ωₚ"), "potential": ("V", "kT₀/e"),
-    "field": ("V/m", "kT₀/(e λ)"), "density": ("1/m^3", "n₀"), "temperature": ("eV", "kT₀"),
-    "charge density": ("C/m^3", "e n₀"), "power": ("W/m^3", "n₀ kT₀ ωₚ"), "creation_rate": ("1/(m^3 s)", "n₀ ωₚ"),
-    "volume spectrum": ("1/(m^3 eV)", "n₀/kT₀"), "wall spectrum": ("1/(m^2 s eV)", "n₀ λ ωₚ/kT₀"),
-}
-# Sums over the particles, which also depend on the dimension.
-_TOTALS = {"number": ("1", ""), "energy": ("J", " kT₀"), "momentum": ("kg m/s", " mₑ λ ωₚ"), "charge": ("C", " e")}
-_WALL = "[xyz]_(low|high)"
-_KINDS = "(elastic|backscatter|excitation|ionization|attachment)"
+from .text_files import read_keys
 
 
-class Units:
-    """Each method takes a column's name. A pure number, and a plug-in's column, have the units ""."""
+def _data(name: str) -> Any:
+    return json.loads(Path(__file__).with_name(name).read_text(encoding="utf-8"))
 
-    def __init__(self, scene: Mapping[str, Any]) -> None:
-        self._is_si = scene.get("units", {}).get("system", "").lower() == "si"
-        self._dimension = len(scene["domain"]["length"])
-        self._species = "(" + "|".join(re.escape(column_name(f"{name}_")[:-1]) for name in scene["species"]) + ")"
 
-    def _of(self, quantity: str) -> str:
-        if quantity in _UNITS:
-            return _UNITS[quantity][0 if self._is_si else 1]
-        si, plasma = _TOTALS[quantity]
-        if not self._is_si:
-            return f"n₀ λ{['', '^2', '^3'][self._dimension - 1]}{plasma}"
-        if quantity == "momentum":
-            return ["kg/(m s)", "kg/s", si][self._dimension - 1]
-        return si + ["/m^2", "/m", ""][self._dimension - 1]
+def _described(folder: Path, table: str) -> dict[str, str]:
+    try:
+        columns = read_keys(folder / "columns.json", json.loads)[table]["columns"]
+        return {column_name(name): str(column.get("unit", "")) for name, column in columns.items()}
+    except (OSError, InputError, KeyError, TypeError, AttributeError):
+        return {}  # the numbers are worth reading without
 
-    def _first(self, name: str, patterns: dict[str, str]) -> str:
-        return next((self._of(quantity) for quantity, pattern in patterns.items()
-                     if re.fullmatch(pattern, name)), "")
 
-    def history(self, name: str) -> str:
-        return self._first(name, {
-            "time": "time", "momentum": "momentum_[xyz]", "charge": "charge", "charge density": r"mode(_-?\d+)+",
-            "energy": f"(field|kinetic|total)_energy|{self._species}_(kinetic_energy|energy_(gas|{_WALL}))",
-            "number": rf"{self._species}_(number|created|attached|absorbed_{_WALL}|.+_{_KINDS}(_?\d+)?)",
-        })
+def units_in(folder: Path, scene: Mapping[str, Any], table: str) -> Callable[[str], str]:
+    """For a table such as "history" or "profiles/x", the units by a column's name. A pure number has ""."""
+    described = _described(folder, table)
+    rules, kinds = _data("released_columns.json")[table.partition("/")[0]], _data("units.json")["kinds"]
+    system = "si" if scene.get("units", {}).get("system", "").lower() == "si" else "plasma"
+    prefixes = [column_name(f"{species}_") for species in scene["species"]]
 
-    def profile(self, name: str) -> str:
-        return self._first(name, {
-            "length": "[xyz]", "potential": "phi", "field": "e[xyz]", "velocity": ".*_velocity_[xyz]",
-            **{quantity: f".*_{quantity}" for quantity in ("density", "temperature", "power", "creation_rate")},
-        })
+    def released(name: str) -> str:
+        endings = [name.removeprefix(prefix) for prefix in prefixes if name.startswith(prefix)]
+        for rule in rules:
+            parts = endings if rule.get("of_species") else [name]
+            if any(fnmatchcase(part, pattern) for part in parts for pattern in rule["names"]):
+                unit = kinds[rule.get("kind", "count")][system]
+                return str(unit[len(scene["domain"]["length"]) - 1] if isinstance(unit, list) else unit)
+        return ""
 
-    def spectrum(self, name: str) -> str:
-        return self._first(name, {"temperature": "energy", "volume spectrum": "volume", "wall spectrum": _WALL})
+    return lambda name: described[name] if name in described else released(name)

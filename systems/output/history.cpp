@@ -106,8 +106,12 @@ void install_history(Setup& setup) {
   std::stable_partition(columns.begin(), columns.end(),
                         [](const HistoryColumn& column) { return column.leads; });
   Access access;
-  for (const HistoryColumn& column : columns)
+  TableDescription table{"history", history_names::time, {{history_names::step, {.is_hidden = true}}, {history_names::time, {"time"}}}};
+  for (const HistoryColumn& column : columns) {
     access.uses.insert(access.uses.end(), column.access.uses.begin(), column.access.uses.end());
+    table.columns.emplace_back(column.name, column.description);
+  }
+  setup.plan().tables.push_back(table);
   setup.add_output(history_names::file);
   setup.add_task("history", access, History(setup.scene, columns));
 }

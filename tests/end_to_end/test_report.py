@@ -135,7 +135,7 @@ def test_the_newest_profiles_and_spectra_are_drawn_with_their_units(sparsepic):
     # The flux is zero up to an energy of 1, and then rises to 2 at 3. Wider bins keep its shape.
     (flux,) = page.figures["Flux of e to the walls at step 10"]
     assert np.allclose((flux[0, 1] - flux[[10, 40, 70], 1]) / np.ptp(flux[:, 1]), [0, 1 / 3, 1], atol=0.002)
-    for text in ["y (m)", "potential (V)", "energy (eV)", "time (s)", "energy (J per m)", "x_000010.csv has no column"]:
+    for text in ["y (m)", "potential (V)", "energy (eV)", "time (s)", "energy (J/m)", "x_000010.csv has no column"]:
         assert text in page.text
 
 

@@ -3,11 +3,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "engine/commands/scan/results.hpp"
 #include "engine/report/chart.hpp"
-#include "engine/report/history_charts.hpp"
+#include "engine/report/table_charts.hpp"
 #include "engine/report/html.hpp"
 
 namespace sparsepic {
@@ -49,39 +48,31 @@ std::string overlaid_histories(const ScanResults& results) {
   const auto with_history =
       std::ranges::find_if(results.runs, [](const ScanRun& run) { return !run.history.quantities.empty(); });
   if (with_history == results.runs.end()) return "";
-  const RunScene& scene = with_history->history.scene;
-  const UnitLabels& units = scene.units;
+  const UnitLabels& units = with_history->history.scene.units;
   const auto chart = [&](const std::string& title, Axis axis, const std::string& y_label,
                          const auto& points_of) {
     std::vector<Line> lines;
     lines.reserve(results.runs.size());
     for (const ScanRun& run : results.runs) lines.push_back({run_label(run), points_of(run.history)});
-    return line_chart(title, std::move(lines), axis, {units.time(), y_label});
+    return line_chart(title, std::move(lines), axis, {axis_label({"time"}, units), y_label});
   };
-  const auto column = [](const std::string& name, bool as_rates = false) {
+  const auto column = [](const std::string& name) {
     return [=](const RunHistory& history) {
-      return as_rates ? rates_of(history.points_of(name)) : history.points_of(name);
+      const Quantity* found = history.find(name);
+      return found == nullptr ? std::vector<Point>() : drawn_points(*found);
     };
   };
-  std::string charts = chart("Field energy", Axis::logarithmic, units.total("energy", "J"),
+  std::string charts = chart("Field energy", Axis::logarithmic, axis_label({"energy"}, units),
                              column(history_names::field_energy));
   charts += chart("Energy drift", Axis::linear, "",
                   [](const RunHistory& history) { return history.energy_drift(); });
-  std::map<std::string, ColumnGroup> group_of;
-  for (const ColumnGroup& group : species_groups(scene))
-    for (const auto& [name, label] : group.columns)
-      group_of[csv_text(name)] = {fmt::format("{}: {}", group.title, label), group.y_label, group.as_rates};
   int further = 0;
   for (const std::string& name : results.history_columns()) {
-    const Quantity quantity{name, {}};
-    if (!(quantity.is_mode() || quantity.is_added()) || further++ >= max_further_charts) continue;
-    if (const auto group = group_of.find(csv_text(name)); group != group_of.end())
-      charts += chart(group->second.title, Axis::linear, group->second.y_label,
-                      column(name, group->second.as_rates));
-    else if (quantity.is_mode())
-      charts += chart(name, Axis::logarithmic, units.of("amplitude", "C/m³"), column(name));
-    else
-      charts += chart(name, Axis::linear, "", column(name));
+    const auto run = std::ranges::find_if(results.runs, [&](const ScanRun& one) { return one.history.find(name) != nullptr; });
+    const Description& description = run->history.find(name)->description;
+    if (std::ranges::count(history_names::standard, name) > 0 || description.is_hidden || further++ >= max_further_charts) continue;
+    charts += chart(description.label.empty() ? name : description.group + ": " + description.label,
+                    description.is_logarithmic ? Axis::logarithmic : Axis::linear, axis_label(description, units), column(name));
   }
   return grid_of(charts) +
          (further > max_further_charts ? "<p>See each run's report for more columns.</p>\n" : "");
