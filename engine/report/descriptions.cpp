@@ -86,7 +86,8 @@ std::string descriptions_text(const std::vector<TableDescription>& tables, const
 namespace pages {
 
 // Where one species' name starts another's, a column belongs to the longer.
-Description DescribedTable::describe(const std::string& column, const std::vector<std::string>& species) const {
+Description DescribedTable::describe(const std::string& column,
+                                     const std::vector<std::string>& species) const {
   if (const auto found = columns.find(csv_text(column)); found != columns.end()) return found->second;
   static const Json released = Json::parse(released_columns_json);
   const auto rules = released.find(name.substr(0, name.find('/')));

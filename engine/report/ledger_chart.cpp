@@ -10,7 +10,8 @@ namespace {
 std::vector<std::string> terms_of(const RunTable& table) {
   std::vector<std::string> terms;
   for (const Quantity& quantity : table.quantities)
-    if (const std::string& term = quantity.description.ledger; !term.empty() && std::ranges::count(terms, term) == 0)
+    if (const std::string& term = quantity.description.ledger;
+        !term.empty() && std::ranges::count(terms, term) == 0)
       terms.push_back(term);
   return terms;
 }
@@ -48,8 +49,9 @@ std::vector<Line> gains(const std::filesystem::path& folder, const RunHistory& h
     const RunTable& table = profiles.emplace_back(read_run_table(folder, described, scene, every_row));
     const std::vector<Point> places = table.points_of(table.against);
     if (!table.fault.empty() || places.size() < 2) return {};
-    volume *= (places.back().x - places.front().x) *
-              std::max<double>(1, static_cast<double>(cells_of(places)) / static_cast<double>(places.size() - 1));
+    volume *=
+        (places.back().x - places.front().x) *
+        std::max<double>(1, static_cast<double>(cells_of(places)) / static_cast<double>(places.size() - 1));
   }
   if (profiles.empty()) return {};
   std::vector<Line> lines;
@@ -58,7 +60,8 @@ std::vector<Line> gains(const std::filesystem::path& folder, const RunHistory& h
     for (const Quantity& quantity : profiles[0].quantities)
       if (quantity.description.ledger == term) gain += volume * mean_of(quantity.points);
     const auto at = [&](std::int64_t step) {
-      return Point{static_cast<double>(std::max<std::int64_t>(step, 0)) * steps.back().x / steps.back().y, gain};
+      return Point{static_cast<double>(std::max<std::int64_t>(step, 0)) * steps.back().x / steps.back().y,
+                   gain};
     };
     std::vector<Point> points{at(profiles[0].step)};
     if (scene.averaged_steps > 1) points.insert(points.begin(), at(profiles[0].step - scene.averaged_steps));
@@ -79,7 +82,8 @@ std::string ledger_chart(const std::filesystem::path& folder, const RunHistory& 
   std::ranges::move(gains(folder, history), std::back_inserter(lines));
   const UnitLabels& units = history.scene.units;
   if (lines.size() < 2 || std::ranges::all_of(lines, is_all_zero)) return "";
-  return line_chart("Power balance", lines, Axis::linear, {axis_label({"time"}, units), axis_label({"power"}, units)});
+  return line_chart("Power balance", lines, Axis::linear,
+                    {axis_label({"time"}, units), axis_label({"power"}, units)});
 }
 
 }  // namespace sparsepic::pages

@@ -9,8 +9,8 @@
 #include "engine/report/gallery.hpp"
 #include "engine/report/html.hpp"
 #include "engine/report/ledger_chart.hpp"
-#include "engine/report/table_charts.hpp"
 #include "engine/report/run_files.hpp"
+#include "engine/report/table_charts.hpp"
 #include "engine/text/format.hpp"
 
 namespace sparsepic {

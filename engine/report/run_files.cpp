@@ -24,7 +24,8 @@ bool may_be_torn(const std::filesystem::path& path, const std::vector<std::strin
 }
 
 // What was read before a fault stays in `table` and `curves`.
-void read_rows(const std::filesystem::path& path, const DescribedTable& described, const RunScene& scene, std::size_t max_stretches, RunTable& table, std::vector<Curve>& curves) {
+void read_rows(const std::filesystem::path& path, const DescribedTable& described, const RunScene& scene,
+               std::size_t max_stretches, RunTable& table, std::vector<Curve>& curves) {
   const std::string file = path.filename().string(), &x_column = described.against;
   constexpr std::size_t longest_line = std::size_t{16} << 20;  // there can be thousands of columns
   LineReader reader(path, std::numeric_limits<std::size_t>::max(), longest_line);
@@ -82,10 +83,11 @@ double RunHistory::largest_energy_drift() const {
   return largest;
 }
 
-RunTable read_run_table(const std::filesystem::path& folder, const DescribedTable& described, const RunScene& scene,
-                        std::size_t max_stretches) {
+RunTable read_run_table(const std::filesystem::path& folder, const DescribedTable& described,
+                        const RunScene& scene, std::size_t max_stretches) {
   const std::size_t slash = described.name.find('/');
-  const auto [step, path] = slash == std::string::npos
+  const auto [step, path] =
+      slash == std::string::npos
           ? NewestFile{-1, folder / (described.name + ".csv")}
           : newest_files(folder / described.name.substr(0, slash), ".csv")[described.name.substr(slash + 1)];
   RunTable table;

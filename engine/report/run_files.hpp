@@ -36,8 +36,8 @@ struct RunTable {
 constexpr std::size_t every_row = 1 << 20;
 
 // From its newest file. If there is none, the table is empty. A distribution is never thinned.
-RunTable read_run_table(const std::filesystem::path& folder, const DescribedTable& described, const RunScene& scene,
-                        std::size_t max_stretches);
+RunTable read_run_table(const std::filesystem::path& folder, const DescribedTable& described,
+                        const RunScene& scene, std::size_t max_stretches);
 
 struct RunHistory : RunTable {
   RunScene scene;

@@ -14,7 +14,7 @@ struct RunScene {
   std::string text, fault;
   std::vector<std::string> species;
   std::vector<DescribedTable> tables;  // the history first
-  std::int64_t averaged_steps = 0;  // 0 unless the scene gives a plain number
+  std::int64_t averaged_steps = 0;     // 0 unless the scene gives a plain number
   UnitLabels units;
   bool is_open = false;  // something can bring energy or take it away
 };

@@ -20,7 +20,8 @@ std::vector<Group> groups_of(const RunTable& table) {
   for (const Quantity& quantity : table.quantities) {
     const std::string& title = quantity.description.group;
     if (quantity.description.is_hidden || &quantity == table.find(table.against)) continue;
-    const std::size_t place = title.empty() ? groups.size() : places.emplace(title, groups.size()).first->second;
+    const std::size_t place =
+        title.empty() ? groups.size() : places.emplace(title, groups.size()).first->second;
     groups.resize(std::max(groups.size(), place + 1));
     groups[place].push_back(&quantity);
   }
@@ -79,7 +80,8 @@ std::string charts_of(const RunTable& table, const UnitLabels& units, bool keeps
     std::string title = first.group.empty() ? group.front()->name : first.group;
     if (table.step >= 0) title += fmt::format(" at step {}", table.step);
     keep_highest_lines(title, lines);
-    charts += line_chart(title, std::move(lines), axis_of(first), {x_label, axis_label(first, units)}, axis_of(x));
+    charts +=
+        line_chart(title, std::move(lines), axis_of(first), {x_label, axis_label(first, units)}, axis_of(x));
   }
   return charts;
 }

@@ -118,7 +118,8 @@ class Run {
       say(restored ? fmt::format("Resuming at step {}.", step()) : "No checkpoint, so starting at step 0.");
     folder_->set_step(step());
     folder_->write(scene_file, state_.scene);
-    folder_->write(descriptions_file, descriptions_text(simulation_.plan().tables, {scene_.is_si(), scene_.mesh.dimension}));
+    folder_->write(descriptions_file,
+                   descriptions_text(simulation_.plan().tables, {scene_.is_si(), scene_.mesh.dimension}));
     held_.hand_to(*folder_);
     simulation_.world().output = folder_.get();
     if (!settings_.trace.empty()) simulation_.world().trace = &trace_;

@@ -29,12 +29,14 @@ void install_drag(Setup& setup) {
                             }
                           });
 
-  setup.add_history_sum("drag_loss", Access().reads(lost).reads(weight), [=](const Chunk& chunk) {
-    const std::span<const double> energy = chunk.read(lost), w = chunk.read(weight);
-    double sum = 0;
-    for (std::size_t i = 0; i < chunk.count; ++i) sum += w[i] * energy[i];
-    return chunk.species->weight_scale * sum;
-  });
+  setup.add_history_sum("drag_loss", Access().reads(lost).reads(weight),
+                        [=](const Chunk& chunk) {
+                          const std::span<const double> energy = chunk.read(lost), w = chunk.read(weight);
+                          double sum = 0;
+                          for (std::size_t i = 0; i < chunk.count; ++i) sum += w[i] * energy[i];
+                          return chunk.species->weight_scale * sum;
+                        },
+                        {.unit = "energy", .group = "Energy lost to the drag"});
 }
 
 }  // namespace

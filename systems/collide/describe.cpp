@@ -102,10 +102,19 @@ void note_collisions(Setup& setup, const Collisions& collisions) {
 
 void add_cross_section_file(Setup& setup, const Collisions& collisions) {
   setup.add_output(cross_section_file);
-  TableDescription table{"cross_sections", "energy", {{"energy", {.unit = "particle energy", .label = "centre-of-mass energy", .is_logarithmic = true}}}};
+  TableDescription table{
+      "cross_sections",
+      "energy",
+      {{"energy", {.unit = "particle energy", .label = "centre-of-mass energy", .is_logarithmic = true}}}};
   for (std::size_t s = 0; s < collisions.by_species.size(); ++s)
-    for (const std::string& name = setup.scene.species[s].name; const Process& process : collisions.by_species[s])
-      table.columns.push_back({name + "_" + process.name, {.unit = "cross section", .group = "Cross sections of " + name, .label = process.name, .species = name, .is_logarithmic = true}});
+    for (const std::string& name = setup.scene.species[s].name;
+         const Process& process : collisions.by_species[s])
+      table.columns.push_back({name + "_" + process.name,
+                               {.unit = "cross section",
+                                .group = "Cross sections of " + name,
+                                .label = process.name,
+                                .species = name,
+                                .is_logarithmic = true}});
   setup.plan().tables.push_back(table);
   setup.add_task("table", {}, [&scene = setup.scene, &collisions](const Context& context) {
     if (context.clock().stage == Stage::fields)

@@ -106,7 +106,9 @@ void install_history(Setup& setup) {
   std::stable_partition(columns.begin(), columns.end(),
                         [](const HistoryColumn& column) { return column.leads; });
   Access access;
-  TableDescription table{"history", history_names::time, {{history_names::step, {.is_hidden = true}}, {history_names::time, {"time"}}}};
+  TableDescription table{"history",
+                         history_names::time,
+                         {{history_names::step, {.is_hidden = true}}, {history_names::time, {"time"}}}};
   for (const HistoryColumn& column : columns) {
     access.uses.insert(access.uses.end(), column.access.uses.begin(), column.access.uses.end());
     table.columns.emplace_back(column.name, column.description);

@@ -9,6 +9,8 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
+from driver import SCENES
+from python_package import package
 
 MARKUP = "<img src=x><script>document.title = 1</script>&amp;"
 
@@ -112,6 +114,41 @@ def test_a_devices_columns_are_grouped_and_its_totals_become_rates(sparsepic):
     steady, rising = page.figures["Particles absorbed by the walls"]
     assert list(steady[:, 1]) == [rising[1, 1]] * 5  # 3, beside 1, 3, 5, 7 and 9
     assert 'a,"b at x_high' in page.text and "energy drift" not in page.text
+
+
+def test_a_folder_without_descriptions_gives_the_same_page_and_units(sparsepic):
+    """So the table of released names agrees with what the systems say of their columns."""
+    out = sparsepic.run(SCENES / "argon-discharge.toml", "mesh.level=5", "time.steps=8", "output.modes=[[1]]",
+                        "species.electrons.particles=500", "species.ions.temperature=3e3",
+                        "output.history_every=1", "output.profiles_every=8", "output.average=4")
+
+    def units():
+        results = package.open(out)
+        return [{name: column.units for name, column in table.items()}
+                for table in (results.history, results.profiles(), results.spectrum("ions"))]
+
+    page, described = (out / "report.html").read_text(), units()
+    assert described[0]["ions_energy_x_low"] == "J/m^2" and "Power balance" in page
+    (out / "columns.json").unlink()
+    sparsepic("report", out)
+    assert (out / "report.html").read_text() == page and units() == described
+    (out / "columns.json").write_text('{"history": {"columns": {"time": 3}}}')
+    sparsepic("report", out)
+    assert "columns.json is damaged" in page_of(out).text and units() == described
+
+
+def test_a_described_column_gets_its_chart_and_its_unit(sparsepic):
+    out = sparsepic.run(sparsepic.small, "units.system=si", "time.steps=0")
+    described = json.loads((out / "columns.json").read_text())
+    described["history"]["columns"] |= {
+        name: {"unit": "C/m", "kind": "charge", "group": MARKUP, "label": name, "running_total": True} for name in "ab"}
+    (out / "columns.json").write_text(json.dumps(described))
+    (out / "history.csv").write_text("step,time,a,b\n" + "".join(f"{t},{t},{t},{t * t}\n" for t in range(6)))
+    sparsepic("report", out)
+    page = page_of(out)
+    steady, rising = page.figures[MARKUP]
+    assert np.ptp(steady[:, 1]) == 0 < np.ptp(rising[:, 1]) and "current (A/m)" in page.text
+    assert package.open(out).history["a"].units == "C/m"
 
 
 def test_a_box_of_mirrors_keeps_its_energy_drift(sparsepic):

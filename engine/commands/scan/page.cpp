@@ -6,8 +6,8 @@
 
 #include "engine/commands/scan/results.hpp"
 #include "engine/report/chart.hpp"
-#include "engine/report/table_charts.hpp"
 #include "engine/report/html.hpp"
+#include "engine/report/table_charts.hpp"
 
 namespace sparsepic {
 namespace pages {
@@ -68,11 +68,15 @@ std::string overlaid_histories(const ScanResults& results) {
                   [](const RunHistory& history) { return history.energy_drift(); });
   int further = 0;
   for (const std::string& name : results.history_columns()) {
-    const auto run = std::ranges::find_if(results.runs, [&](const ScanRun& one) { return one.history.find(name) != nullptr; });
+    const auto run = std::ranges::find_if(
+        results.runs, [&](const ScanRun& one) { return one.history.find(name) != nullptr; });
     const Description& description = run->history.find(name)->description;
-    if (std::ranges::count(history_names::standard, name) > 0 || description.is_hidden || further++ >= max_further_charts) continue;
+    if (std::ranges::count(history_names::standard, name) > 0 || description.is_hidden ||
+        further++ >= max_further_charts)
+      continue;
     charts += chart(description.label.empty() ? name : description.group + ": " + description.label,
-                    description.is_logarithmic ? Axis::logarithmic : Axis::linear, axis_label(description, units), column(name));
+                    description.is_logarithmic ? Axis::logarithmic : Axis::linear,
+                    axis_label(description, units), column(name));
   }
   return grid_of(charts) +
          (further > max_further_charts ? "<p>See each run's report for more columns.</p>\n" : "");
