@@ -16,6 +16,7 @@ enum class Table {
   grids,      // a part is an index into Mesh::grids
   run,        // one part
   state,      // one part, which lasts from step to step and is checkpointed
+  records,    // one list, which is empty when a step begins
 };
 
 struct Component {
@@ -37,6 +38,12 @@ template <class T>
 struct Array : Component {
   constexpr Array(std::string_view label, Table home, std::size_t (*size_in_bytes)(const Mesh&, int))
       : Component{label, home, size_in_bytes} {}
+};
+
+// Records of what has happened to this rank's particles in this step, in an order that no thread changes.
+template <class T>
+struct RecordList : Component {
+  explicit constexpr RecordList(std::string_view label) : Component{label, Table::records} {}
 };
 
 namespace components {

@@ -31,10 +31,11 @@ struct SpeciesInfo {
   bool has_weights = false;
   double weight_scale = 1;  // a particle's weight is this, times its entry in the weight column if any
   double total_weight = 0;
-  double birth_weight = 1;  // of each particle that is created
-  double born_weight = 0;   // of those that this rank has added in this step
-  std::int64_t every = 1;   // steps from one push to the next
-  bool is_resting = false;  // it is not pushed in this pass
+  double birth_weight = 1;   // of a newborn that is given no other
+  double born_weight = 0;    // that this rank has added in this step
+  double heaviest_born = 0;  // the largest weight among those
+  std::int64_t every = 1;    // steps from one push to the next
+  bool is_resting = false;   // it is not pushed in this pass
   // Of a species that is not pushed in every step: the first rows, which stay as they are until it is.
   std::size_t settled_count = 0;
   double settled_weight = 0;
@@ -60,11 +61,14 @@ struct Newborn {
   std::array<double, 3> position{}, velocity{};
   // It has been flying straight on from there for this time, and meets any wall on the way.
   double flight = 0;
+  double weight = 0;  // in physical particles; 0 stands for its species' birth_weight
+  int surface = -1;   // the index of the one that it leaves, and takes its charge from
 };
 
 // A particle that has been created, at the end of its flight and before any wall has acted on it.
 struct BirthRecord : Newborn {
-  std::int64_t span = 1;  // the steps that the push which caused it has covered
+  std::int64_t span = 1;          // the steps that the push which caused it has covered
+  std::array<double, 3> start{};  // of its flight
 };
 
 }  // namespace sparsepic

@@ -29,6 +29,11 @@ PhaseInfo bounding(PhaseInfo phase) {
   phase.bounds_flights = true;
   return phase;
 }
+// A phase that also runs outside the steps, with whatever it needs.
+PhaseInfo staged(Stage stage, PhaseInfo phase) {
+  phase.stage = stage;
+  return phase;
+}
 PhaseInfo fixed(PhaseInfo phase) {
   phase.fixed = true;
   return phase;
@@ -45,16 +50,17 @@ void register_builtin_systems(Registry& registry) {
   };
   // clang-format off
   phase(unlisted({"load", always("scene")}),                                  // once, before the first step
-        register_units, register_boundaries, register_load);
+        register_units, register_surfaces, register_load);
   phase(unlisted({"choose", always("estimate")}), register_choose);           // the grids, now and then
 
-  phase({"sort", always("tiles")}, register_sort);                            // orders particles in memory
+  phase(staged(Stage::arrange, {"sort", always("tiles")}), register_sort);    // orders particles in memory
   phase({"gather", coupling, {"g2l", "l2l", "l2p"}}, register_gather);        // the field at each particle:
   phase({"g2l", always("splines")}, register_g2l, register_scalar_g2l);       //   from nodes to boxes,
   phase({"l2l", always("sweeps")}, register_l2l, register_straight_l2l);      //   down to the leaf boxes,
   phase({"l2p", always("vector")}, register_l2p, register_scalar_l2p);        //   and on to the particles
   phase(unlisted({"external", always("expressions")}), register_external);    // adds the applied E and B
-  phase({"push", always("boris")}, register_push, register_exact_push);       // moves the particles
+  phase(staged(Stage::start, {"push", always("boris")}),                      // moves the particles
+        register_push, register_exact_push);
   phase(unlisted(bounding({"walls", always("rules")})), register_walls);      // absorbs, reflects, re-emits
   phase(unlisted({"collide", always("null")}), register_collide);             // collisions with a gas
   phase(unlisted({"sources", always("scene")}), register_sources);            // creates particles
@@ -66,10 +72,12 @@ void register_builtin_systems(Registry& registry) {
   phase({"solve", solver}, register_solve);                                   // Poisson's equation
   phase(unlisted({"measure", always("totals")}), register_measure);           // energies, momentum and modes
   phase(unlisted(last({"average", always("windows")})), register_average);    // means over time
-  phase(unlisted(last({"output", always("files")})), register_output);        // history, snapshots, pictures
+  phase(staged(Stage::finish, unlisted(last({"output", always("files")}))),   // history, snapshots, pictures
+        register_output);
   // clang-format on
 
-  registry.add_features(~0U);  // a built-in system itself refuses what it cannot serve
+  register_capabilities(registry);
+  registry.felt_as_means = {components::field, components::potential};
   // Stored scenes have their keys in this order, and so compare cleanly with new ones.
   registry.table_order = {"external", "species", "systems", "output", "units"};
   registry.phase_order = {"sort",   "deposit", "p2m", "m2m", "m2g", "solve",

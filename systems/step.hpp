@@ -8,8 +8,9 @@ namespace sparsepic {
 void register_builtin_systems(Registry& registry);
 
 // Each is defined in its own folder.
+void register_capabilities(Registry& registry);
 void register_units(Registry& registry);
-void register_boundaries(Registry& registry);
+void register_surfaces(Registry& registry);
 void register_load(Registry& registry);
 void register_choose(Registry& registry);
 void register_sort(Registry& registry);

@@ -21,6 +21,9 @@ class Expression {
   // of x.
   Expression(std::string text, Constants constants, const Variables& allowed,
              const std::string& only_variable = "");
+  // The same, where these names take the places of x, y, z and t.
+  Expression(std::string text, Constants constants, const Variables& allowed,
+             const std::array<std::string, 4>& names);
 
   std::string source;  // file, line and key, for messages
 

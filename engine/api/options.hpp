@@ -33,6 +33,8 @@ class Value {
   Expression expression(const Variables& allowed, Range range = Range::any) const;
   // Of one variable with this name, which an Evaluator takes as x.
   Expression function_of(const std::string& variable, Range range = Range::any) const;
+  // The same for up to four, which it takes in this order.
+  Expression function_of_all(const std::vector<std::string>& variables, Range range = Range::any) const;
   // Empty after a fault.
   std::vector<Value> list(std::size_t min = 0,
                           std::size_t max = std::numeric_limits<std::size_t>::max()) const;
@@ -51,7 +53,7 @@ class Value {
  private:
   friend class Options;
   void reject_type(const char* expected) const;
-  Expression parse(const Variables& allowed, Range range, const std::string& only_variable) const;
+  Expression parse(const Variables& allowed, Range range, const std::array<std::string, 4>& names) const;
 
   Setting* setting_;
   std::string path_;

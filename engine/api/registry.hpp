@@ -102,7 +102,20 @@ struct SystemInfo {
   std::string summary;
   std::function<void(Setup&)> install;  // none: the phase's parts are chosen one by one
   std::vector<Method> methods{Method::sgct, Method::hsg, Method::full};
-  unsigned features = 0;  // a scene that has any other Feature is refused
+  // What it works with, of the things that concern it: by Feature, and by the name of a SceneCapability.
+  unsigned features = 0;
+  std::vector<std::string> capabilities{};
+};
+
+// Something that a scene may have, and that would make a system silently wrong unless it allows for it. A
+// system that it concerns must declare it, or the scene is refused.
+struct SceneCapability {
+  std::string name;     // as a system declares it
+  std::string meaning;  // as in "works with ..."
+  std::function<bool(const Scene&)> is_needed;
+  // Asked of each of a system's tasks, and first of one that has its phase and no access.
+  std::function<bool(const Task&)> concerns;
+  unsigned feature = 0;  // the Feature that declares it too
 };
 
 struct PhaseInfo {
@@ -113,6 +126,7 @@ struct PhaseInfo {
   bool last = false;                 // installed after the extra systems, to see what they have added
   bool listed = true;                // otherwise a resolved scene names its system only if the user did
   bool bounds_flights = false;       // it keeps particles in the domain, the newborn too
+  std::optional<Stage> stage{};      // that runs this phase, with whatever it needs
 };
 
 // Reads some tables of the scene file, after [domain], [mesh] and [time] and before any system is installed.
@@ -130,6 +144,10 @@ class Registry {
   std::vector<Alternatives> alternatives{{"time", {"steps", "end"}, {"steps", "end"}}};
   // The order in a resolved scene of the tables after [time], and of the keys of [systems]. Others follow.
   std::vector<std::string> table_order, phase_order;
+
+  std::vector<SceneCapability> capabilities;
+  // A species with `every` is pushed in the mean over its step of the first of these that the grids have.
+  std::vector<Array<double>> felt_as_means;
 
   void add_phase(PhaseInfo phase) { phases_.push_back(std::move(phase)); }
   // Throws an InputError if the phase is unknown, or has a system of that name.

@@ -64,7 +64,8 @@ struct Units {
   double temperature = 1;  // in electronvolts
 };
 
-// What a scene can have that a system may not expect. They combine with |.
+// What a scene can have that a system may not expect. They combine with |. The list is closed: anything newer
+// is a SceneCapability.
 enum Feature : unsigned {
   with_walls = 1,
   with_si_units = 2,
@@ -93,6 +94,7 @@ struct Scene {
   std::optional<Units> units;  // of a scene in plasma units
   unsigned features = 0;
 
+  bool has_slow_species() const { return (features & with_subcycling) != 0; }
   bool is_si() const { return (features & with_si_units) != 0; }
   // A scene file's charges are multiples of this, and so are its temperatures and energies, which are in eV.
   double elementary_charge() const { return is_si() ? si::elementary_charge : 1; }

@@ -36,9 +36,9 @@ class HistorySum : public ParticleWork {
     sums_.assign(scene_.is_due(scene_.output.history_every, context.clock().step) ? context.blocks() : 0, 0);
   }
   void process(const Chunk& chunk) override {
-    if (!sums_.empty() && !spans_seen_.contains(chunk.species->every)) sums_[chunk.block] += term_(chunk);
+    if (!spans_seen_.contains(chunk.species->every)) sums_[chunk.block] += term_(chunk);
   }
-  bool needs_settled_rows() const override { return !sums_.empty(); }
+  bool is_idle() const override { return sums_.empty(); }
   void end(const Context& context) override {
     total_ = std::accumulate(sums_.begin(), sums_.end(), total_);
     if (const std::int64_t span = context.clock().span; span > 1) {

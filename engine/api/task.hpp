@@ -5,8 +5,10 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 #include "components/particles.hpp"
@@ -43,6 +45,9 @@ struct Clock {
     const std::int64_t first = step - (span - 1) / 2;
     return static_cast<double>(first) * dt;
   }
+  // Whether this pass moves a species, and how many pushes it has had.
+  static bool moves(const SpeciesInfo& species) { return !species.is_resting; }
+  std::int64_t pushes(const SpeciesInfo& species) const { return step / species.every; }
   // How far a push advances velocities and positions.
   double kick(const SpeciesInfo& species) const {
     return stage == Stage::start ? -dt * static_cast<double>(species.every) / 2 - species.loaded_velocity_time
@@ -77,6 +82,12 @@ class Context {
     return view<T>(bytes(component, part, true));
   }
 
+  // Empty if no task writes it.
+  template <class T>
+  std::span<const T> read(const RecordList<T>& list) const {
+    return view<const T>(bytes(list, 0, false));
+  }
+
   std::vector<SpeciesInfo> species() const;
   // A whole column of this rank's particles. Empty where it does not exist, as weights that are all 1.
   std::span<const double> read(const SpeciesInfo& species, const Column& column, int axis = 0) const;
@@ -85,7 +96,7 @@ class Context {
   std::vector<Species>& species_to_reorder() const;
 
   // For a task that creates particles. Every rank makes the same calls, from the task's own thread, and keeps
-  // its share. The particle weighs its species' birth_weight, and is there from the end of this step.
+  // its share. The particle is there from the end of this step.
   void create(const Newborn& particle) const { create(particle, 1); }
   // The same, in a step that pushes its species, for a task that then makes the births of that whole push.
   void create_with_push(const Newborn& particle) const;
@@ -93,6 +104,8 @@ class Context {
   std::span<const BirthRecord> births() const;
   // In physical particles, times whatever was added for each, up to the start of this step.
   double total(const Tally& tally, std::size_t index = 0) const;
+  // Adds so many physical particles, which this rank alone has seen, to a tally.
+  void add_to(const Tally& tally, double number) const;
   // For a task that communicates: replaces each value by its sum over the ranks, which must all make this
   // call.
   void sum_over_ranks(std::span<double> values) const;
@@ -137,6 +150,8 @@ class Chunk {
   // What happens to these particles stands for so many steps: those of this push, or of the one that bore
   // them.
   std::int64_t event_span = 1;
+  // For the first task that sees the newborn: what they were born as, by row. Empty for other particles.
+  std::span<const BirthRecord* const> births;
   std::span<const double* const> upcoming;  // the next chunk's columns in memory, to prefetch
 
   // Empty where the column does not exist, as z in 2D.
@@ -160,11 +175,19 @@ class Chunk {
   void tally(const Tally& tally, std::size_t row, double value = 1, std::size_t index = 0) const;
   // Counts the particle in the tally. Its row stays as it is until this task has finished with the chunk.
   void remove(std::size_t row, const Tally& tally) const;
-  // The particle weighs its species' birth_weight, and is there from the end of this step.
+  // The particle is there from the end of this step.
   void create(const Newborn& particle) const;
+  // For a task that writes the list.
+  template <class T>
+  void append(const RecordList<T>& list, const T& record) const {
+    static_assert(std::is_trivially_copyable_v<T>);
+    append_bytes(list, std::as_bytes(std::span(&record, 1)));
+  }
 
  private:
-  friend class Pass;
+  friend class BlockWalk;
+
+  void append_bytes(const Component& list, std::span<const std::byte> record) const;
 
   std::span<double> checked(const Column& column, int axis, std::uint64_t allowed, const char* verb) const {
     const int slot = column.slot + axis;
@@ -187,8 +210,9 @@ class ParticleWork {
   virtual ~ParticleWork() = default;
   virtual void begin(const Context& /*context*/) {}
   virtual void process(const Chunk& chunk) = 0;  // called from many threads at once
-  // Asked after begin(). Work that is idle in this step, or has kept its result for them, can spare the
-  // settled rows.
+  // The run condition, asked after begin(). Work that is idle in this step gets no chunk.
+  virtual bool is_idle() const { return false; }
+  // Likewise: work that has kept its result for the settled rows can do without them.
   virtual bool needs_settled_rows() const { return true; }
   // For work that follows the events: called before the chunks of the newborn, which have blocks of their
   // own. It is called again if those that strike a wall release others.
@@ -205,6 +229,7 @@ struct Task {
   Access access;
   std::function<void(const Context&)> run;
   std::shared_ptr<ParticleWork> particle_work;  // in place of `run`
+  std::optional<Stage> stage{};                 // that is run for the sake of its phase
   bool sees_next_step = false;
   bool advances = false;  // it changes particles or watches their push, so a species that rests is spared it
   bool bounds_flights = false;  // its phase keeps particles in the domain, so it also sees the newborn fly

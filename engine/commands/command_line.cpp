@@ -31,12 +31,12 @@ void dispatch(const Arguments& arguments, Registry& registry) {
   const Isa isa = chosen_isa();
   Simulation simulation(open_scene(arguments.scene.path, arguments.scene.overrides), registry, isa);
   if (ranks::is_first())
-    for (const std::string& warning : simulation.warnings()) tell("warning: {}\n", warning);
+    for (const std::string& warning : simulation.blueprint().warnings()) tell("warning: {}\n", warning);
   if (command == "run") return run_command(simulation, arguments.run, isa);
   if (command == "check") return check_command(simulation);
   if (command == "field") return field_command(simulation);
   const auto draw = arguments.graph_format == "dot" ? to_dot : to_mermaid;
-  fmt::print("{}", draw(simulation.step_schedule(), simulation.plan().tasks));
+  fmt::print("{}", draw(simulation.stepper().step_schedule(), simulation.plan().tasks));
 }
 
 struct Ending {

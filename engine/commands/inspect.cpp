@@ -5,6 +5,7 @@
 #include "engine/commands/commands.hpp"
 #include "engine/mesh/level_set.hpp"
 #include "engine/platform/machine.hpp"
+#include "engine/run/inspection.hpp"
 #include "engine/text/format.hpp"
 
 namespace sparsepic {
@@ -15,8 +16,8 @@ void check_command(Simulation& simulation) {
   const Mesh& mesh = simulation.world().mesh;
   const double memory = simulation.memory_estimate();
   require_memory(memory);
-  fmt::print("{}\n# {}\n# grids: {}, by levels with their coefficients", simulation.resolved_scene(),
-             describe_mesh(mesh), mesh.grid_count());
+  fmt::print("{}\n# {}\n# grids: {}, by levels with their coefficients",
+             simulation.blueprint().resolved_scene(), describe_mesh(mesh), mesh.grid_count());
   for (int g = 0; g < mesh.grid_count(); ++g)
     fmt::print("{}  {} {:+}", g % 6 == 0 ? "\n# " : "", mesh.label(mesh.grids[g].levels),
                mesh.grids[g].coefficient);
@@ -43,7 +44,7 @@ void check_command(Simulation& simulation) {
 
 void field_command(Simulation& simulation) {
   simulation.load();
-  const std::vector<std::vector<double>> field = simulation.particle_field();
+  const std::vector<std::vector<double>> field = particle_field(simulation);
   fmt::print("ex{}{}\n", field.size() > 1 ? ",ey" : "", field.size() > 2 ? ",ez" : "");
   for (std::size_t row = 0; row < field[0].size(); ++row)
     for (std::size_t axis = 0; axis < field.size(); ++axis)

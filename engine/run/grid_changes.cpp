@@ -1,5 +1,5 @@
-// The part of a simulation that changes its grids. A change is a resume in memory: the particles and what
-// lasts beside them stay, and all else is made anew.
+#include "engine/run/grid_changes.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -10,8 +10,6 @@
 #include "engine/platform/machine.hpp"
 #include "engine/platform/ranks.hpp"
 #include "engine/platform/stopwatch.hpp"
-#include "engine/run/simulation.hpp"
-#include "engine/scene/choose_systems.hpp"
 
 namespace sparsepic {
 namespace {
@@ -45,112 +43,94 @@ GridList joined_with_least(GridList grids, const MeshShape& least, const std::st
 
 }  // namespace
 
-// A slow species' mean field starts again after a change, so a look waits until it does that anyway, unless
-// the next step holds the grids.
-bool Simulation::is_look_due() const {
-  const std::int64_t step = world_.clock.step;
-  if (!plan_.grid_chooser || step < grid_record_.next_look) return false;
-  if (!has_auto_grids() || step == 0) return true;
-  return !plan_.holds_grids(step, scene_.steps) &&
-         (!subcycling_ || subcycling_->starts_longest_sum() || plan_.holds_grids(step + 1, scene_.steps));
+GridChanges::GridChanges(const Blueprint& blueprint, World& world)
+    : blueprint_(blueprint), scene_(blueprint.scene()), world_(world) {
+  record.uses.push_back({0, list_grids(scene_.mesh), scene_.leaves});
 }
 
-bool Simulation::is_at_fork() const {
+// A slow species' mean field starts again after a change, so a look waits until it does that anyway, unless
+// the next step holds the grids.
+bool GridChanges::is_look_due(const Stepper& stepper) const {
+  const Plan& plan = stepper.plan;
+  const std::int64_t step = world_.clock.step;
+  if (!plan.grid_chooser || step < record.next_look) return false;
+  if (!are_automatic() || step == 0) return true;
+  return !plan.holds_grids(step, scene_.steps) &&
+         (!stepper.is_amid_mean_field() || plan.holds_grids(step + 1, scene_.steps));
+}
+
+bool GridChanges::is_at_fork(const Plan& plan) const {
   constexpr std::int64_t endless = std::numeric_limits<std::int64_t>::max();
   const std::int64_t step = world_.clock.step;
   const auto depends_on_end = [&](std::int64_t at) {
-    return plan_.holds_grids(at, scene_.steps) != plan_.holds_grids(at, endless);
+    return plan.holds_grids(at, scene_.steps) != plan.holds_grids(at, endless);
   };
-  return has_auto_grids() && !grid_record_.fork && step > 0 && step >= grid_record_.next_look &&
+  return are_automatic() && !record.fork && step > 0 && step >= record.next_look &&
          (depends_on_end(step) || depends_on_end(step + 1));
 }
 
-GridChoice Simulation::look() {
+GridChoice GridChanges::look(const Plan& plan) {
   constexpr std::int64_t longest_wait = std::int64_t{1} << 52;
-  GridChoice choice = plan_.grid_chooser->choose(Context(world_, plan_.grid_chooser->task));
+  GridChoice choice = plan.grid_chooser->choose(Context(world_, plan.grid_chooser->task));
   choice.wait = std::clamp<std::int64_t>(choice.wait, 1, longest_wait);
   take_first_ranks(choice);
-  grid_record_.next_look = world_.clock.step + choice.wait;
+  record.next_look = world_.clock.step + choice.wait;
   return choice;
 }
 
-std::optional<std::string> Simulation::seek_advice() {
-  if (has_auto_grids() || !grid_record_.advice.empty() || !is_look_due()) return std::nullopt;
+std::optional<std::string> GridChanges::seek_advice(const Stepper& stepper) {
+  if (are_automatic() || !record.advice.empty() || !is_look_due(stepper)) return std::nullopt;
   const Stopwatch stopwatch;
-  grid_record_.advice = look().advice;
-  choosing_seconds_ += stopwatch.seconds();
-  return grid_record_.advice.empty() ? std::nullopt : std::optional(grid_record_.advice);
+  record.advice = look(stepper.plan).advice;
+  seconds += stopwatch.seconds();
+  return record.advice.empty() ? std::nullopt : std::optional(record.advice);
 }
 
-void Simulation::revise_grids() {
-  if (is_at_fork()) grid_record_.fork = {world_.clock.step, scene_.steps};
-  if (!has_auto_grids() || !is_look_due()) return;
+bool GridChanges::revise(const Stepper& stepper) {
+  if (is_at_fork(stepper.plan)) record.fork = {world_.clock.step, scene_.steps};
+  if (!are_automatic() || !is_look_due(stepper)) return false;
   const Stopwatch stopwatch;
-  const std::vector<GridList> sets = look().sets;
+  const std::optional<GridRecord::Use> use = better_grids(stepper.plan);
+  seconds += stopwatch.seconds();
+  if (!use) return false;
+  if (record.uses.back().first_step == use->first_step) record.uses.pop_back();
+  record.uses.push_back(*use);
+  return true;
+}
+
+std::optional<GridRecord::Use> GridChanges::better_grids(const Plan& plan) {
+  const std::vector<GridList> sets = look(plan).sets;
   for (const GridList& set : sets) {
     GridRecord::Use use{
-        world_.clock.step, joined_with_least(set, scene_.mesh, plan_.grid_chooser->task.system), {}};
-    if (use.grids == grid_record_.uses.back().grids) break;
-    use.leaves = cheapest_cover(with_grids(scene_.mesh, use.grids), particles() / ranks::count());
-    if (fits_in_memory(use)) {
-      change_grids(std::move(use));
-      break;
-    }
+        world_.clock.step, joined_with_least(set, scene_.mesh, plan.grid_chooser->task.system), {}};
+    if (use.grids == record.uses.back().grids) break;
+    use.leaves = cheapest_cover(with_grids(scene_.mesh, use.grids), world_.particles() / ranks::count());
+    if (fits_in_memory(use)) return use;
     if (&set == &sets.front())
       world_.warnings.push_back(
           fmt::format("at step {}, the best grids did not fit in memory, so the run has coarser ones",
                       world_.clock.step));
   }
-  choosing_seconds_ += stopwatch.seconds();
+  return std::nullopt;
 }
 
-Mesh Simulation::mesh_of(const GridRecord::Use& use) const {
+Mesh GridChanges::mesh_of(const GridRecord::Use& use) const {
   return {with_grids(scene_.mesh, use.grids), use.leaves};
 }
 
 // Both plans are made in the same way, so that only what follows from the grids differs.
-bool Simulation::fits_in_memory(const GridRecord::Use& use) {
+bool GridChanges::fits_in_memory(const GridRecord::Use& use) const {
   const auto bytes_with = [&](const GridRecord::Use& grids) {
     World world(mesh_of(grids));
     Findings repeated;
-    const Plan plan =
-        choose_systems(registry_, root_.table("systems"), scene_, world.mesh, isa_, repeated, true);
+    const Plan plan = blueprint_.later_plan(world.mesh, repeated);
     world.provide_for(plan);
     return plan.reserved_bytes + static_cast<double>(world.array_bytes());
   };
   // Arrays that have not been touched yet are not in the process's present size.
   constexpr double margin = 1.25;
-  const double further = margin * (bytes_with(use) - bytes_with(grid_record_.uses.back()));
+  const double further = margin * (bytes_with(use) - bytes_with(record.uses.back()));
   return ranks::sum(further > 0 && shortfall_of_growth(further) ? 1 : 0) == 0;
-}
-
-void Simulation::replan(const GridRecord::Use& use) {
-  subcycling_.reset();
-  step_graph_.reset();
-  dependencies_.reset();
-  world_.change_mesh(mesh_of(use));
-  plan_ = {};
-  Findings repeated;
-  plan_ = choose_systems(registry_, root_.table("systems"), scene_, world_.mesh, isa_, repeated, true);
-  if (!repeated.errors.empty())
-    throw RunError(fmt::format("on the grids {}: {}", grids_toml(use.grids, scene_.mesh.dimension),
-                               fmt::join(repeated.errors, "\n")));
-  adopt_plan();
-}
-
-void Simulation::change_grids(GridRecord::Use use) {
-  const StoredArrays kept = copies_of(lasting_arrays(), Lifetime::run);
-  const bool has_started = step_graph_ != nullptr;
-  if (has_started) {
-    earlier_seconds_ = step_seconds();
-    earlier_chain_seconds_ = longest_chain_seconds();
-  }
-  std::vector<GridRecord::Use>& uses = grid_record_.uses;
-  if (uses.back().first_step == use.first_step) uses.pop_back();
-  replan(uses.emplace_back(std::move(use)));
-  world_.allocate();
-  if (has_started) prepare_steps();
-  rebuild_fields(kept);
 }
 
 }  // namespace sparsepic

@@ -37,8 +37,8 @@ class Run {
         isa_(isa),
         speaks_(ranks::is_first() && !settings.quiet),
         folder_(inspect_folder(simulation, settings)),
-        warnings_(simulation.warnings()) {
-    state_.scene = simulation.resolved_scene();
+        warnings_(simulation.blueprint().warnings()) {
+    state_.scene = simulation.blueprint().resolved_scene();
     state_.inputs = checksum_inputs(simulation.plan(), settings.plugins);
     state_.isa = name_of(isa);
     state_.ranks = ranks::count();
@@ -126,7 +126,7 @@ class Run {
   }
 
   void print_new_warnings() const {
-    for (std::size_t i = simulation_.warnings().size(); folder_ && i < warnings_.size(); ++i)
+    for (std::size_t i = simulation_.blueprint().warnings().size(); folder_ && i < warnings_.size(); ++i)
       tell("warning: {}\n", warnings_[i]);
   }
 
@@ -136,8 +136,9 @@ class Run {
     give_advice(progress);
     if (speaks_) progress.emplace(step(), scene_.steps, scene_.dt);
     while (step() < scene_.steps) {
-      if (scene_.output.checkpoint_every > 0 && simulation_.is_at_fork()) checkpoint();
-      timing_.particle_steps += static_cast<double>(simulation_.particles());
+      if (scene_.output.checkpoint_every > 0 && simulation_.grids().is_at_fork(simulation_.plan()))
+        checkpoint();
+      timing_.particle_steps += static_cast<double>(simulation_.world().particles());
       const Stopwatch stepping;
       simulation_.step();
       timing_.stepping += stepping.seconds();
@@ -145,7 +146,7 @@ class Run {
 
       pass_on_warnings(progress ? &*progress : nullptr);
       give_advice(progress);
-      if (simulation_.memory_shortfall() && step() < scene_.steps) stop_for_memory();
+      if (simulation_.population().memory_shortfall() && step() < scene_.steps) stop_for_memory();
       const interrupts::Requests asked = interrupts::agreed();
       if (asked.stop || asked.checkpoint || scene_.is_due(scene_.output.checkpoint_every, step()))
         checkpoint();
@@ -164,7 +165,8 @@ class Run {
   }
 
   void give_advice(std::optional<Progress>& progress) {
-    if (const std::optional<std::string> advice = simulation_.seek_advice(); advice && speaks_)
+    if (const std::optional<std::string> advice = simulation_.grids().seek_advice(simulation_.stepper());
+        advice && speaks_)
       tell("{}advice: {}\n", progress ? progress->make_room() : "", *advice);
   }
 
@@ -182,10 +184,10 @@ class Run {
   [[noreturn]] void stop_for_memory() {
     checkpoint();
     ranks::wait_for_all();
-    throw RunError(
-        fmt::format("at step {} there are {} particles, and to grow further the run {}. It has stopped with "
-                    "a checkpoint. Resume it with more memory, or start again with a larger species weight",
-                    step(), with_commas(simulation_.particles()), *simulation_.memory_shortfall()));
+    throw RunError(fmt::format(
+        "at step {} there are {} particles, and to grow further the run {}. It has stopped with "
+        "a checkpoint. Resume it with more memory, or start again with a larger species weight",
+        step(), with_commas(simulation_.world().particles()), *simulation_.population().memory_shortfall()));
   }
 
   void checkpoint() {
@@ -198,8 +200,8 @@ class Run {
 
   Timing timing() const {
     Timing whole = timing_;
-    whole.choosing += simulation_.choosing_seconds();
-    for (const auto& [system, seconds] : simulation_.step_seconds()) whole.add(system, seconds);
+    whole.choosing += simulation_.grids().seconds;
+    for (const auto& [system, seconds] : simulation_.step_times().by_system) whole.add(system, seconds);
     if (checkpoint_seconds_ > 0) whole.add("checkpoint", checkpoint_seconds_);
     return whole;
   }

@@ -10,12 +10,14 @@
 namespace sparsepic {
 
 Subcycling::Subcycling(World& world, const std::vector<Task>& tasks, const Dependencies& dependencies,
-                       const Scheduler& schedule)
+                       const std::vector<Array<double>>& fields, const Scheduler& schedule)
     : world_(world) {
   std::size_t values = 0;
   for (int g = 0; g < world.mesh.grid_count(); ++g) {
-    const std::span<double> field = world.doubles(components::field, g);
-    values += field_.emplace_back(field.empty() ? world.doubles(components::potential, g) : field).size();
+    std::span<double>& field = field_.emplace_back();
+    for (const Array<double>& component : fields)
+      if (field.empty()) field = world.doubles(component, g);
+    values += field.size();
   }
   for (const Species& species : world.species) {
     first_young_ids_.push_back(static_cast<double>(species.next_id));
@@ -38,13 +40,14 @@ Subcycling::Subcycling(World& world, const std::vector<Task>& tasks, const Depen
           return true;
     return false;
   });
-  const Selection solving = dependencies.needed_for([](const Task& task) {
-    return task.access.changes(components::field) || task.access.changes(components::potential);
+  const Selection solving = dependencies.needed_for([&](const Task& task) {
+    return std::ranges::any_of(fields, [&](const Component& field) { return task.access.changes(field); });
   });
   const Selection standing = dependencies.without_advancing();
   for (std::size_t task = 0; task < between.size(); ++task)
     between[task] = between[task] && standing[task] && !solving[task];
   to_particles_ = std::make_unique<Executor>(schedule(between), tasks, world);
+  settle_all();
 }
 
 void Subcycling::list_arrays(LastingArrays& arrays) {
@@ -97,13 +100,27 @@ void Subcycling::before_step() {
     push(group);
     pushed = true;
   }
-  if (pushed) to_particles_->run();
+  if (pushed) gather_everywhere();
+}
+
+// A slow push moves particles with no deposit after it, so they may reach tiles that the last one found
+// empty.
+void Subcycling::gather_everywhere() {
+  std::vector<std::vector<std::byte>> found(world_.mesh.layer_count());
+  for (int layer = 0; layer < std::ssize(found); ++layer) {
+    const std::span<std::byte> occupied = world_.bytes(components::occupancy, layer);
+    found[layer].assign(occupied.begin(), occupied.end());
+    std::ranges::fill(occupied, std::byte{1});
+  }
+  to_particles_->run();
+  for (int layer = 0; layer < std::ssize(found); ++layer)
+    std::ranges::copy(found[layer], world_.bytes(components::occupancy, layer).begin());
 }
 
 void Subcycling::push(Group& group) {
   for (double& value : group.field_sum) value /= group.steps_summed;
   swap_field(group.field_sum);
-  to_particles_->run();
+  gather_everywhere();
   for (Species& species : world_.species) species.is_resting = species.every != group.every;
   world_.divide_into_blocks();
   world_.clock.span = group.every;

@@ -17,15 +17,15 @@ class Subcycling {
  public:
   using Scheduler = std::function<Schedule(const Selection&)>;
 
-  // For a world whose particles are loaded.
+  // For a world whose particles are loaded. The slow species then rest. `fields` is Registry::felt_as_means.
   Subcycling(World& world, const std::vector<Task>& tasks, const Dependencies& dependencies,
-             const Scheduler& schedule);
+             const std::vector<Array<double>>& fields, const Scheduler& schedule);
 
   // Adds what must be checkpointed.
   void list_arrays(LastingArrays& arrays);
   // Whether the slowest species has just been pushed, so that its sum of the field is empty.
   bool starts_longest_sum() const;
-  // Lets the slow species rest. Call it again once their rows, or those arrays, have been replaced.
+  // Call it once the rows, or those arrays, have been replaced.
   void settle_all();
   void before_step();
 
@@ -42,6 +42,7 @@ class Subcycling {
 
   void push(Group& group);
   void settle(Species& species);
+  void gather_everywhere();
   void swap_field(std::vector<double>& values);
 
   World& world_;

@@ -21,7 +21,7 @@ double ns_per_particle_step(const Outcome& outcome) {
 
 Json grid_uses_json(const Simulation& simulation) {
   Json uses = Json::array();
-  for (const GridRecord::Use& use : simulation.grid_record().uses) {
+  for (const GridRecord::Use& use : simulation.grids().record.uses) {
     Json levels = Json::array();
     for (const Levels& grid : use.grids)
       levels.push_back(std::vector<int>(grid.begin(), grid.begin() + simulation.scene().mesh.dimension));
@@ -67,16 +67,16 @@ std::string summary_json(const Simulation& simulation, const Outcome& outcome, I
       {"isa", name_of(isa)},
       {"threads", threads},
       {"ranks", ranks::count()},
-      {"particles", simulation.particles()},
+      {"particles", simulation.world().particles()},
       {"steps", outcome.steps},
       {"ns_per_particle_step", ns_per_particle_step(outcome)},
       {"peak_memory_bytes", peak_memory_bytes()},
   };
-  if (threads == 1) summary["longest_chain_seconds"] = simulation.longest_chain_seconds();
-  if (ranks::count() > 1) summary["largest_rank_imbalance"] = simulation.largest_imbalance();
+  if (threads == 1) summary["longest_chain_seconds"] = simulation.step_times().longest_chain;
+  if (ranks::count() > 1) summary["largest_rank_imbalance"] = simulation.population().largest_imbalance();
   summary.update(outcome.timing.to_json());
   summary["grids"] = grid_uses_json(simulation);
-  if (const std::string& advice = simulation.grid_record().advice; !advice.empty())
+  if (const std::string& advice = simulation.grids().record.advice; !advice.empty())
     summary["advice"] = advice;
   summary["checksums"] = outcome.inputs.to_json();
   summary["warnings"] = outcome.warnings;

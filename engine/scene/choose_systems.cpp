@@ -8,7 +8,7 @@
 #include <utility>
 
 #include "engine/api/errors.hpp"
-#include "engine/text/nearest_name.hpp"
+#include "engine/scene/plan_checks.hpp"
 
 namespace sparsepic {
 namespace {
@@ -18,23 +18,6 @@ bool contains(const std::vector<T>& values, const T& value) {
   return std::find(values.begin(), values.end(), value) != values.end();
 }
 
-std::string describe_features(unsigned features) {
-  constexpr std::array names{"walls",
-                             "SI units",
-                             "a level per axis or listed grids",
-                             "one dimension",
-                             "an origin",
-                             "particles that are created or removed",
-                             "collisions",
-                             "a species' 'every'",
-                             "mesh.grids = \"auto\"",
-                             "mesh.field = \"slope\""};
-  std::vector<std::string> listed;
-  for (std::size_t bit = 0; bit < names.size(); ++bit)
-    if ((features >> bit & 1) != 0) listed.emplace_back(names[bit]);
-  return fmt::format("{}", fmt::join(listed, ", "));
-}
-
 struct Chooser {
   const Registry& registry;
   const Scene& scene;
@@ -42,7 +25,13 @@ struct Chooser {
   Isa isa;
   Findings& findings;
   Plan plan{};
-  std::vector<std::pair<const SystemInfo*, Value>> chosen{};
+
+  struct Chosen {
+    const SystemInfo* system;
+    Value use;
+    Task identity;
+  };
+  std::vector<Chosen> chosen{};
 
   struct Installed {
     std::string system;
@@ -51,18 +40,8 @@ struct Chooser {
   };
   std::map<std::string, Installed> by_phase{};
 
-  static void require_features(const SystemInfo& system, const Value& use, unsigned features) {
-    if (const unsigned unserved = features & ~system.features; unserved != 0)
-      use.reject(
-          fmt::format("the system '{}' has not declared that it works with {}, and could be silently wrong; "
-                      "if it does work, register it with the feature with_devices{}{}{}",
-                      system.name, describe_features(unserved),
-                      (features & with_subcycling) != 0 ? " | with_subcycling" : "",
-                      (features & with_auto_grids) != 0 ? " | with_auto_grids" : "",
-                      (features & with_slope_field) != 0 ? " | with_slope_field" : ""));
-  }
-
-  const SystemInfo* find_system(const std::string& phase, const Value& use) {
+  // An extra system gives its name to the identity.
+  const SystemInfo* find_system(const std::string& phase, const Value& use, Task& identity) {
     const std::vector<const SystemInfo*> systems = registry.systems_of(phase);
     std::vector<std::string> names, fitting;
     for (const SystemInfo* system : systems) {
@@ -77,8 +56,9 @@ struct Chooser {
                                  : fmt::format("which takes: {}", fmt::join(fitting, ", "))));
     if (use.is_faulty()) return nullptr;
     const SystemInfo* system = systems[std::find(names.begin(), names.end(), name) - names.begin()];
-    require_features(*system, use, scene.features);
-    if (system->features != ~0U) chosen.emplace_back(system, use);
+    if (phase == extra_phase) identity.phases = {identity.system = system->name};
+    require_capabilities(registry, scene, *system, {&identity, 1}, use);
+    chosen.push_back({system, use, identity});
     return use.is_faulty() ? nullptr : system;
   }
 
@@ -108,15 +88,15 @@ struct Chooser {
       const bool hidden = phase.fixed || !(table.find(phase.name) || phase.listed);
       const Options home = hidden ? Options(Value(unlisted, "", findings)) : table;
       const Options options = Options::of_system(home.get(phase.name, "{}"));
-      const SystemInfo* system =
-          find_system(phase.name, options.get("use", "'" + phase.default_system(scene) + "'"));
-
       Task identity;
       identity.system = phase.name;
       identity.bounds_flights = phase.bounds_flights;
       identity.phases = phase.parts;
       identity.phases.push_back(phase.name);
       if (whole_of.contains(phase.name)) identity.phases.push_back(whole_of[phase.name]);
+      identity.stage = phase.stage;
+      const SystemInfo* system =
+          find_system(phase.name, options.get("use", "'" + phase.default_system(scene) + "'"), identity);
       const double reserved_before = plan.reserved_bytes;
       install(system, options, identity);
       if (system != nullptr)
@@ -133,11 +113,9 @@ struct Chooser {
     int rank = 0;
     for (const Value& entry : list.list()) {
       const Options options = Options::of_system(entry);
-      const SystemInfo* system = find_system(extra_phase, options.required("use"));
       Task identity;
-      if (system != nullptr) identity.system = system->name;
-      identity.phases = {identity.system};
       identity.extra_rank = rank++;
+      const SystemInfo* system = find_system(extra_phase, options.required("use"), identity);
       install(system, options, identity);
     }
   }
@@ -211,12 +189,23 @@ struct Chooser {
     number_tasks();
   }
 
+  bool is_open() const {
+    return std::ranges::any_of(plan.tasks,
+                               [](const Task& task) { return task.access.creating || task.access.removing; });
+  }
+
+  // Only now is it known what each system's tasks touch.
+  void check_capabilities() const {
+    for (const auto& [system, use, identity] : chosen) {
+      std::vector<Task> tasks{identity};
+      for (const Task& task : plan.tasks)
+        if (task.system == identity.system && task.extra_rank == identity.extra_rank) tasks.push_back(task);
+      require_capabilities(registry, scene, *system, tasks, use, is_open() ? unsigned{with_births} : 0);
+    }
+  }
+
   // One task marks the place in the step where births and removals take effect.
   void add_births_task() {
-    if (std::ranges::none_of(plan.tasks,
-                             [](const Task& task) { return task.access.creating || task.access.removing; }))
-      return;
-    for (const auto& [system, use] : chosen) require_features(*system, use, with_births);
     for (std::size_t s = 0; s < scene.species.size(); ++s) plan.add_tally(s, created_tally);
     Task identity;
     identity.system = "births";
@@ -224,44 +213,6 @@ struct Chooser {
     install_unlisted(identity, [](Setup& setup) {
       setup.add_particle_task("", Access().is_event(), [](const Chunk&) {});
     });
-  }
-
-  // A field that is made for the particles and never reaches them would be a silent error.
-  void warn_of_unread_fields() const {
-    for (const Column& field : {components::electric, components::magnetic})
-      for (int axis = 0; axis < field.axes; ++axis) {
-        const auto writes = [&](const Task& task) {
-          return std::ranges::any_of(task.access.uses, [&](const Use& use) {
-            // A gather that names no axis means those of the mesh.
-            return use.mode == Mode::write && use.covers(field, axis) &&
-                   (use.part == axis || field.name != components::electric.name);
-          });
-        };
-        const auto feels = [&](const Task& task) {
-          return task.access.changes(components::velocity) && !task.access.event &&
-                 std::ranges::any_of(task.access.uses,
-                                     [&](const Use& use) { return use.covers(field, axis); });
-        };
-        const auto writer = std::ranges::find_if(plan.tasks, writes);
-        if (writer == plan.tasks.end() || std::ranges::any_of(plan.tasks, feels)) continue;
-        findings.warnings.push_back(
-            fmt::format("the system '{}' writes '{}' along {}, but the push does not read it, so no particle "
-                        "feels that field",
-                        writer->system, field.name, scene.mesh.geometry().axis_name(axis)));
-        break;
-      }
-  }
-
-  void check_named_phases() const {
-    std::vector<std::string> known = registry.phase_names();
-    for (const SystemInfo* system : registry.systems_of(extra_phase)) known.push_back(system->name);
-    for (const Task& task : plan.tasks)
-      for (const auto* names : {&task.access.earlier_phases, &task.access.later_phases})
-        for (const std::string& name : *names)
-          if (!contains(known, name))
-            findings.errors.push_back(
-                fmt::format("the system '{}' is ordered against the unknown phase '{}'{}", task.name(), name,
-                            suggest(name, known)));
   }
 };
 
@@ -276,11 +227,11 @@ Plan choose_systems(const Registry& registry, const Options& table, const Scene&
   chooser.add_extras(table.get(extra_phase, "[]"));
   chooser.fill_phases(table, true);
   chooser.run_last_installs();
+  chooser.check_capabilities();
   if (const auto shortcuts = table.find("shortcuts"); !shortcuts || shortcuts->flag())
     chooser.take_shortcuts();
-  chooser.add_births_task();
-  chooser.check_named_phases();
-  if (findings.errors.empty()) chooser.warn_of_unread_fields();
+  if (chooser.is_open()) chooser.add_births_task();
+  check_plan(registry, scene, chooser.plan, findings);
   return std::move(chooser.plan);
 }
 

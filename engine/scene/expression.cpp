@@ -28,10 +28,13 @@ struct Evaluator::Parser {
 
 Expression::Expression(std::string text, Constants constants, const Variables& allowed,
                        const std::string& only_variable)
+    : Expression(std::move(text), std::move(constants), allowed,
+                 only_variable.empty() ? formula::coordinate_names : formula::VariableNames{only_variable}) {}
+
+Expression::Expression(std::string text, Constants constants, const Variables& allowed,
+                       const formula::VariableNames& names)
     : text_(std::move(text)), constants_(std::move(constants)) {
-  formula::Translation translation = formula::translate(
-      text_, constants_, allowed,
-      only_variable.empty() ? formula::coordinate_names : formula::VariableNames{only_variable});
+  formula::Translation translation = formula::translate(text_, constants_, allowed, names);
   text_ = std::move(translation.text);
   constants_ = std::move(translation.constants);
   used_ = translation.used;

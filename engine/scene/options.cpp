@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "engine/api/errors.hpp"
+#include "engine/scene/formula/translate.hpp"
 #include "engine/scene/setting.hpp"
 #include "engine/scene/toml_input.hpp"
 #include "engine/text/nearest_name.hpp"
@@ -44,21 +45,32 @@ void Value::reject_type(const char* expected) const {
 }
 
 Expression Value::expression(const Variables& allowed, Range range) const {
-  return parse(allowed, range, "");
+  return parse(allowed, range, formula::coordinate_names);
 }
 
 Expression Value::function_of(const std::string& variable, Range range) const {
-  Expression result = parse({true, false, false, false}, range, variable);
-  if (result.uses(0) && findings_->constants.contains(variable))
-    warn(fmt::format("here '{}' is the variable, and not the scene's constant of that name", variable));
+  return function_of_all({variable}, range);
+}
+
+Expression Value::function_of_all(const std::vector<std::string>& variables, Range range) const {
+  Variables allowed{};
+  formula::VariableNames names;
+  for (std::size_t i = 0; i < variables.size(); ++i) {
+    allowed.at(i) = true;
+    names[i] = variables[i];
+  }
+  Expression result = parse(allowed, range, names);
+  for (int i = 0; i < std::ssize(variables); ++i)
+    if (result.uses(i) && findings_->constants.contains(names[i]))
+      warn(fmt::format("here '{}' is the variable, and not the scene's constant of that name", names[i]));
   return result;
 }
 
-Expression Value::parse(const Variables& allowed, Range range, const std::string& only_variable) const {
+Expression Value::parse(const Variables& allowed, Range range, const formula::VariableNames& names) const {
   Expression result(setting_->real);
   if (is_text()) {
     try {
-      result = Expression(setting_->text, findings_->constants, allowed, only_variable);
+      result = Expression(setting_->text, findings_->constants, allowed, names);
     } catch (const InputError& error) {
       reject(error.what());
     }

@@ -23,7 +23,8 @@ void list_birth(const World& world, const BirthRecord& particle, std::vector<Bir
   list.push_back(particle);
 }
 
-Newborn after_flight(const World& world, const Task& task, Newborn particle) {
+BirthRecord after_flight(const World& world, const Task& task, const Newborn& request, std::int64_t span) {
+  BirthRecord particle{request, span};
   const auto refuse = [&](const std::string& reason) {
     throw RunError(fmt::format("at step {}, the system '{}' creates a particle {}", world.clock.step,
                                task.name(), reason));
@@ -31,7 +32,10 @@ Newborn after_flight(const World& world, const Task& task, Newborn particle) {
   if (!task.access.creating) refuse("without declaring creates_particles()");
   if (particle.species >= world.species.size()) refuse("of a species that the scene does not have");
   const SpeciesInfo& species = world.species[particle.species];
-  if (!(species.birth_weight > 0))
+  if (!(particle.weight >= 0 && std::isfinite(particle.weight)))
+    refuse("whose weight is negative or not finite");
+  if (particle.weight == 0) particle.weight = species.birth_weight;
+  if (!(particle.weight > 0))
     refuse(fmt::format("of '{}', which needs a 'weight' in the scene", species.name));
   if (!(particle.flight >= 0 &&
         particle.flight <= world.clock.dt * static_cast<double>(species.every) * (1 + 1e-9)))
@@ -44,13 +48,14 @@ Newborn after_flight(const World& world, const Task& task, Newborn particle) {
     if (along.walled && (position < 0 || position > along.end())) refuse("beyond a wall");
     if (!std::isfinite(flown[axis] + particle.velocity[axis]))
       refuse("whose position or velocity is not finite");
+    particle.start[axis] = along.confined(position);
     position = along.wrapped(flown[axis]);
     if (position <= along.end()) position = std::min(position, along.highest());
   }
   return particle;
 }
 
-std::vector<Arrivals> append_births(World& world) {
+std::span<const BirthRecord> append_births(World& world) {
   Ledger& ledger = world.ledger;
   for (Ledger::Requests& requests : ledger.by_task) {
     if (requests.offered.empty()) continue;
@@ -61,22 +66,21 @@ std::vector<Arrivals> append_births(World& world) {
   const auto end = std::ranges::find_if(
       ledger.births, [&](const BirthRecord& next) { return next.span != ledger.births[0].span; });
   const std::span<const BirthRecord> batch(ledger.births.begin(), end);
-  std::vector<Arrivals> arrivals(world.species.size());
-  for (const BirthRecord& particle : batch) {
-    Arrivals& own = arrivals[particle.species];
-    own = {own.count + 1, own.have_flown || particle.flight > 0, particle.span};
-  }
-  for (Species& species : world.species) fit_rows(species, species.count + arrivals[species.index].count);
+  for (Species& species : world.species)
+    fit_rows(species, species.count + std::ranges::count(batch, species.index, &BirthRecord::species));
   for (const BirthRecord& particle : batch) {
     Species& species = world.species[particle.species];
-    std::uint64_t& born = ledger.changes[species.index].born;
+    Ledger::Change& change = ledger.changes[species.index];
+    if (particle.weight != species.birth_weight) give_weights(species);
     // The ranks' ids interleave, so that they need not talk first.
-    append_row(species, particle, species.next_id + born++ * ranks::count() + ranks::index());
-    species.born_weight = static_cast<double>(born) * species.birth_weight;
+    append_row(species, particle, species.next_id + change.born++ * ranks::count() + ranks::index());
+    change.surplus_weight += particle.weight - species.birth_weight;
+    species.born_weight = static_cast<double>(change.born) * species.birth_weight + change.surplus_weight;
+    species.heaviest_born = std::max(species.heaviest_born, particle.weight);
   }
   ledger.entered.insert(ledger.entered.end(), batch.begin(), batch.end());
   ledger.births.erase(ledger.births.begin(), end);
-  return arrivals;
+  return std::span(ledger.entered).last(batch.size());
 }
 
 }  // namespace sparsepic

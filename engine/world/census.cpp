@@ -9,8 +9,9 @@
 namespace sparsepic {
 namespace {
 
-// In the message: each rank's count, each rank's births, and the weight removed.
-std::size_t species_numbers() { return 2 * ranks::count() + 1; }
+// A species' numbers in the message are each rank's count, each rank's births, and then these.
+enum Summed { removed_weight, surplus_weight, ranks_with_weights, summed_count };
+std::size_t species_numbers() { return 2 * ranks::count() + summed_count; }
 
 }  // namespace
 
@@ -25,11 +26,19 @@ void Census::take(World& world, bool& alarm) {
     const Ledger::Change change = std::exchange(ledger.changes[species.index], {});
     numbers[ranks::index()] = static_cast<double>(species.count);
     numbers[rank_count + ranks::index()] = static_cast<double>(change.born);
-    numbers[2 * rank_count] = change.removed_weight;
+    double* const summed = numbers + 2 * rank_count;
+    summed[removed_weight] = change.removed_weight;
+    summed[surplus_weight] = change.surplus_weight;
+    summed[ranks_with_weights] = species.has_weights ? 1 : 0;
   }
   double* const sums = shared ? message_.data() + first_tally : world.tallies.data();
-  for (const auto& [place, amount] : ledger.entries) sums[place] += amount;
-  ledger.entries.clear();
+  const auto enter = [sums](std::vector<TallyEntry>& entries) {
+    for (const auto& [place, amount] : entries) sums[place] += amount;
+    entries.clear();
+  };
+  enter(ledger.entries);
+  for (Ledger::Requests& requests : ledger.by_task) enter(requests.entries);
+  ledger.entered.clear();
 
   ranks::sum(message_);
   alarm = message_[0] > 0;
@@ -37,18 +46,21 @@ void Census::take(World& world, bool& alarm) {
     world.tallies[place] += sums[place];
   if (!world.is_open) return;
   for (Species& species : world.species) {
-    const double *const counts = &message_[1 + species.index * species_numbers()], *const births =
-                                                                                       counts + rank_count;
-    const double born = std::accumulate(births, births + rank_count, 0.0) *
-                        (species.has_weights ? species.birth_weight / species.weight_scale : 1);
+    const double* const counts = &message_[1 + species.index * species_numbers()];
+    const double *const births = counts + rank_count, *const summed = births + rank_count;
+    if (summed[ranks_with_weights] > 0) give_weights(species);
+    double born = std::accumulate(births, births + rank_count, 0.0);
+    if (species.has_weights)
+      born = born * (species.birth_weight / species.weight_scale) +
+             summed[surplus_weight] / species.weight_scale;
     world.tallies[world.created[species.index].first] += born;
     species.next_id +=
         rank_count * static_cast<std::uint64_t>(*std::max_element(births, births + rank_count));
     species.total_count = static_cast<std::uint64_t>(std::accumulate(counts, counts + rank_count, 0.0));
     species.total_weight = species.has_weights && species.total_count > 0
-                               ? species.total_weight + (born - counts[2 * rank_count]) * species.weight_scale
+                               ? species.total_weight + (born - summed[removed_weight]) * species.weight_scale
                                : static_cast<double>(species.total_count) * species.weight_scale;
-    species.born_weight = 0;
+    species.born_weight = species.heaviest_born = 0;
   }
 }
 

@@ -66,11 +66,6 @@ std::vector<Species>& Context::species_to_reorder() const {
 
 std::span<std::byte> Context::bytes(const Component& component, int part, bool changing) const {
   require_declared(task_, component, part, changing);
-  // A species may have moved since the deposit found the empty tiles, so only the deposit may skip them.
-  const auto of_moments = [](const Use& use) { return use.component.name == components::moments.name; };
-  if (world_.is_subcycled && component.name == components::occupancy.name && !changing &&
-      std::ranges::none_of(task_.access.uses, of_moments))
-    return {};
   return world_.bytes(component, part);
 }
 
@@ -78,7 +73,7 @@ void Context::create(const Newborn& particle, std::int64_t span) const {
   if (task_.particle_work)
     throw RunError(fmt::format(
         "the system '{}' works on particles, so it must create them through its chunks", task_.name()));
-  const BirthRecord flown{after_flight(world_, task_, particle), span};
+  const BirthRecord flown = after_flight(world_, task_, particle, span);
   Ledger::Requests& requests = world_.ledger.by_task[task_.index];
   requests.offered.resize(world_.species.size());
   // The turn starts from the id, which moves on with the births, so that even rare ones go to every rank.
@@ -102,6 +97,12 @@ std::span<const BirthRecord> Context::births() const {
 
 double Context::total(const Tally& tally, std::size_t index) const {
   return world_.tallies.at(tally.first + index) * world_.species[tally.species].weight_scale;
+}
+
+void Context::add_to(const Tally& tally, double number) const {
+  if (world_.clock.stage == Stage::step)
+    world_.ledger.by_task.at(task_.index)
+        .entries.push_back({tally.first, number / world_.species.at(tally.species).weight_scale});
 }
 
 void Context::sum_over_ranks(std::span<double> values) const {
@@ -137,7 +138,14 @@ void Chunk::remove(std::size_t row, const Tally& tally) const {
 }
 
 void Chunk::create(const Newborn& particle) const {
-  list_birth(*world_, {after_flight(*world_, *task_, particle), event_span}, events_->births);
+  list_birth(*world_, after_flight(*world_, *task_, particle, event_span), events_->births);
+}
+
+void Chunk::append_bytes(const Component& list, std::span<const std::byte> record) const {
+  require_declared(*task_, list, 0, true);
+  if (clock->stage != Stage::step) return;
+  std::vector<std::byte>& bytes = events_->records[list.name];
+  bytes.insert(bytes.end(), record.begin(), record.end());
 }
 
 void Chunk::refuse(const Column& column, const char* verb) const { refuse_undeclared(*task_, column, verb); }

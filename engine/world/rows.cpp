@@ -26,6 +26,12 @@ void fit_rows(Species& species, std::size_t count) {
   reallocate(species.id, species.count, capacity);
 }
 
+void give_weights(Species& species) {
+  if (std::exchange(species.has_weights, true)) return;
+  species.column(components::weight) = Buffer<double>(species.capacity());
+  std::fill_n(species.column(components::weight).data(), species.count, 1.0);
+}
+
 void append_row(Species& species, const Newborn& particle, std::uint64_t id) {
   const std::size_t row = species.count++;
   for (Buffer<double>& column : species.columns)
@@ -35,8 +41,7 @@ void append_row(Species& species, const Newborn& particle, std::uint64_t id) {
       position[row] = particle.position[axis];
     species.column(components::velocity, axis)[row] = particle.velocity[axis];
   }
-  if (species.has_weights)
-    species.column(components::weight)[row] = species.birth_weight / species.weight_scale;
+  if (species.has_weights) species.column(components::weight)[row] = particle.weight / species.weight_scale;
   species.id[row] = id;
 }
 

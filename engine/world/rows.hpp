@@ -15,6 +15,9 @@ struct Gap {
 // Makes the columns long enough for `count` rows, and not much longer.
 void fit_rows(Species& species, std::size_t count);
 
+// Gives it a column of weights, all 1, if it has none.
+void give_weights(Species& species);
+
 // Adds a row, with zeros in the columns that the particle does not give. There must be room for it.
 void append_row(Species& species, const Newborn& particle, std::uint64_t id);
 

@@ -80,6 +80,10 @@ void World::divide_into_blocks() {
 }
 
 std::span<std::byte> World::bytes(const Component& component, int part) {
+  if (component.table == Table::records) {
+    const auto list = ledger.records.find(component.name);
+    return list == ledger.records.end() ? std::span<std::byte>{} : list->second;
+  }
   const auto found = arrays_.find({component.name, part});
   return found == arrays_.end() ? std::span<std::byte>{} : found->second.buffer.span();
 }

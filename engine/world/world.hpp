@@ -20,7 +20,6 @@ class Trace;
 struct Block {
   std::size_t species = 0, first = 0, count = 0;
   bool is_settled = false;
-  std::int64_t birth_span = 1;  // if these are newborn
 };
 
 // All the tables of a run. It holds only the components that some task produces.
@@ -35,7 +34,6 @@ class World {
   Trace* trace = nullptr;
 
   bool is_open = false;  // particles may be created or removed
-  bool is_subcycled = false;
   Ledger ledger;
   std::vector<double> tallies;  // in units of each species' weight column
   std::vector<Tally> created;   // by species, if the world is open
@@ -62,6 +60,12 @@ class World {
     return {reinterpret_cast<double*>(raw.data()), raw.size() / sizeof(double)};
   }
   const std::vector<Block>& blocks() const { return blocks_; }
+  // On all the ranks.
+  std::uint64_t particles() const {
+    std::uint64_t total = 0;
+    for (const Species& one : species) total += one.total_count;
+    return total;
+  }
 
   template <class T>
   std::span<const T> view(const Array<T>& component, int part = 0) {

@@ -13,6 +13,7 @@
 #include "engine/api/not_finite.hpp"
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
+#include "systems/average/impact_sample.hpp"
 #include "systems/average/samples.hpp"
 #include "systems/average/slow_events.hpp"
 #include "systems/step.hpp"
@@ -218,6 +219,7 @@ void install_average(Setup& setup) {
   const auto birth_loads = std::make_shared<BirthLoads>(setup.mesh.dimension, loads);
   install_step_sample(setup, *averaging, loads);
   install_birth_sample(setup, *averaging, birth_loads);
+  install_impact_sample(setup, *averaging);
   SlowEvents slow(setup, birth_loads);
   const auto windows = std::make_shared<Windows>(setup, *averaging, std::move(slow));
   setup.plan().holds_grids = [averaging](std::int64_t step, std::int64_t last) {

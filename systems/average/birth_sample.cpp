@@ -27,7 +27,7 @@ std::vector<double> birth_rows(const Context& context, const SpeciesInfo& specie
     if (birth.species != species.index || birth.span != span) continue;
     for (const double u : birth.position)
       rows.push_back(std::clamp(u > cells ? 2 * cells - u : std::abs(u), 0.0, mesh.highest_position()));
-    rows.push_back(species.birth_weight);
+    rows.push_back(birth.weight);
   }
   return rows;
 }

@@ -37,10 +37,10 @@ class StepSample : public ParticleWork {
     return 8.0 * (scene_.mesh.dimension + birth_moment) * std::max(rows, 0.0);
   }
 
-  bool needs_settled_rows() const override { return active_; }
+  bool is_idle() const override { return !active_; }
 
   void process(const Chunk& chunk) override {
-    if (!active_ || chunk.count == 0) return;
+    if (chunk.count == 0) return;
     Carriers& carriers = carriers_[chunk.species->index];
     for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
       std::copy_n(chunk.read(components::position, axis).data(), padded_rows(chunk.count),

@@ -5,6 +5,7 @@
 #include "engine/api/plan.hpp"
 #include "systems/collide/collider.hpp"
 #include "systems/collide/describe.hpp"
+#include "systems/shared/capabilities/capabilities.hpp"
 #include "systems/shared/motion/kernel.hpp"
 #include "systems/shared/simd/dispatch.hpp"
 #include "systems/step.hpp"
@@ -154,10 +155,16 @@ void register_collide(Registry& registry) {
       {"collisions.*",
        {"builtin", "processes"},
        {"builtin", "processes", "file", "target", "database", "projectile", "frame"}});
-  registry.add({"collide", "null", "null collisions: jumps from one candidate to the next",
-                install_collide<NullCollisions>});
-  registry.add({"collide", "plain", "the definition: every particle draws a partner in every step",
-                install_collide<PlainCollisions>});
+  registry.add({.phase = "collide",
+                .name = "null",
+                .summary = "null collisions: jumps from one candidate to the next",
+                .install = install_collide<NullCollisions>,
+                .capabilities = {capability::surfaces}});
+  registry.add({.phase = "collide",
+                .name = "plain",
+                .summary = "the definition: every particle draws a partner in every step",
+                .install = install_collide<PlainCollisions>,
+                .capabilities = {capability::surfaces}});
 }
 
 }  // namespace sparsepic

@@ -12,6 +12,7 @@
 #include "systems/load/read_species.hpp"
 #include "systems/load/resolution.hpp"
 #include "systems/load/species_start.hpp"
+#include "systems/shared/capabilities/capabilities.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
@@ -90,8 +91,11 @@ void register_load(Registry& registry) {
   const std::vector<std::string> spreads{"temperature", "thermal_speed"};
   registry.alternatives.push_back({"species.*", spreads, spreads});
   registry.alternatives.push_back({"species.*", {"number_density"}, {"density", "mean_density"}});
-  registry.add(
-      {"load", "scene", "draws each species from its expressions, or takes it from its file", install_load});
+  registry.add({.phase = "load",
+                .name = "scene",
+                .summary = "draws each species from its expressions, or takes it from its file",
+                .install = install_load,
+                .capabilities = {capability::surfaces}});
 }
 
 }  // namespace sparsepic

@@ -38,10 +38,9 @@ class TopSpeeds : public ParticleWork {
   void begin(const Context& context) override {
     blocks_.assign(looks_at_speeds(scene_, context.clock()) ? context.blocks() : 0, {});
   }
-  bool needs_settled_rows() const override { return !blocks_.empty(); }
+  bool is_idle() const override { return blocks_.empty(); }
 
   void process(const Chunk& chunk) override {
-    if (blocks_.empty()) return;
     const double square =
         largest_square_(read_axes(chunk, components::velocity, 3), padded_rows(chunk.count));
     BlockTop& block = blocks_[chunk.block];

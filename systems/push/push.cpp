@@ -111,7 +111,7 @@ class SummingBoris : public Boris {
   }
 
   void process(const Chunk& chunk) override {
-    const bool inside = before_.is_active() && weighs_alike(chunk);
+    const bool inside = !before_.is_idle() && weighs_alike(chunk);
     before_.add(chunk, inside ? axes() : 0);
     push(chunk, inside ? before_.sums_of(chunk) : nullptr, inside ? after_.sums_of(chunk) : nullptr);
     after_.add(chunk, inside ? axes() : 0);
@@ -135,8 +135,7 @@ void install_summing_push(Setup& setup) {
 void install_push(Setup& setup) {
   const auto boris = std::make_shared<Boris>(setup);
   setup.add_particle_task("", boris->access(), boris);
-  // A species that rests is summed, but not pushed.
-  if (setup.scene.output.history_every == 0 || (setup.scene.features & with_subcycling) != 0) return;
+  if (!VelocitySums::can_join_push(setup.scene)) return;
   setup.plan().shortcuts.push_back(
       {{{"push", "boris", install_summing_push},
         {"measure", "totals", [](Setup&) {}, {"before push", "after push"}}},

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "systems/shared/capabilities/capabilities.hpp"
 #include "systems/shared/splines/field_source.hpp"
 #include "systems/solve/galerkin.hpp"
 #include "systems/solve/grid_solvers.hpp"
@@ -83,8 +84,11 @@ void register_solve(Registry& registry) {
                 install_spectral, per_grid});
   registry.add({"solve", "cg", "the Galerkin system, by conjugate gradients", install_cg, {Method::hsg}});
   registry.add({"solve", "cholesky", "the equations of fd or cg, factorised once", install_cholesky});
-  registry.add({"solve", "none", "no space charge, for swarms and test particles; the walls' field stays",
-                install_none});
+  registry.add({.phase = "solve",
+                .name = "none",
+                .summary = "no space charge, for swarms and test particles; the walls' field stays",
+                .install = install_none,
+                .capabilities = {capability::surfaces}});
 }
 
 }  // namespace sparsepic

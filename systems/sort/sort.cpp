@@ -53,8 +53,8 @@ void install_sort(Setup& setup) {
     const Clock& clock = context.clock();
     for (std::size_t s = 0; s < orders->size(); ++s) {
       Species& species = context.species_to_reorder()[s];
-      if (species.is_resting) continue;
-      const std::int64_t pushes = clock.step / species.every;
+      if (!Clock::moves(species)) continue;
+      const std::int64_t pushes = clock.pushes(species);
       if (const int level = LevelFor(context.mesh(), species.count); level != (*orders)[s].level())
         (*orders)[s] = PatchOrder(context.mesh(), level);
       const bool due = pushes > 0 && (adaptive ? is_mixed((*orders)[s], species, pushes)

@@ -30,7 +30,42 @@ bool any_outside(const double* position, std::size_t rows, double highest) {
   return groups;
 }
 
+// The lowest bit of each lane.
+template <int Dim>
+simd::Bits are_near(const SlabSieve& sieve, const std::array<const double*, 3>& position,
+                    const std::array<const double*, 3>& velocity, std::size_t row) {
+  simd::Bits near = ~simd::Bits{};
+  for (int axis = 0; axis < Dim; ++axis) {
+    // Adding 1.5 * 2^52 leaves the nearest whole number in the low bits.
+    const simd::Bits slab =
+        simd::to_bits((simd::load(position[axis] + row) * sieve.slabs_per_position - 0.5) + 0x1.8p52);
+    const simd::Bits slack =
+        simd::to_bits(sieve.fastest[axis] - xsimd::abs(simd::load(velocity[axis] + row)));
+    near &= (simd::Bits{} + sieve.near_slabs[axis]) >> (slab & (slab_count - 1)) | slack >> 63;
+  }
+  return near;
+}
+
+template <int Dim>
+[[gnu::flatten]] std::uint32_t groups_near(const SlabSieve& sieve,
+                                           const std::array<const double*, 3>& position,
+                                           const std::array<const double*, 3>& velocity, std::size_t rows) {
+  simd::Bits groups{};
+  for (std::size_t row = 0; row < rows; row += simd::lanes)
+    groups |= (are_near<Dim>(sieve, position, velocity, row) & 1) << (row / row_padding);
+  std::uint64_t all = 0;
+  for (std::size_t lane = 0; lane < simd::lanes; ++lane) all |= groups[lane];
+  return static_cast<std::uint32_t>(all);
+}
+
 }  // namespace
+
+template <Isa>
+NearKernel near_kernel(int dimension) {
+  return std::array{groups_near<1>, groups_near<2>, groups_near<3>}[dimension - 1];
+}
+
+template NearKernel near_kernel<simd::isa>(int);
 
 template <Isa>
 OutsideKernel outside_kernel() {

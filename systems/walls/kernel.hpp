@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -13,5 +14,22 @@ using OutsideKernel = std::uint32_t (*)(const double* position, std::size_t rows
 
 template <Isa>
 OutsideKernel outside_kernel();
+
+constexpr std::size_t slab_count = 64;
+
+struct SlabSieve {
+  std::array<std::uint64_t, 3>
+      near_slabs;  // by axis, a bit for each that holds a body or is next to one that does
+  double slabs_per_position;
+  std::array<double, 3> fastest;  // a higher speed crosses a whole slab
+};
+
+// Such a bit for each group that has a particle which, on every axis, is in a slab that is near or is too
+// fast.
+using NearKernel = std::uint32_t (*)(const SlabSieve& sieve, const std::array<const double*, 3>& position,
+                                     const std::array<const double*, 3>& velocity, std::size_t rows);
+
+template <Isa>
+NearKernel near_kernel(int dimension);
 
 }  // namespace sparsepic

@@ -1,32 +1,36 @@
 #pragma once
 
-#include <array>
+#include <optional>
 #include <vector>
 
 #include "engine/api/registry.hpp"
 
 namespace sparsepic {
 
-// What a wall does to the particles of one species that cross it.
-struct WallRule {
+// What a surface does to the particles of one species that reach it. Formulas take the particle's energy as
+// their first variable, and its angle from the normal, in degrees, as their second.
+struct SurfaceRule {
   enum class Kind { absorb, reflect, thermal };
   struct Emission {
+    static constexpr double max_yield = 1000;
+
     std::size_t species = 0;
-    double yield = 0;  // physical particles for each one absorbed
+    Expression yield;  // physical particles for each one absorbed
     double thermal_speed = 0;
   };
 
   Kind kind = Kind::absorb;
   double thermal_speed = 0;
+  std::optional<Expression> reflection;  // the chance that one which would be absorbed is mirrored instead
   std::vector<Emission> emissions;
 };
 
-// A part of a scene that has walls.
-struct WallRules {
-  std::vector<std::array<WallRule, wall_count>> by_species;
+// A scene has this if it has surfaces.
+struct SurfaceRules {
+  std::vector<std::vector<SurfaceRule>> by_species;  // and then by surface
 };
 
-// Reads what [walls] says of the particles.
-void read_wall_rules(const Options& root, Scene& scene);
+// Reads what [walls] and [objects] say of the particles.
+void read_surface_rules(const Options& root, Scene& scene);
 
 }  // namespace sparsepic

@@ -54,7 +54,7 @@ def test_a_table_by_species_says_why_an_entry_is_not_used(sparsepic):
 
 
 @pytest.mark.parametrize("field, expected", [
-    ("axis", "no axis of rotation"), ("Dielectric", "no wall keeps the charge"), ("floating", "no charge or circuit"),
+    ("axis", "no axis of rotation"), ("Dielectric", "needs a thickness"), ("floating", 'potential = "floating"'),
     ("pec", "'pec' is not supported. A wall's field is"), ("symetry", "did you mean 'symmetry'?")])
 def test_a_wall_that_is_not_supported_says_so(sparsepic, field, expected):
     said = sparsepic("check", "small.toml", *settings([f"walls.x_low.field={field}", "walls.x_high={}"]), status=2)

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/run/simulation.hpp"
+#include "engine/run/inspection.hpp"
 
 namespace sparsepic::testing {
 

@@ -67,7 +67,7 @@ void require_comparable(Variant& a, Variant& b) {
                  24 * mesh.dimension * points);
   std::set<std::string> shown;
   for (const Variant* variant : {&a, &b})
-    for (const std::string& warning : variant->simulation.warnings())
+    for (const std::string& warning : variant->simulation.blueprint().warnings())
       if (shown.insert(warning).second) tell("warning: {}\n", warning);
 }
 
@@ -97,7 +97,7 @@ void print_times(Variant& a, Variant& b, const Registry& registry) {
   std::map<std::string, std::array<std::optional<double>, 2>> seconds;
   std::set<std::string> parts;
   for (const int side : {0, 1})
-    for (const auto& [system, spent] : (side == 0 ? a : b).simulation.step_seconds()) {
+    for (const auto& [system, spent] : (side == 0 ? a : b).simulation.step_times().by_system) {
       if (std::find(order.begin(), order.end(), system) == order.end()) order.push_back(system);
       seconds[system][side] = spent;
       for (const PhaseInfo& phase : registry.phases())

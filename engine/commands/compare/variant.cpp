@@ -8,6 +8,7 @@
 #include "engine/api/errors.hpp"
 #include "engine/io/result_row.hpp"
 #include "engine/platform/stopwatch.hpp"
+#include "engine/run/inspection.hpp"
 
 namespace sparsepic {
 namespace {
@@ -17,12 +18,12 @@ Sample probe(Simulation& simulation, const std::string& name, const Levels& leve
   const auto found = std::ranges::find(probes, name, &Probe::name);
   if (found == probes.end())
     throw InputError("compare needs systems.measure = \"totals\", which samples rho and E");
-  return simulation.sample(*found, levels);
+  return sample_probe(simulation, *found, levels);
 }
 
 Sample field_at_particles(Simulation& simulation) {
   Sample sample{{}, probe(simulation, "E", {}).least_scale};
-  for (const std::vector<double>& axis : simulation.particle_field())
+  for (const std::vector<double>& axis : particle_field(simulation))
     sample.values.insert(sample.values.end(), axis.begin(), axis.end());
   return sample;
 }

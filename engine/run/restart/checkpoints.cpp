@@ -46,10 +46,10 @@ CheckpointNames find_checkpoints(const std::filesystem::path& folder) {
 
 void save_checkpoint(Simulation& simulation, RunState state, OutputFolder* folder) {
   state.is_open = simulation.world().is_open;
-  state.grids = simulation.grid_record();
+  state.grids = simulation.grids().record;
   const auto write_to = [&](const std::filesystem::path& path) {
     write_checkpoint(path, state, simulation.world().species, simulation.plan().added_columns,
-                     simulation.lasting_arrays());
+                     simulation.stepper().lasting_arrays());
   };
   if (folder == nullptr) return write_to({});
   // The output so far must outlast a power cut, since a resume will not write it again.

@@ -1,3 +1,4 @@
+#include "systems/deposit/charge_deposit.hpp"
 #include "systems/deposit/p2m/kernel.hpp"
 #include "systems/deposit/spline_form/spline_form.hpp"
 #include "systems/shared/simd/dispatch.hpp"
@@ -6,41 +7,39 @@
 namespace sparsepic {
 namespace {
 
-class LeafMoments : public ParticleWork {
+class MomentSum : public TileSum {
  public:
-  LeafMoments(Setup& setup, int leaf)
-      : leaf_(leaf),
+  MomentSum(Setup& setup, const Layer& leaf)
+      : TileSum(setup, leaf.tiles(), leaf.tile_size() * setup.mesh.moment_stride()),
         dimension_(setup.mesh.dimension),
-        locator_(setup.mesh, setup.mesh.layers[leaf], 1),
-        sum_(setup.mesh.layers[leaf].tiles(),
-             setup.mesh.layers[leaf].tile_size() * setup.mesh.moment_stride()),
+        locator_(setup.mesh, leaf, 1),
         kernel_(
-            with_isa(setup.isa, [&]<Isa Set>() { return p2m_kernel<Set>(dimension_, setup.mesh.degree); })) {
-    setup.reserve(sum_.memory(setup));
-  }
+            with_isa(setup.isa, [&]<Isa Set>() { return p2m_kernel<Set>(dimension_, setup.mesh.degree); })) {}
 
-  void begin(const Context& context) override {
-    sum_.begin(context, context.write(components::moments, leaf_),
-               context.write(components::occupancy, leaf_));
-  }
-
-  void process(const Chunk& chunk) override {
-    sum_.add(chunk, [&](TileSum::Draft draft) {
+  void add(const Chunk& chunk) {
+    add_draft(chunk, [&](Draft draft) {
       kernel_(locator_, read_axes(chunk, components::position, dimension_),
               chunk.read(components::weight).data(), padded_rows(chunk.count), draft,
               upcoming_for_deposit(chunk));
     });
   }
 
-  bool needs_settled_rows() const override { return sum_.needs_settled_rows(); }
-  void admit_newborn(const Context& context) override { sum_.admit_newborn(context); }
-  void end(const Context& /*context*/) override { sum_.end(); }
+ private:
+  int dimension_;
+  Locator locator_;
+  P2mKernel kernel_;
+};
+
+class LeafMoments : public ChargeDeposit<MomentSum> {
+ public:
+  LeafMoments(Setup& setup, int leaf) : ChargeDeposit(setup, setup.mesh.layers[leaf]), leaf_(leaf) {}
 
  private:
-  int leaf_, dimension_;
-  Locator locator_;
-  TileSum sum_;
-  P2mKernel kernel_;
+  TileSum::Tables tables(const Context& context) override {
+    return {context.write(components::moments, leaf_), context.write(components::occupancy, leaf_)};
+  }
+
+  int leaf_;
 };
 
 void install_p2m(Setup& setup) {

@@ -8,7 +8,6 @@
 
 #include "engine/api/parallel.hpp"
 #include "engine/api/registry.hpp"
-#include "systems/shared/spline_tables/fixed_point.hpp"
 
 namespace sparsepic {
 namespace {
@@ -20,10 +19,14 @@ using Fixed [[gnu::may_alias]] = std::uint64_t;
 
 }  // namespace
 
-TileSum::TileSum(std::size_t tiles, std::size_t tile_length)
+TileSum::TileSum(Setup& setup, std::size_t tiles, std::size_t tile_length)
     : tiles_(tiles),
       tile_length_(tile_length),
-      capacity_(std::min(tiles, std::max(draft_bytes / 8 / tile_length, 2 * chunk_size))) {}
+      capacity_(std::min(tiles, std::max(draft_bytes / 8 / tile_length, 2 * chunk_size))),
+      pools_(setup.workers()) {
+  setup.reserve(
+      static_cast<double>(tiles_ + pools_.size() * (8 * tiles_ + (8 * tile_length_ + 4) * capacity_)));
+}
 
 // The 1 keeps a stored origin from ever being 0.
 std::uintptr_t TileSum::Pool::make_room(std::size_t tile) {
@@ -32,32 +35,8 @@ std::uintptr_t TileSum::Pool::make_room(std::size_t tile) {
                          8 * tile * tile_length + 1;
 }
 
-double TileSum::memory(const Setup& setup) const {
-  const auto own =
-      static_cast<double>(tiles_ + setup.workers() * (8 * tiles_ + (8 * tile_length_ + 4) * capacity_));
-  return (setup.scene.features & with_subcycling) == 0
-             ? own
-             : 2 * own + 8 * static_cast<double>(tiles_ * tile_length_);
-}
-
-void TileSum::begin(const Context& context, std::span<double> values, std::span<std::uint8_t> occupied) {
-  open(context.workers(), values, occupied, unsigned_charge(context, false));
-  std::uint64_t settlings = 0;
-  for (const SpeciesInfo& species : context.species()) settlings += species.settlings;
-  sums_settled_rows_ = std::exchange(settlings_, settlings) != settlings;
-  if (!sums_settled_rows_) return;
-  if (!settled_) {
-    settled_ = std::make_unique<TileSum>(tiles_, tile_length_);
-    settled_values_ = Buffer<double>(tiles_ * tile_length_);
-    settled_occupied_ = Buffer<std::uint8_t>(tiles_);
-  }
-  settled_->open(context.workers(), settled_values_.span(), settled_occupied_.span(),
-                 unsigned_charge(context, true));
-}
-
-void TileSum::open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double bound) {
-  if (pools_.empty()) {
-    pools_.resize(workers);
+void TileSum::open(const Tables& tables, const ChargeBound& bound) {
+  if (locks_.empty()) {
     for (Pool& pool : pools_) {
       pool.origins = Buffer<std::uintptr_t>(tiles_);
       pool.tiles = Buffer<std::uint32_t>(capacity_);
@@ -66,15 +45,14 @@ void TileSum::open(int workers, std::span<double> values, std::span<std::uint8_t
     }
     locks_ = std::vector<std::atomic_flag>(tiles_);
   }
-  values_ = values;
-  occupied_ = occupied;
-  std::fill(occupied.begin(), occupied.end(), 0);
-
-  quantum_ = quantum_for(bound);
+  values_ = tables.values;
+  occupied_ = tables.occupied;
+  std::ranges::fill(occupied_, 0);
+  quantum_ = quantum_for(bound.total);
 }
 
-void TileSum::admit_newborn(const Context& context) {
-  const double coarser = quantum_for(unsigned_charge(context, false));
+void TileSum::widen(const ChargeBound& bound) {
+  const double coarser = quantum_for(bound.total);
   const int bits = std::min(std::ilogb(coarser) - std::ilogb(quantum_), 63);
   quantum_ = coarser;
   for (std::size_t tile = 0; bits > 0 && tile < tiles_; ++tile)
@@ -102,15 +80,12 @@ void TileSum::commit(Pool& pool, double factor) {
   pool.used = 0;
 }
 
-void TileSum::end() {
-  close();
-  if (!settled_) return;
-  if (sums_settled_rows_) settled_->close();
-  parallel_each(tiles_, 0.5 * static_cast<double>(tile_length_), [this](std::size_t tile) {
-    if (settled_occupied_[tile] == 0) return;
+void TileSum::add_result(const Tables& other) {
+  parallel_each(tiles_, 0.5 * static_cast<double>(tile_length_), [&](std::size_t tile) {
+    if (other.occupied[tile] == 0) return;
     const bool adds = std::exchange(occupied_[tile], 1) != 0;
     for (std::size_t i = tile * tile_length_; i < (tile + 1) * tile_length_; ++i)
-      values_[i] = settled_values_[i] + (adds ? values_[i] : 0);
+      values_[i] = other.values[i] + (adds ? values_[i] : 0);
   });
 }
 

@@ -2,11 +2,11 @@
 
 #include <atomic>
 #include <cstdint>
-#include <memory>
 #include <span>
 #include <vector>
 
 #include "engine/api/task.hpp"
+#include "systems/shared/spline_tables/fixed_point.hpp"
 
 namespace sparsepic {
 
@@ -43,31 +43,40 @@ class TileSum {
     }
   };
 
-  TileSum(std::size_t tiles, std::size_t tile_length);
+  struct Tables {
+    std::span<double> values;
+    std::span<std::uint8_t> occupied;
+  };
+  class Storage {
+   public:
+    explicit Storage(const TileSum& sum) : values_(sum.tiles_ * sum.tile_length_), occupied_(sum.tiles_) {}
+    Tables tables() { return {values_.span(), occupied_.span()}; }
 
-  double memory(const Setup& setup) const;
+   private:
+    Buffer<double> values_;
+    Buffer<std::uint8_t> occupied_;
+  };
 
-  void begin(const Context& context, std::span<double> values, std::span<std::uint8_t> occupied);
+  TileSum(Setup& setup, std::size_t tiles, std::size_t tile_length);
+
+  double table_bytes() const { return 8 * static_cast<double>(tiles_ * tile_length_); }
+
+  void open(const Tables& tables, const ChargeBound& bound);
   // Runs deposit(draft), which adds the chunk's entries of the weight column times factors within [-1, 1].
   template <class Deposit>
-  void add(const Chunk& chunk, const Deposit& deposit) {
-    TileSum& sum = chunk.is_settled ? *settled_ : *this;
-    Pool& pool = sum.pools_[chunk.worker];
+  void add_draft(const Chunk& chunk, const Deposit& deposit) {
+    Pool& pool = pools_[chunk.worker];
     deposit(Draft{pool.origins.data(), &pool});
     if (chunk.ends_block || (capacity_ < tiles_ && pool.used + chunk_size > capacity_))
-      sum.commit(pool, chunk.species->charge * chunk.species->weight_scale);
+      commit(pool, chunk.species->charge * chunk.species->weight_scale);
   }
-  // The sum over the settled rows is kept until they change.
-  bool needs_settled_rows() const { return sums_settled_rows_; }
-  // Makes room in the sums for the charge of the newborn.
-  void admit_newborn(const Context& context);
+  // Makes room in the sums for more charge.
+  void widen(const ChargeBound& bound);
   // Leaves the sums, as doubles, in the occupied tiles.
-  void end();
+  void close();
+  void add_result(const Tables& other);
 
  private:
-  // No sum may exceed `bound`.
-  void open(int workers, std::span<double> values, std::span<std::uint8_t> occupied, double bound);
-  void close();
   void commit(Pool& pool, double factor);
 
   std::size_t tiles_, tile_length_, capacity_;
@@ -76,12 +85,6 @@ class TileSum {
   std::span<double> values_;
   std::span<std::uint8_t> occupied_;
   double quantum_ = 1;
-
-  std::unique_ptr<TileSum> settled_;
-  Buffer<double> settled_values_;
-  Buffer<std::uint8_t> settled_occupied_;
-  std::uint64_t settlings_ = 0;
-  bool sums_settled_rows_ = false;
 };
 
 }  // namespace sparsepic

@@ -2,6 +2,7 @@
 
 #include "engine/api/parallel.hpp"
 #include "engine/api/plan.hpp"
+#include "systems/deposit/charge_deposit.hpp"
 #include "systems/deposit/spline_form/charge_sums.hpp"
 #include "systems/shared/spline_tables/refinement.hpp"
 
@@ -12,38 +13,39 @@ constexpr Array<double> layer_charge{"layer charge", Table::layers, [](const Mes
                                        return 8 * NodeLayout(mesh, layer).size();
                                      }};
 
-class LeafCharge : public ChargeSums {
+class LeafCharge : public ChargeDeposit<ChargeSums> {
  public:
-  LeafCharge(Setup& setup, const std::vector<NodeLayout>& layouts) : ChargeSums(setup, layouts) {}
+  using ChargeDeposit::ChargeDeposit;
 
  private:
-  double* table(const Context& context, std::size_t k) override {
-    return context.write(layer_charge, context.mesh().leaves[k]).data();
+  ChargeSums::Tables tables(const Context& context) override {
+    ChargeSums::Tables leaves;
+    for (const int leaf : context.mesh().leaves) leaves.push_back(context.write(layer_charge, leaf).data());
+    return leaves;
   }
 };
 
-class GridCharge : public ChargeSums {
+class GridCharge : public ChargeDeposit<ChargeSums> {
  public:
-  GridCharge(Setup& setup, const std::vector<NodeLayout>& layouts)
-      : ChargeSums(setup, layouts), tables_(layouts.size()) {
-    for (const NodeLayout& layout : layouts) setup.reserve(8 * static_cast<double>(layout.size()));
+  GridCharge(Setup& setup, const std::vector<NodeLayout>& layouts) : ChargeDeposit(setup, layouts) {
+    setup.reserve(sum().table_bytes());
   }
 
   void end(const Context& context) override {
-    ChargeSums::end(context);
-    parallel_each(tables_.size(), static_cast<double>(layout(0).size()), [&](int g) {
-      fold_to_grid(layout(g), tables_[g].data(), context.mesh().grids[g],
-                   context.write(components::charge, g));
+    ChargeDeposit::end(context);
+    const ChargeSums::Tables grids = tables(context);
+    parallel_each(grids.size(), static_cast<double>(sum().layout(0).size()), [&](int g) {
+      fold_to_grid(sum().layout(g), grids[g], context.mesh().grids[g], context.write(components::charge, g));
     });
   }
 
  private:
-  double* table(const Context& /*context*/, std::size_t k) override {
-    if (!tables_[k]) tables_[k] = Buffer<double>(layout(k).size());
-    return tables_[k].data();
+  ChargeSums::Tables tables(const Context& /*context*/) override {
+    if (!storage_) storage_.emplace(sum());
+    return storage_->tables();
   }
 
-  std::vector<Buffer<double>> tables_;
+  std::optional<ChargeSums::Storage> storage_;
 };
 
 void install_spline_p2m(Setup& setup) {

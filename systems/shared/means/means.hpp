@@ -91,7 +91,7 @@ inline int event_part(const Scene& scene, std::size_t span_index, std::size_t sp
 
 namespace components {
 
-// By event_part. The walls add to their spectra in the step before one that is sampled, and in every long
+// By event_part. Impacts are added in the step before one that is sampled, and in every long
 // push. The average empties them.
 inline constexpr Array<double> wall_spectra{"wall spectra", Table::run, [](const Mesh& mesh, int) {
                                               return 8 * MeanLayout(mesh).walls * EnergyBins::count;

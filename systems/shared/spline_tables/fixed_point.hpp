@@ -6,8 +6,6 @@
 #include <numeric>
 #include <span>
 
-#include "engine/api/task.hpp"
-
 namespace sparsepic {
 
 // The largest possible sum gets 62 bits.
@@ -19,13 +17,9 @@ inline double largest_magnitude(std::span<const double> values) {
                                [](double value) { return std::abs(value); });
 }
 
-// Of all the particles, or of the settled rows.
-inline double unsigned_charge(const Context& context, bool settled) {
-  double bound = 0;
-  for (const SpeciesInfo& species : context.species())
-    bound += std::abs(species.charge) *
-             (settled ? species.settled_weight : species.total_weight + species.born_weight);
-  return bound;
-}
+// No sum of charge can exceed `total`, and no particle's `largest`.
+struct ChargeBound {
+  double total = 0, largest = 0;
+};
 
 }  // namespace sparsepic

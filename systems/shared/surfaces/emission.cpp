@@ -14,4 +14,18 @@ Velocity velocity_from_wall(Random& random, int wall, const Velocity& thermal_sp
   return velocity;
 }
 
+// It is drawn for the wall that faces most nearly the same way, and then turned.
+Velocity velocity_from_surface(Random& random, const Direction& normal, double thermal_speed) {
+  const auto axis = static_cast<int>(
+      std::ranges::max_element(normal, {}, [](double value) { return std::abs(value); }) - normal.begin());
+  const BoxSide side{axis, normal[axis] < 0};
+  const Velocity drawn =
+      velocity_from_wall(random, side.number(), {thermal_speed, thermal_speed, thermal_speed});
+  Direction facing{};
+  facing[axis] = side.inwards();
+  const Direction between = moved(normal, facing, 1);
+  return moved(moved(drawn, between, -dot(between, drawn) / (1 + dot(normal, facing))), normal,
+               2 * dot(facing, drawn));
+}
+
 }  // namespace sparsepic

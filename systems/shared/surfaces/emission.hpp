@@ -1,25 +1,23 @@
-// How particles enter through a wall, whether from a source or from the wall itself.
+// How particles leave a surface, whether from a source or from the surface itself.
 #pragma once
 
-#include <array>
-
-#include "components/particles.hpp"
 #include "engine/api/random.hpp"
+#include "systems/shared/surfaces/frame.hpp"
+#include "systems/shared/surfaces/surfaces.hpp"
 
 namespace sparsepic {
 
 using Velocity = std::array<double, 3>;
 
-// +1 at a low wall and -1 at a high one.
 constexpr double inwards(int wall) { return wall % 2 == 0 ? 1 : -1; }
-
-// The position of a wall on its axis, as near as a particle inside can be.
 inline double wall_position(const MeshShape& mesh, int wall) {
-  return wall % 2 == 0 ? 0 : mesh.highest_position();
+  return BoxSide::numbered(wall).position(mesh);
 }
 
 // Drawn from the flux of a drifting Maxwellian through a wall, into the domain.
 Velocity velocity_from_wall(Random& random, int wall, const Velocity& thermal_speed,
                             const Velocity& drift = {});
+// The same for one at rest, through a surface with any unit normal.
+Velocity velocity_from_surface(Random& random, const Direction& normal, double thermal_speed);
 
 }  // namespace sparsepic

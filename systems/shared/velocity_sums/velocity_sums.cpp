@@ -21,7 +21,7 @@ VelocitySums::VelocitySums(const Setup& setup, bool before_push)
       })) {}
 
 Access VelocitySums::with_results(Access access) const {
-  if (!before_push_ && (scene_.features & with_subcycling) != 0) LocalFields::declare(access);
+  if (!before_push_ && scene_.has_slow_species()) LocalFields::declare(access);
   for (int s = 0; by_species_ && s < std::ssize(scene_.species); ++s)
     access.writes(components::species_energy, s);
   return access.writes(before_push_ ? components::totals_before_push : components::totals_after_push);
@@ -40,7 +40,7 @@ void VelocitySums::begin(const Context& context) {
     rows += species.count;
   }
   const bool stale = std::exchange(table_state_, {reorderings, rows}) != std::pair(reorderings, rows) ||
-                     blocks_.empty() || (scene_.features & with_subcycling) != 0;
+                     blocks_.empty() || scene_.has_slow_species();
   axes_ = stale || context.changes(components::velocity, 2) ? 3 : 2;
   blocks_.resize(context.blocks());
   for (BlockSums& block : blocks_) std::fill_n(block.axes.begin(), axes_, AxisSums{});
@@ -80,8 +80,9 @@ void VelocitySums::add(const Chunk& chunk, int first_axis) {
   const SumKernel kernel = kernels_[weighs_alike(chunk) ? 0 : 1];
   const ReadAxes electric = before_push_ ? LocalFields::electric(chunk) : ReadAxes{};
   AxisRows pushed;
-  const ReadAxes velocity = species.is_resting && !before_push_ ? try_push(chunk, pushed)
-                                                                : read_axes(chunk, components::velocity, 3);
+  const ReadAxes velocity = !Clock::moves(species) && !before_push_
+                                ? try_push(chunk, pushed)
+                                : read_axes(chunk, components::velocity, 3);
   BlockSums& block = blocks_[chunk.block];
   block.species = &species;
   for (int axis = first_axis; axis < axes_; ++axis)

@@ -22,11 +22,13 @@ class VelocitySums : public ParticleWork {
 
   void begin(const Context& context) override;
   void process(const Chunk& chunk) override { add(chunk, 0); }
-  bool needs_settled_rows() const override { return active_; }
+  bool is_idle() const override { return !active_; }
   void end(const Context& context) override;
 
-  // For a push that sums some of the axes itself:
-  bool is_active() const { return active_; }
+  // For a push that sums some of the axes itself. It can do so only if it sees every species in every step.
+  static bool can_join_push(const Scene& scene) {
+    return scene.output.history_every > 0 && !scene.has_slow_species();
+  }
   AxisSums* sums_of(const Chunk& chunk) { return blocks_[chunk.block].axes.data(); }
   void add(const Chunk& chunk, int first_axis);
 

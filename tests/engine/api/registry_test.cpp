@@ -42,7 +42,7 @@ TEST_CASE("an extra particle system joins the pass, and acts once a step") {
   for (int step = 0; step < 5; ++step) simulation->step();
   CHECK(particles_of(*simulation)[0].velocity[2] == doctest::Approx(3 * std::exp(-1)).epsilon(1e-14));
 
-  const std::string graph = to_dot(simulation->step_schedule(), simulation->plan().tasks);
+  const std::string graph = to_dot(simulation->stepper().step_schedule(), simulation->plan().tasks);
   CHECK(graph.find("pass:") == graph.rfind("pass:"));
   CHECK(mentions(graph, "\\ndrag"));
 }
@@ -72,8 +72,8 @@ TEST_CASE("a mesh system placed between deposit and solve acts from t = 0") {
                   });
                 }});
   const Field changed =
-      load_particles({{{1, 1}}, {{2, 0.3}}}, {"systems.extra=['double']"}, registry)->particle_field();
-  const Field heavier = load_particles({{{1, 1}}, {{2, 0.3}}}, {"species.e.charge=-2"})->particle_field();
+      particle_field(*load_particles({{{1, 1}}, {{2, 0.3}}}, {"systems.extra=['double']"}, registry));
+  const Field heavier = particle_field(*load_particles({{{1, 1}}, {{2, 0.3}}}, {"species.e.charge=-2"}));
   CHECK(std::abs(heavier[0][0]) > 0.01);
   CHECK(largest_difference(changed, heavier) < 1e-14);
 }

@@ -25,7 +25,7 @@ struct SavedRun {
   SavedRun() {
     RunState state;
     state.step = 7;
-    state.grids = simulation->grid_record();
+    state.grids = simulation->grids().record;
     state.lines = {{"history.csv", 8}};
     write_checkpoint(temp.path() / "good", state, simulation->world().species, {},
                      {{"state", {state_values}}});

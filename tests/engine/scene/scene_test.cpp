@@ -79,17 +79,18 @@ TEST_CASE("the resolved scene resolves to itself, whatever the names hold") {
   const auto first =
       make_simulation({R"(species."a \"b\".\n\\ é".particles=3)", "constants.k=1e22", "systems.sort.every=7",
                        "systems.deposit=Direct", "species.e.density=k + x"});
-  const Simulation second({first->resolved_scene(), "again.toml", {}}, builtin_registry(), Isa::baseline);
-  CHECK(second.resolved_scene() == first->resolved_scene());
+  const Simulation second({first->blueprint().resolved_scene(), "again.toml", {}}, builtin_registry(),
+                          Isa::baseline);
+  CHECK(second.blueprint().resolved_scene() == first->blueprint().resolved_scene());
   CHECK(second.scene().species.at(1).name == "a \"b\".\n\\ é");
-  CHECK(mentions(second.resolved_scene(),
+  CHECK(mentions(second.blueprint().resolved_scene(),
                  "sort = { use = \"tiles\", every = 7 }\ndeposit = \"direct\"\nsolve"));
 }
 
 TEST_CASE("a key without effect draws a warning") {
   const auto simulation = make_simulation({"systems.deposit=direct", "systems.p2m=vector"});
-  REQUIRE(simulation->warnings().size() == 1);
-  CHECK(mentions(simulation->warnings()[0], "systems.p2m: ignored"));
+  REQUIRE(simulation->blueprint().warnings().size() == 1);
+  CHECK(mentions(simulation->blueprint().warnings()[0], "systems.p2m: ignored"));
 }
 
 TEST_CASE("a run that cannot fit is refused before it loads") {

@@ -33,7 +33,7 @@ std::string schedule_error(const std::vector<Task>& tasks) {
 
 std::vector<std::vector<std::string>> passes_of(const Simulation& simulation) {
   std::vector<std::vector<std::string>> passes;
-  for (const std::vector<int>& node : simulation.step_schedule().nodes) {
+  for (const std::vector<int>& node : simulation.stepper().step_schedule().nodes) {
     if (!simulation.plan().tasks[node[0]].particle_work) continue;
     passes.emplace_back();
     for (const int task : node) passes.back().push_back(simulation.plan().tasks[task].system);
@@ -101,7 +101,7 @@ TEST_CASE("the particle systems of a step share one pass") {
 
 TEST_CASE("independent sweeps and the grids' solves do not wait for each other") {
   const auto simulation = make_simulation({"mesh.level=6", "mesh.leaves=1"});
-  const Schedule schedule = simulation->step_schedule();
+  const Schedule schedule = simulation->stepper().step_schedule();
   const auto node_named = [&](const std::string& name) {
     for (int node = 0; node < schedule.edges.size(); ++node)
       if (simulation->plan().tasks[schedule.nodes[node][0]].name() == name) return node;

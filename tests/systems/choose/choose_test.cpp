@@ -105,7 +105,7 @@ TEST_CASE("a plug-in can choose the grids, and the least ones stay") {
   simulation->load();
   simulation->start();
   for (int step = 0; step < 4; ++step) simulation->step();
-  const std::vector<GridRecord::Use>& uses = simulation->grid_record().uses;
+  const std::vector<GridRecord::Use>& uses = simulation->grids().record.uses;
   REQUIRE(uses.size() == 2);
   CHECK(uses[0].grids == GridList{{4, 1, 0}, {3, 3, 0}, {1, 4, 0}});
   CHECK(uses[1].first_step == 2);

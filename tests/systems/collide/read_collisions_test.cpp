@@ -74,7 +74,7 @@ TEST_CASE("a file of cross sections is found beside the scene, and resolved to i
       {"domain.length = [1, 1]\nmesh.level = 3\ntime.steps = 1\nspecies.e.particles = 10",
        folder.path() / "scene.toml", gas_scene({"collisions.e={file='x.txt', ions='ions', sharing=9}"})},
       builtin_registry(), supported_isas().back());
-  CHECK(mentions(simulation.resolved_scene(), file.string()));
+  CHECK(mentions(simulation.blueprint().resolved_scene(), file.string()));
   CHECK(simulation.scene().part<Collisions>()->by_species[0].at(0).opal_width == 9);
 }
 
@@ -123,7 +123,7 @@ TEST_CASE("faults in gases and collisions are named, once each") {
 
 TEST_CASE("doubtful gases and collisions bring a warning") {
   const auto warns = [](const Overrides& changes, const char* part) {
-    return any_mentions(make_simulation(gas_scene(changes))->warnings(), part);
+    return any_mentions(make_simulation(gas_scene(changes))->blueprint().warnings(), part);
   };
   CHECK(!warns({plain_elastic}, "gases."));
   CHECK(warns({}, "no table under [collisions] uses it"));

@@ -84,14 +84,14 @@ double coupling_error(const Case& mesh, const std::vector<Particle>& particles,
                       const std::vector<Overrides>& variants, Isa isa = supported_isas().back()) {
   const auto direct = load_particles(particles, mesh.scene({"systems={deposit='direct', gather='direct'}"}),
                                      builtin_registry(), isa);
-  const Field reference = direct->particle_field();
+  const Field reference = particle_field(*direct);
   double worst = every_grid_has_the_charge(*direct, particles) ? 0 : INFINITY;
   for (Overrides variant : variants) {
     variant.insert(variant.begin(), "systems={deposit='hierarchical', gather='hierarchical'}");
     const auto simulation = load_particles(particles, mesh.scene(variant), builtin_registry(), isa);
     const bool whole = every_grid_has_the_charge(*simulation, particles);
     worst =
-        std::max(worst, whole ? field_error(simulation->particle_field(), reference, particles) : INFINITY);
+        std::max(worst, whole ? field_error(particle_field(*simulation), reference, particles) : INFINITY);
   }
   return worst;
 }

@@ -123,7 +123,7 @@ TEST_CASE("a coarse step or mesh draws a warning") {
   const auto warnings = [](const Overrides& overrides) {
     const auto simulation = make_simulation(overrides);
     std::string all;
-    for (const std::string& warning : simulation->warnings()) all += warning;
+    for (const std::string& warning : simulation->blueprint().warnings()) all += warning;
     return all;
   };
   CHECK(warnings({"species.e.thermal_speed=1", "external.magnetic=[0,0,9]"}).empty());
@@ -133,7 +133,8 @@ TEST_CASE("a coarse step or mesh draws a warning") {
   CHECK(mentions(warnings({"species.e.thermal_speed=3/160"}), "will heat"));
   CHECK(
       mentions(warnings({"species.e.thermal_speed=3/160", "mesh.field=slope"}), "short waves will be wrong"));
-  CHECK(mentions(load_particles({{.weight = 600}}, {})->warnings().back(), "peak plasma frequency 10;"));
+  CHECK(mentions(load_particles({{.weight = 600}}, {})->blueprint().warnings().back(),
+                 "peak plasma frequency 10;"));
 }
 
 }  // namespace

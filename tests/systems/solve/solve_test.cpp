@@ -9,7 +9,7 @@ namespace {
 Field solved_field(const Overrides& overrides) {
   const auto simulation = make_simulation(overrides);
   simulation->load();
-  return simulation->particle_field();
+  return particle_field(*simulation);
 }
 
 TEST_CASE("cholesky solves the same equations as fd and cg") {
