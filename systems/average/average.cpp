@@ -1,9 +1,9 @@
-// Adds the samples of each step to the windows that are open, and turns a window that ends into means.
+// For each diagnostic, adds the samples of each step to the windows that are open, and turns a window that
+// ends into means.
 //
 // A window's sums are state, so a resume goes on in the middle of one. They are the same on every rank, since
 // each sample is summed over the ranks before it is added. A window always holds consecutive steps that end
-// with the latest, or none. Births and impacts count for the step that they lead to, and so wait one step to
-// be added.
+// with the latest, or none.
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -13,9 +13,9 @@
 #include "engine/api/not_finite.hpp"
 #include "engine/api/plan.hpp"
 #include "engine/platform/ranks.hpp"
-#include "systems/average/impact_sample.hpp"
-#include "systems/average/samples.hpp"
-#include "systems/average/slow_events.hpp"
+#include "systems/average/event_rates.hpp"
+#include "systems/average/particle_sample.hpp"
+#include "systems/average/quantities.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
@@ -25,7 +25,7 @@ struct WindowStates {
   Array<double> sums, slow_events;
 };
 
-// A state array of sums: a MeanLayout for each species, then the fields. It says which steps it holds, since
+// A state array of sums: a header, and then the diagnostic's slots. It says which steps it holds, since
 // a resume may change the windows.
 struct Window {
   static constexpr std::size_t header = 3;
@@ -56,44 +56,37 @@ struct Window {
   double &steps, &next_step, &steps_with_events;
 };
 
-void add_to(std::span<double> sums, std::span<const double> values) {
-  std::ranges::transform(values, sums, sums.begin(), std::plus());
-}
-
 class Windows {
  public:
-  Windows(Setup& setup, const Averaging& averaging, SlowEvents slow)
+  Windows(Setup& setup, int index, std::shared_ptr<EventRates> events)
       : scene_(setup.scene),
-        averaging_(averaging),
-        slow_(std::move(slow)),
-        layout_(setup.mesh),
-        species_(static_cast<int>(scene_.species.size())),
-        event_size_(layout_.size() - layout_.events()),
-        events_(setup.add_grid_state("events to average", 1 + species_ * event_size_)) {
-    const std::size_t size = species_ * layout_.size() + components::field_means.bytes(setup.mesh, 0) / 8;
+        index_(index),
+        times_(scene_.part<Diagnostics>()->all[index].times),
+        events_(std::move(events)) {
+    const Diagnostic& diagnostic = scene_.part<Diagnostics>()->all[index];
+    const std::vector<Slot> slots = slots_of(diagnostic, scene_, setup.mesh);
+    of_particles_ = slots_with(slots, {Items::particles});
+    of_grids_ = slots_with(slots, {Items::grids});
+    std::erase_if(of_grids_, [](const Slot& slot) { return slot.size == 0; });
+    const std::size_t size = total_size(slots);
     const auto add_window = [&](const std::string& name) {
-      windows_.push_back({setup.add_grid_state(name, Window::header + size),
-                          setup.add_grid_state("slow events of " + name, slow_.size())});
+      windows_.push_back(
+          {setup.add_grid_state(diagnostic.own(name), Window::header + size),
+           setup.add_grid_state(diagnostic.own("slow events of " + name), events_->slow_size())});
     };
-    for (std::int64_t k = 0; k < averaging.overlap(); ++k) add_window(fmt::format("average window {}", k));
+    for (std::int64_t k = 0; k < times_.overlap(); ++k) add_window(fmt::format("average window {}", k));
     add_window("last average window");
-    setup.reserve(ranks::count() > 1 ? 16 * static_cast<double>(size) : 0);
+    setup.reserve((ranks::count() > 1 ? 24 : 8) * static_cast<double>(size));  // the means, and the messages
   }
 
   // It waits for the push so that no other task that communicates can come between the two, and split the
   // pass.
   Access access() const {
-    using namespace components;
-    Access access = Access().reads_previous(potential).reads_previous(field_source(scene_.mesh));
-    access.updates(events_).writes(field_means).communicates().after("push");
+    Access access = Access().updates(components::particle_sample, index_).writes(components::means, index_);
+    for (const Slot& slot : of_grids_) access.reads_previous(grid_quantity(slot.quantity));
     for (const WindowStates& window : windows_) access.updates(window.sums).updates(window.slow_events);
-    slow_.declare(access);
-    for (int s = 0; s < species_; ++s)
-      access.updates(step_sample, s)
-          .completes(birth_sample, s)
-          .completes(wall_spectra, s)
-          .writes(species_means, s);
-    return access;
+    events_->declare_reading(access);
+    return access.communicates().after("push");
   }
 
   void run(const Context& context) {
@@ -101,15 +94,13 @@ class Windows {
     const std::vector<std::int64_t> ends = window_ends(step);
     for (std::size_t k = 0; k < ends.size(); ++k)
       if (ends[k] >= 0) open(context, k, ends[k]);
-    for (int s = 0; averaging_.samples(step, scene_.steps) && s < species_; ++s)
-      ranks::sum(context.write(components::step_sample, s));
+    if (times_.samples(step, scene_.steps)) ranks::sum(context.write(components::particle_sample, index_)[0]);
     for (std::size_t k = 0; k < ends.size(); ++k) {
       const Window window(context, windows_[k]);
       if (ends[k] >= 0) add_step(context, window);
       if (ends[k] == step) publish(context, window);
       if (ends[k] <= step) window.clear();
     }
-    if (context.clock().stage == Stage::step) keep_events(context);
     has_run_ = true;
   }
 
@@ -118,17 +109,16 @@ class Windows {
   // kept all the same, for a resume that goes further.
   std::vector<std::int64_t> window_ends(std::int64_t step) const {
     std::vector<std::int64_t> ends(windows_.size(), -1);
-    for (std::int64_t end = averaging_.next_multiple(step); averaging_.window_start(end) <= step;
-         end += averaging_.every)
-      ends[end / averaging_.every % averaging_.overlap()] = end;
-    if (scene_.steps % averaging_.every != 0 && averaging_.window_start(scene_.steps) <= step)
+    for (std::int64_t end = times_.next_multiple(step); times_.window_start(end) <= step; end += times_.every)
+      ends[end / times_.every % times_.overlap()] = end;
+    if (scene_.steps % times_.every != 0 && times_.window_start(scene_.steps) <= step)
       ends.back() = scene_.steps;
     return ends;
   }
 
   // After a resume that has moved a window, it goes on from the longest run of sums that lies inside it.
   void open(const Context& context, std::size_t index, std::int64_t end) const {
-    const std::int64_t step = context.clock().row, start = averaging_.window_start(end);
+    const std::int64_t step = context.clock().row, start = times_.window_start(end);
     const Window window(context, windows_[index]);
     if (!window.leads_up_to(step, start)) window.clear();
     for (const WindowStates& states : windows_)
@@ -143,94 +133,62 @@ class Windows {
   }
 
   void add_step(const Context& context, const Window& window) const {
-    const auto step = static_cast<double>(context.clock().row);
-    const std::span<const double> events = context.read(events_);
-    const bool has_events = step > 0 && events[0] == step;
-    for (int s = 0; s < species_; ++s) {
-      const std::span<double> sums = window.sums.subspan(s * layout_.size());
-      add_to(sums, context.read(components::step_sample, s));
-      if (has_events)
-        add_to(sums.subspan(layout_.events()), events.subspan(1 + s * event_size_, event_size_));
-    }
-    if (has_events) slow_.add_to(window.slow_events, context);
-    std::span<double> fields = window.sums.subspan(species_ * layout_.size());
-    for (const Array<double>& component : {components::potential, components::field})
-      for (int g = 0; g < context.mesh().grid_count() && !fields.empty(); ++g) {
-        const std::span<const double> values = context.read(component, g);
-        add_to(fields, values);
-        fields = fields.subspan(values.size());
+    add_to_slots(of_particles_, context.read(components::particle_sample, index_)[0], window.sums);
+    for (const Slot& slot : of_grids_) {
+      std::span<double> sums = slot.in(window.sums);
+      for (int g = 0; g < context.mesh().grid_count(); ++g) {
+        const std::span<const double> values = context.read(grid_quantity(slot.quantity), g);
+        add_to(sums, values);
+        sums = sums.subspan(values.size());
       }
+    }
+    window.steps_with_events += events_->add_step(context, window.sums, window.slow_events) ? 1 : 0;
     window.steps += 1;
-    window.next_step = step + 1;
-    window.steps_with_events += has_events ? 1 : 0;
+    window.next_step = static_cast<double>(context.clock().row + 1);
   }
 
-  void publish(const Context& context, const Window& window) const {
-    const double* sum = window.sums.data();
-    const auto divide = [&](std::span<double> means, double divisor) {
-      for (double& mean : means) mean = *sum++ / divisor;
-      if (!std::ranges::all_of(means, [](double mean) { return std::isfinite(mean); }))
-        refuse_overflow(context.clock().row, "a mean over time");
-    };
-    for (int s = 0; s < species_; ++s) {
-      const std::span<double> means = context.write(components::species_means, s);
-      divide(means.first(layout_.events()), window.steps);
-      divide(means.last(event_size_), std::max(window.steps_with_events, 1.0) * scene_.dt);
-    }
-    divide(context.write(components::field_means), window.steps);
-    slow_.publish(window.slow_events, static_cast<std::int64_t>(window.steps_with_events), context);
-  }
-
-  // This step's births and impacts belong to the next. They are kept behind its number.
-  void keep_events(const Context& context) const {
-    slow_.keep(context);
-    const std::span<double> events = context.write(events_);
-    const std::int64_t next = context.clock().row + 1;
-    if (!averaging_.samples(next, scene_.steps)) {
-      if (events[0] != 0) std::ranges::fill(events, 0.0);
-      return;
-    }
-    events[0] = static_cast<double>(next);
-    auto place = events.begin() + 1;
-    for (int s = 0; s < species_; ++s) {
-      const std::span<double> impacts = context.write(components::wall_spectra, s);
-      place = std::ranges::copy(context.read(components::birth_sample, s), place).out;
-      place = std::ranges::copy(impacts, place).out;
-      std::ranges::fill(impacts, 0.0);
-    }
-    ranks::sum(events.subspan(1));
+  void publish(const Context& context, const Window& window) {
+    means_.assign(window.sums.begin(), window.sums.end());
+    for (const std::vector<Slot>* slots : {&of_particles_, &of_grids_})
+      for (const Slot& slot : *slots)
+        for (double& mean : slot.in(std::span(means_))) mean /= window.steps;
+    events_->to_rates(context, static_cast<std::int64_t>(window.steps_with_events), window.slow_events,
+                      means_);
+    if (!std::ranges::all_of(means_, [](double mean) { return std::isfinite(mean); }))
+      refuse_overflow(context.clock().row, "a mean over time");
+    context.write(components::means, index_)[0] = means_;
   }
 
   const Scene& scene_;
-  const Averaging& averaging_;
-  SlowEvents slow_;
-  MeanLayout layout_;
-  int species_;
-  std::size_t event_size_;
-  Array<double> events_;
+  int index_;
+  const Times& times_;
+  std::shared_ptr<EventRates> events_;
+  std::vector<Slot> of_particles_, of_grids_;
   std::vector<WindowStates> windows_;  // the last is for a run that does not end on a multiple
+  std::vector<double> means_;
   bool has_run_ = false;
 };
 
 void install_average(Setup& setup) {
-  const auto* averaging = setup.scene.part<Averaging>();
-  if (averaging == nullptr) return;
-  const auto loads = std::make_shared<NodalLoads>(setup);
-  const auto birth_loads = std::make_shared<BirthLoads>(setup.mesh.dimension, loads);
-  install_step_sample(setup, *averaging, loads);
-  install_birth_sample(setup, *averaging, birth_loads);
-  install_impact_sample(setup, *averaging);
-  SlowEvents slow(setup, birth_loads);
-  const auto windows = std::make_shared<Windows>(setup, *averaging, std::move(slow));
-  setup.plan().holds_grids = [averaging](std::int64_t step, std::int64_t last) {
-    return averaging->has_sums_at(step, last);
+  const auto* diagnostics = setup.scene.part<Diagnostics>();
+  if (diagnostics == nullptr) return;
+  for (int index = 0; const Diagnostic& diagnostic : diagnostics->all) {
+    const auto loads = std::make_shared<NodalLoads>(setup);
+    install_particle_sample(setup, index, loads);
+    const auto windows =
+        std::make_shared<Windows>(setup, index++, EventRates::install(setup, diagnostic, loads));
+    setup.add_task(diagnostic.own("windows"), windows->access(),
+                   [windows](const Context& context) { windows->run(context); });
+    const Times& times = diagnostic.times;
+    if ((setup.scene.features & with_auto_grids) != 0 && (times.steps > times.every || times.every == 1))
+      setup.warn(
+          "mesh.grids = \"auto\" cannot change the grids while a mean is being taken, which here is always; "
+          "make output.profiles_every at least 2, and no less than output.average");
+  }
+  setup.plan().holds_grids = [diagnostics](std::int64_t step, std::int64_t last) {
+    return std::ranges::any_of(diagnostics->all,
+                               [&](const Diagnostic& one) { return one.times.has_sums_at(step, last); });
   };
-  if ((setup.scene.features & with_auto_grids) != 0 &&
-      (averaging->steps > averaging->every || averaging->every == 1))
-    setup.warn(
-        "mesh.grids = \"auto\" cannot change the grids while a mean is being taken, which here is always; "
-        "make output.profiles_every at least 2, and no less than output.average");
-  setup.add_task("windows", windows->access(), [windows](const Context& context) { windows->run(context); });
 }
 
 }  // namespace

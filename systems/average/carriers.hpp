@@ -1,7 +1,8 @@
 #pragma once
 
+#include <vector>
+
 #include "systems/shared/chunks/locator.hpp"
-#include "systems/shared/means/means.hpp"
 
 namespace sparsepic {
 
@@ -11,20 +12,21 @@ class Carriers {
  public:
   static constexpr double slack = 1.125;
 
-  std::size_t rows() const { return amounts_[0].size(); }
-  void make_room(std::size_t count, int dimension, int amounts) {
-    if (amounts_[0] && amounts_[0].size() >= padded_rows(count)) return;
+  std::size_t rows() const { return position_[0].size(); }
+  void make_room(std::size_t count, int dimension, std::size_t amounts) {
+    if (position_[0] && rows() >= padded_rows(count)) return;
     const std::size_t rows = padded_rows(static_cast<std::size_t>(slack * static_cast<double>(count)) + 1);
     for (int axis = 0; axis < dimension; ++axis) position_[axis] = Buffer<double>(rows);
-    for (int k = 0; k < amounts; ++k) amounts_[k] = Buffer<double>(rows);
+    amounts_.resize(amounts);
+    for (Buffer<double>& amount : amounts_) amount = Buffer<double>(rows);
   }
   double* position(int axis) { return position_[axis].data(); }
   ReadAxes positions() { return {position(0), position(1), position(2)}; }
-  double* amount(int k) { return amounts_[k].data(); }
+  double* amount(std::size_t k) { return amounts_[k].data(); }
 
  private:
   std::array<Buffer<double>, 3> position_;
-  std::array<Buffer<double>, birth_moment> amounts_;
+  std::vector<Buffer<double>> amounts_;
 };
 
 }  // namespace sparsepic

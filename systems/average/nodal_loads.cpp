@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "engine/api/parallel.hpp"
-#include "systems/shared/means/means.hpp"
+#include "systems/shared/means/diagnostic.hpp"
 #include "systems/shared/spline_tables/fixed_point.hpp"
 
 namespace sparsepic {

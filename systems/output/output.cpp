@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "systems/shared/means/means.hpp"
+#include "systems/output/profiles/means.hpp"
 #include "systems/shared/units/si_units.hpp"
 #include "systems/step.hpp"
 
@@ -12,7 +12,7 @@ namespace {
 void install_output(Setup& setup) {
   const OutputSpec& output = setup.scene.output;
   if (output.history_every > 0) install_history(setup);
-  const bool has_means = setup.scene.part<Averaging>() != nullptr;
+  const bool has_means = profiles_every(setup.scene) > 0;
   const bool has_snapshots = output.fields_every > 0 || output.particles_every > 0 || has_means;
   if (has_snapshots) install_snapshots(setup);
   if (has_means) install_profiles(setup);

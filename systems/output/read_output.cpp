@@ -6,8 +6,8 @@
 #include "engine/mesh/cover.hpp"
 #include "engine/mesh/read_levels.hpp"
 #include "systems/output/output.hpp"
+#include "systems/output/profiles/means.hpp"
 #include "systems/output/snapshots/centring.hpp"
-#include "systems/shared/means/means.hpp"
 
 namespace sparsepic {
 namespace {
@@ -34,18 +34,18 @@ void read_output_levels(const Options& table, const MeshShape& mesh, OutputSpec&
                             std::max(usual_picture_level, std::min(output.levels[0], output.levels[1])));
 }
 
-void read_averaging(const Options& table, Scene& scene) {
+void read_profile_times(const Options& table, Scene& scene) {
   const std::optional<Value> every = table.find("profiles_every"), steps = table.find("average");
   constexpr std::int64_t longest = std::int64_t{1} << 48;
-  const Averaging averaging{every ? every->integer(0, longest) : 0, steps ? steps->integer(1, longest) : 1};
+  const Times times{every ? every->integer(0, longest) : 0, steps ? steps->integer(1, longest) : 1};
   if (steps && !every) steps->reject("needs output.profiles_every, which says when the means are written");
-  if (averaging.every <= 0 || averaging.steps <= 0) return;
-  if (steps && averaging.overlap() > Averaging::max_overlap)
+  if (times.every <= 0 || times.steps <= 0) return;
+  if (steps && times.overlap() > Times::max_overlap)
     steps->reject(fmt::format(
         "may be at most {} times output.profiles_every, since each window that is open has sums of its own",
-        Averaging::max_overlap));
+        Times::max_overlap));
   else
-    scene.add_part<Averaging>() = averaging;
+    add_profiles_diagnostic(scene, times);
 }
 
 }  // namespace
@@ -74,7 +74,7 @@ void read_output(const Options& root, Scene& scene) {
     output.modes.push_back(waves);
   }
   read_output_levels(table, mesh, output);
-  read_averaging(table, scene);
+  read_profile_times(table, scene);
 }
 
 }  // namespace sparsepic

@@ -4,10 +4,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/api/plan.hpp"
 #include "engine/io/group_name.hpp"
 #include "engine/io/result_row.hpp"
 #include "systems/output/output.hpp"
 #include "systems/output/profiles/means.hpp"
+#include "systems/shared/means/energy_bins.hpp"
+#include "systems/shared/surfaces/surfaces.hpp"
 
 namespace sparsepic {
 namespace {
@@ -45,38 +48,103 @@ ColumnTable field_profiles(const Means& means, int axis) {
   return table;
 }
 
+// One of a species' profiles. The floor is the density below which a ratio to it means nothing.
+struct SpeciesProfile {
+  using Floor = std::span<const double>;
+  std::string ending;
+  Description description;
+  std::function<std::vector<double>(const SpeciesMeans&, const SpeciesMeans::Sampler&, Floor)> values;
+};
+
+std::vector<SpeciesProfile> species_profiles(const Mesh& mesh) {
+  using Floor = SpeciesProfile::Floor;
+  using Of = const SpeciesMeans&;
+  using Along = const SpeciesMeans::Sampler&;
+  std::vector<SpeciesProfile> all{
+      {"density", {"density", "Density"}, [](Of of, Along along, Floor) { return along(of.density()); }}};
+  for (int part = 0; part < 3; ++part) {
+    const std::string name = mesh.geometry().axis_name(part);
+    all.push_back({"velocity_" + name,
+                   {"velocity", "Mean v" + name},
+                   [part](Of of, Along along, Floor floor) { return of.velocity(part, along, floor); }});
+  }
+  all.push_back({"temperature", {"temperature", "Temperature"}, [](Of of, Along along, Floor floor) {
+                   return of.temperature(along, floor);
+                 }});
+  all.push_back({"power",
+                 {.unit = "power density", .group = "Power from the field", .ledger = "field"},
+                 [](Of of, Along along, Floor) { return along(of.density("power")); }});
+  all.push_back({"creation_rate", {"rate density", "Creation rate"}, [](Of of, Along along, Floor) {
+                   return along(of.births());
+                 }});
+  return all;
+}
+
 void add_species_profiles(const Means& means, const SpeciesMeans& species, int axis, ColumnTable& table) {
   const int level = profile_level(means, axis);
   const auto along = [=](const SplineSum& sum) { return sum.profile(axis, level); };
-  const std::string& name = species.spec.name;
-  table.push_back({name + "_density", along(species.moment(density_moment))});
-  const std::size_t points = table.back().values.size();
-  DensityFloor ripples({points, 1, 1});
-  ripples.include(0, table.back().values);
-  const std::vector<double> floor = ripples.at(0, points);
-  for (int part = 0; part < 3; ++part)
-    table.push_back({fmt::format("{}_velocity_{}", name, means.mesh.geometry().axis_name(part)),
-                     species.velocity(part, along, floor)});
-  table.push_back({name + "_temperature", species.temperature(along, floor)});
-  table.push_back({name + "_power", along(species.moment(power_moment))});
-  table.push_back({name + "_creation_rate", along(species.moment(birth_moment))});
+  const std::vector<double> density = along(species.density());
+  DensityFloor ripples({density.size(), 1, 1});
+  ripples.include(0, density);
+  const std::vector<double> floor = ripples.at(0, density.size());
+  for (const SpeciesProfile& profile : species_profiles(means.mesh))
+    table.push_back({species.spec.name + "_" + profile.ending, profile.values(species, along, floor)});
 }
 
-// Per unit energy, and per unit of volume or of the wall's area. An empty row closes each end, so that the
-// trapezoid rule gives the integral.
-ColumnTable spectra_of(const Mesh& mesh, std::span<const double> numbers) {
+TableDescription describe_profiles(const Scene& scene, const Mesh& mesh, int axis) {
+  const std::string name = mesh.geometry().axis_name(axis), along = " along " + name;
+  TableDescription table{
+      "profiles/" + name, name, {{name, {"length"}}, {"phi", {"potential", "Potential" + along}}}};
+  for (int part = 0; part < mesh.dimension; ++part)
+    table.columns.push_back({"e" + mesh.geometry().axis_name(part), {"field", "Electric field" + along}});
+  for (const SpeciesSpec& species : scene.species)
+    for (auto [ending, description, values] : species_profiles(mesh)) {
+      description.group += along;
+      description.label = description.species = species.name;
+      table.columns.emplace_back(species.name + "_" + ending, description);
+    }
+  return table;
+}
+
+std::span<const Surface> surfaces_of(const Scene& scene) {
+  const auto* surfaces = scene.part<Surfaces>();
+  return surfaces == nullptr ? std::span<const Surface>() : surfaces->all;
+}
+
+TableDescription describe_spectra(const Scene& scene, const std::string& species) {
+  TableDescription table{"spectra/" + file_stem(species),
+                         "energy",
+                         {{"energy", {"particle energy"}},
+                          {"volume",
+                           {.unit = "distribution",
+                            .group = "Energy spectrum of " + species,
+                            .species = species,
+                            .is_logarithmic = true}}}};
+  for (const Surface& surface : surfaces_of(scene))
+    table.columns.push_back(
+        {surface.name,
+         {surface.is_wall() ? "flux" : "arrivals",
+          fmt::format("Flux of {} to the {}", species, surface.is_wall() ? "walls" : "objects"), surface.name,
+          species, surface.name}});
+  return table;
+}
+
+// Per unit energy, and per unit of volume or of a wall's area; an object's is its total. An empty row closes
+// each end, so that the trapezoid rule gives the integral.
+ColumnTable spectra_of(const Means& means, std::size_t species) {
   struct Spectrum {
-    const char* name;
+    std::string name;
     std::span<const double> bins;
     double size;
   };
+  const DomainGeometry geometry = means.mesh.geometry();
   std::vector<Spectrum> spectra{
-      {"volume", numbers.subspan(MeanLayout::volume_spectrum, EnergyBins::count), mesh.volume()}};
-  for (int wall = 0; wall < wall_count; ++wall)
-    if (mesh.has_walls(wall / 2))
-      spectra.push_back({wall_names[wall],
-                         numbers.subspan(MeanLayout(mesh).wall_spectrum(wall), EnergyBins::count),
-                         mesh.geometry().wall_area(wall)});
+      {"volume", means.of({Items::particles, "number", Bins::energy, species}), geometry.volume()}};
+  const std::span<const double> impacts =
+      means.of({Items::impacts, "number", Bins::surface_and_energy, species});
+  for (int index = 0; const Surface& surface : surfaces_of(means.scene))
+    spectra.push_back({surface.name, impacts.subspan(surface_place(means.scene, index++) * EnergyBins::count),
+                       surface.is_wall() ? geometry.wall_area(surface.side->number()) : 1});
 
   constexpr int count = EnergyBins::count;
   int first = count, last = -1;
@@ -107,7 +175,7 @@ void write_profiles(const Means& means, std::int64_t step, Output& output) {
     for (int axis = 0; axis < means.mesh.dimension; ++axis)
       add_species_profiles(means, species, axis, profiles[axis]);
     output.write(fmt::format("spectra/{}_{:06}.csv", file_stem(species.spec.name), step),
-                 table_text(spectra_of(means.mesh, means.numbers(s))));
+                 table_text(spectra_of(means, s)));
   }
   for (int axis = 0; axis < means.mesh.dimension; ++axis)
     output.write(fmt::format("profiles/{}_{:06}.csv", means.mesh.geometry().axis_name(axis), step),
@@ -120,8 +188,14 @@ void install_profiles(Setup& setup) {
   require_distinct_columns(setup.scene);
   setup.add_output("profiles/*.csv");
   setup.add_output("spectra/*.csv");
-  setup.reserve(8 * static_cast<double>(MeanLayout(setup.mesh).size()));
-  constexpr double bytes_per_cell = 8 + 20;  // a number, and then its text
+  for (int axis = 0; axis < setup.mesh.dimension; ++axis)
+    setup.plan().tables.push_back(describe_profiles(setup.scene, setup.mesh, axis));
+  for (const SpeciesSpec& species : setup.scene.species)
+    setup.plan().tables.push_back(describe_spectra(setup.scene, species.name));
+  setup.reserve(
+      8 * 7 *
+      static_cast<double>(first_node(setup.mesh, setup.mesh.grid_count())));  // one species' densities
+  constexpr double bytes_per_cell = 8 + 20;                                   // a number, and then its text
   const double columns = 5 + 7 * static_cast<double>(setup.scene.species.size());
   const Levels levels = join(setup.mesh.finest_levels(), setup.scene.output.levels);
   setup.reserve(std::ldexp(bytes_per_cell * columns, std::ranges::max(levels)));

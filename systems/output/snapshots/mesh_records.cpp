@@ -69,7 +69,7 @@ struct MeshWriter {
     DensityFloor floor(points);
     describe(add_component(meshes, name + "_density", si.number_density,
                            [&](std::size_t x, std::span<double> slab) {
-                             means.moment(density_moment).sample(levels, x, slab);
+                             means.density().sample(levels, x, slab);
                              floor.include(x * slice, slab);
                            }),
              si.number_density);

@@ -162,7 +162,7 @@ void install_snapshots(Setup& setup) {
   const std::vector<Column>& added = setup.plan().added_columns;
   Access access;
   const bool has_means = profiles_every(scene) > 0;
-  if (has_means) access.reads_previous(field_means);  // so that the means come to a file that is there
+  if (has_means) access.reads_previous(means);  // so that the means come to a file that is there
   if (scene.output.fields_every > 0 || has_means) {
     access.reads_previous(charge).reads_previous(potential).reads_previous(field_source(scene.mesh));
     for (const Grid& grid : setup.mesh.grids) setup.reserve(8 * static_cast<double>(grid.nodes()));
