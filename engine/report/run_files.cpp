@@ -112,6 +112,9 @@ RunHistory read_run_history(const std::filesystem::path& folder, std::size_t max
       history.points_of(history_names::particles);  // which a plug-in can change
   if (std::ranges::any_of(counts, [&](const Point& count) { return count.y != counts.front().y; }))
     history.scene.is_open = true;
+  for (const Quantity& quantity : history.quantities)  // the scene has vouched for its walls alone
+    if (const std::string& surface = quantity.description.surface; !surface.empty())
+      history.scene.is_open |= std::ranges::count(wall_names, surface) == 0;
   return history;
 }
 

@@ -10,6 +10,7 @@ namespace {
 Tally add_surface_tally(Setup& setup, std::size_t species, const Surface& surface, const std::string& name,
                         Description description) {
   description.label = setup.scene.species[species].name + " at " + surface.name;
+  description.group += surface.is_wall() ? " the walls" : " the objects";
   description.surface = surface.name;
   return setup.add_tally(species, name + "_" + surface.name, 1, description);
 }
@@ -21,9 +22,9 @@ SurfaceTallies::SurfaceTallies(Setup& setup) : by_species_(setup.scene.species.s
     for (const Surface& surface : setup.scene.part<Surfaces>()->all)
       by_species_[s].push_back(
           {add_surface_tally(setup, s, surface, "absorbed",
-                             {.unit = "number", .group = "Particles absorbed by the walls"}),
+                             {.unit = "number", .group = "Particles absorbed by"}),
            add_surface_tally(setup, s, surface, "energy",
-                             {.unit = "energy", .group = "Power to the walls", .ledger = "walls"})});
+                             {.unit = "energy", .group = "Power to", .ledger = "walls"})});
 }
 
 void install_emitted_tallies(Setup& setup) {
@@ -31,7 +32,7 @@ void install_emitted_tallies(Setup& setup) {
   for (std::size_t s = 0; s < emitted.size(); ++s)
     for (const Surface& surface : setup.scene.part<Surfaces>()->all)
       emitted[s].push_back(add_surface_tally(setup, s, surface, "emitted",
-                                             {.unit = "number", .group = "Particles emitted by the walls"}));
+                                             {.unit = "number", .group = "Particles emitted by"}));
   setup.add_task("emitted", Access().reads(components::position), [emitted](const Context& context) {
     for (const BirthRecord& birth : context.births())
       if (birth.surface >= 0) context.add_to(emitted[birth.species].at(birth.surface), birth.weight);
