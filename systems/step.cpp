@@ -67,8 +67,9 @@ void register_builtin_systems(Registry& registry) {
   phase({"deposit", coupling, {"p2m", "m2m", "m2g"}}, register_deposit);      // the charge on each grid:
   phase({"p2m", always("vector")}, register_p2m, register_scalar_p2m);        //   from particles to leaves,
   phase({"m2m", always("sweeps")}, register_m2m, register_straight_m2m);      //   up to coarser boxes,
-  phase({"m2g", always("splines")}, register_m2g, register_collecting_m2g);     //   and on to the nodes
+  phase({"m2g", always("splines")}, register_m2g, register_collecting_m2g);   //   and on to the nodes
   phase(fixed(last({"exchange", always("sum")})), register_exchange);         // sums it over the MPI ranks
+  phase(unlisted({"project", always("splines")}), register_project);          // near objects, makes it sparse
   phase({"solve", solver}, register_solve);                                   // Poisson's equation
   phase(unlisted({"measure", always("totals")}), register_measure);           // energies, momentum and modes
   phase(unlisted(last({"average", always("windows")})), register_average);    // means over time

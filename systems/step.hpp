@@ -35,6 +35,7 @@ void register_straight_m2m(Registry& registry);
 void register_m2g(Registry& registry);
 void register_collecting_m2g(Registry& registry);
 void register_exchange(Registry& registry);
+void register_project(Registry& registry);
 void register_solve(Registry& registry);
 void register_measure(Registry& registry);
 void register_average(Registry& registry);
