@@ -33,10 +33,15 @@ class Expression {
   // Of a constant expression.
   double value() const { return value_; }
   Expression times(double factor) const;
+  // 0 wherever the condition is not, and there the formula itself is not evaluated.
+  Expression zero_where(const Expression& condition) const;
+  Expression with_value(int variable, double value) const;
 
  private:
   friend class Bounder;
   friend class Evaluator;
+  void evaluate_once();
+
   std::string text_;
   Constants constants_;
   Variables used_{};

@@ -38,6 +38,10 @@ Expression::Expression(std::string text, Constants constants, const Variables& a
   text_ = std::move(translation.text);
   constants_ = std::move(translation.constants);
   used_ = translation.used;
+  evaluate_once();
+}
+
+void Expression::evaluate_once() {
   try {
     value_ = Evaluator::Parser(*this).parser.Eval();
   } catch (const mu::Parser::exception_type& error) {
@@ -50,6 +54,43 @@ Expression Expression::times(double factor) const {
   product.value_ *= factor;
   product.text_ = fmt::format("({})*({})", text_, factor);
   return product;
+}
+
+// Both formulas call their constants c0, c1 and so on, so those of the condition get a suffix.
+Expression Expression::zero_where(const Expression& condition) const {
+  Expression result = *this;
+  if (condition.is_constant()) {
+    if (!condition.is_zero()) result = Expression(0);
+    result.source = source;
+    return result;
+  }
+  const std::string suffix = fmt::format("_{}", constants_.size());
+  std::string test;
+  for (const formula::Token& token : formula::split_translation(condition.text_))
+    test += token.text + (condition.constants_.contains(token.text) ? suffix : "");
+  for (const auto& [name, value] : condition.constants_) result.constants_[name + suffix] = value;
+  result.text_ = fmt::format("(({})?0:({}))", test, is_constant() ? fmt::format("{}", value_) : text_);
+  for (int variable = 0; variable < 4; ++variable) result.used_[variable] |= condition.used_[variable];
+  try {
+    result.evaluate_once();
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: there are too many objects, or their formulas are too long: {}",
+                                 condition.source, error.what()));
+  }
+  return result;
+}
+
+Expression Expression::with_value(int variable, double value) const {
+  if (!uses(variable)) return *this;
+  Expression result = *this;
+  const std::string name = fmt::format("v{}", constants_.size());
+  result.constants_[name] = value;
+  result.used_[variable] = false;
+  result.text_.clear();
+  for (const formula::Token& token : formula::split_translation(text_))
+    result.text_ += token.text == formula::coordinate_names[variable] ? name : token.text;
+  result.evaluate_once();
+  return result;
 }
 
 Evaluator::Evaluator(const Expression& expression) : value_(expression.value()) {

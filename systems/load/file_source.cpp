@@ -10,6 +10,7 @@
 #include "engine/platform/ranks.hpp"
 #include "systems/load/files/particle_file.hpp"
 #include "systems/load/source.hpp"
+#include "systems/shared/surfaces/solids.hpp"
 
 namespace sparsepic {
 namespace {
@@ -40,6 +41,28 @@ void require_within_walls(const SpeciesSpec& spec, const MeshShape& mesh) {
         spec.file, spec.name, count, count > 1 ? "s" : "", wall_names[wall], mesh.geometry().axis_name(axis),
         at, first == positions.end() ? "" : fmt::format(", such as number {} at {}", number, *first)));
   }
+}
+
+void require_outside_bodies(const SpeciesSpec& spec, const Scene& scene) {
+  const auto* surfaces = scene.part<Surfaces>();
+  if (surfaces == nullptr || !surfaces->any(&Surface::is_body)) return;
+  const MeshShape& mesh = scene.mesh;
+  Solids solids(*surfaces, mesh);
+  double count = 0;
+  std::string example;
+  for (std::size_t row = 0; row < spec.rows->count; ++row) {
+    Place place{};
+    for (int axis = 0; axis < mesh.dimension; ++axis)
+      place[axis] = mesh.place(axis, unit_position(*spec.rows, mesh, axis, row));
+    if (const int body = solids.body_at(place); body != Solids::plasma && count++ == 0)
+      example = fmt::format(", such as number {} at {}, in '{}'", ranks::share(spec.count).first + row + 1,
+                            describe_position({place[0], place[1], place[2], 0}, mesh.dimension),
+                            surfaces->all[body].name);
+  }
+  if ((count = ranks::sum(count)) > 0)
+    throw InputError(fmt::format(
+        "{}: the species '{}' has {} particle{} inside a body{}; take {} out of the file, or move the object",
+        spec.file, spec.name, count, count > 1 ? "s" : "", example, count > 1 ? "them" : "it"));
 }
 
 // From a histogram with a few dozen particles a bin.
@@ -97,6 +120,7 @@ void fill(ParticleRows& rows, const MeshShape& mesh, Species& species) {
 
 ParticleSource file_source(const Scene& scene, const SpeciesSpec& spec) {
   require_within_walls(spec, scene.mesh);
+  require_outside_bodies(spec, scene);
   return {peak_density(*spec.rows, scene.mesh, spec.mean_density),
           velocity_spread(*spec.rows, scene.mesh.dimension),
           [&scene, &spec](Species& species) { fill(*spec.rows, scene.mesh, species); }};

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <functional>
+#include <utility>
 
 #include "engine/api/errors.hpp"
 #include "engine/mesh/level_set.hpp"
@@ -13,6 +14,7 @@
 #include "systems/load/species_start.hpp"
 #include "systems/shared/sampling/domain_mean.hpp"
 #include "systems/shared/sampling/envelope.hpp"
+#include "systems/shared/sampling/open_space.hpp"
 #include "systems/shared/units/thermal_speed.hpp"
 
 namespace sparsepic {
@@ -77,24 +79,25 @@ void read_shape(const Options& table, const Variables& space, SpeciesSpec& spec)
 }
 
 // Splits the density itself into a shape and a mean.
-void read_number_density(const Value& value, const Options& table, const Variables& space,
-                         const MeshShape& mesh, SpeciesSpec& spec) {
+void read_number_density(const Value& value, const Options& table, double open_share, const Scene& scene,
+                         SpeciesSpec& spec) {
   for (const char* key : {"density", "mean_density"})
     if (const std::optional<Value> other = table.find(key))
       other->reject(
           "cannot be given with number_density, which sets both the shape and the mean; remove one");
-  const Expression density = value.expression(space, Range::non_negative);
+  const Expression density = value.expression(scene.variables(false), Range::non_negative);
   if (table.find("layout") && !density.is_constant()) {  // its sites give the mean
     spec.density = density;
     return;
   }
   try {
-    spec.mean_density = domain_mean(density, mesh);
+    spec.mean_density = density.is_constant() ? density.value() * open_share
+                                              : domain_mean(outside_bodies(density, scene), scene.mesh);
   } catch (const InputError& error) {
     value.reject(error.what());
   }
   if (density.is_constant() || is_switched_off(density)) return;
-  if (spec.mean_density == 0)
+  if (spec.mean_density == 0 && !is_wholly_hidden(density, outside_bodies(density, scene), scene))
     value.reject("is zero wherever it was sampled; check that the shape lies in the domain, and has a width");
   if (!value.is_faulty()) spec.density = density;
 }
@@ -110,11 +113,11 @@ VectorExpression read_one_or_three(const Value& value, const Variables& space) {
   return components;
 }
 
-void read_distribution(const Options& table, const Scene& scene, const SpeciesSpec* leader, SpeciesSpec& spec,
-                       SpeciesStart& start) {
+void read_distribution(const Options& table, const Scene& scene, double open_share, const SpeciesSpec* leader,
+                       SpeciesSpec& spec, SpeciesStart& start) {
   const Variables space = scene.variables(false);
   if (const std::optional<Value> number_density = table.find("number_density"))
-    read_number_density(*number_density, table, space, scene.mesh, spec);
+    read_number_density(*number_density, table, open_share, scene, spec);
   else if (table.find("density") || leader == nullptr)
     read_shape(table, space, spec);
   if (const std::optional<Value> temperature = table.find("temperature")) {
@@ -162,7 +165,7 @@ std::uint64_t rounded_count(const Value& cause, double count) {
   return cause.is_faulty() ? 0 : static_cast<std::uint64_t>(std::round(count));
 }
 
-void read_mean_density(const Options& table, const Scene& scene, SpeciesSpec& spec) {
+void read_mean_density(const Options& table, const Scene& scene, double open_share, SpeciesSpec& spec) {
   if (spec.rows && spec.rows->total_weight) {
     spec.mean_density = scene.mesh.geometry().mean_density(*spec.rows->total_weight);
     return table.ignore("mean_density", "the file gives the weights");
@@ -174,7 +177,7 @@ void read_mean_density(const Options& table, const Scene& scene, SpeciesSpec& sp
       table.warn(fmt::format("has no {}mean_density, so it gets 1 particle per cubic metre",
                              spec.rows ? "" : "number_density or "));
   }
-  spec.mean_density = table.get("mean_density", "1").real(Range::non_negative);
+  spec.mean_density = table.get("mean_density", "1").real(Range::non_negative) * open_share;
 }
 
 void read_weight(const Value& weight, const MeshShape& mesh, SpeciesSpec& spec) {
@@ -186,13 +189,19 @@ void read_weight(const Value& weight, const MeshShape& mesh, SpeciesSpec& spec) 
         "is over twice the {:.3g} physical particles in the domain, so the species starts empty", number));
 }
 
-void read_layout(const Options& table, const Scene& scene, SpeciesSpec& spec, SpeciesStart& start) {
+void read_places(const Options& table, const Scene& scene, SpeciesSpec& spec, SpeciesStart& start) {
+  const Expression whole = std::exchange(spec.density, outside_bodies(spec.density, scene));
+  if (is_wholly_hidden(whole, spec.density, scene)) {
+    spec.density = Expression(1);
+    return table.reject("its density lies wholly inside a body, where no particle can be");
+  }
+  if (!table.find("layout")) return;
   const CellLayout& layout = start.layout.emplace(table.table("layout"), scene, spec);
   spec.count = layout.particles();
-  if (table.find("number_density") && !spec.density.is_constant()) spec.mean_density = layout.mean();
+  if (table.find("number_density") && !whole.is_constant()) spec.mean_density = layout.mean();
 }
 
-SpeciesSpec read_species(const std::string& name, const Options& table, const Scene& scene,
+SpeciesSpec read_species(const std::string& name, const Options& table, const Scene& scene, double open_share,
                          const SpeciesSpec* leader, SpeciesStart& start) {
   SpeciesSpec spec;
   spec.name = name;
@@ -221,7 +230,7 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Sc
   if (file)
     read_file(*file, table, scene, spec);
   else
-    read_distribution(table, scene, leader, spec, start);
+    read_distribution(table, scene, open_share, leader, spec, start);
 
   read_charge_and_mass(table, scene, spec);
   for (int axis = 0; axis < 3; ++axis)
@@ -230,8 +239,8 @@ SpeciesSpec read_species(const std::string& name, const Options& table, const Sc
       spec.thermal_speed[axis] = Expression(thermal_speed_of(scene, temperature.value(), spec.mass));
       spec.thermal_speed[axis].source = temperature.source;
     }
-  if (layout) read_layout(table, scene, spec, start);
-  read_mean_density(table, scene, spec);
+  read_places(table, scene, spec, start);
+  read_mean_density(table, scene, open_share, spec);
   if (weight && positions && !table.find("mean_density") && !table.find("number_density"))
     spec.weight = weight->real(Range::positive);
   else if (weight)
@@ -262,6 +271,8 @@ void read_all_species(const Options& root, Scene& scene) {
   const std::vector<std::optional<std::size_t>> leaders = read_leaders(species);
   SpeciesStarts& starts = scene.add_part<SpeciesStarts>() = SpeciesStarts(names.size());
   scene.species.resize(names.size());
+  // The scene's mean densities are those of the space outside the bodies, but a spec's is the whole domain's.
+  const double open_share = open_fraction(scene);
   std::vector<bool> is_read(names.size());
   const std::function<void(std::size_t)> read = [&](std::size_t s) {
     if (is_read[s]) return;
@@ -274,7 +285,7 @@ void read_all_species(const Options& root, Scene& scene) {
       leader = &scene.species[*named];
       starts[s].leader = starts[*named].leader.value_or(*named);
     }
-    scene.species[s] = read_species(names[s], species.table(names[s]), scene, leader, starts[s]);
+    scene.species[s] = read_species(names[s], species.table(names[s]), scene, open_share, leader, starts[s]);
     if (scene.species[s].every > 1) scene.features |= with_subcycling;
   };
   for (std::size_t s = 0; s < names.size(); ++s) read(s);

@@ -27,15 +27,24 @@ void require_room(const Expression& strength, double births) {
 
 }  // namespace
 
-Birthplaces::Birthplaces(const Scene& scene, const SourceSpec& source)
+double checked_strength(const Expression& strength, Evaluator& evaluate, const Point& point, int dimension) {
+  const double value = evaluate(point);
+  if (!std::isfinite(value)) throw RunError(describe_not_finite(strength, point, dimension));
+  if (value < 0)
+    throw RunError(
+        fmt::format("{}: is negative ({:.6g}) at {} and t = {:.6g}; max(0, ...) cuts off such values",
+                    strength.source, value, describe_position(point, dimension), point[3]));
+  return value;
+}
+
+Birthplaces::Birthplaces(const Scene& scene, const SourceSpec& source, Expression strength, double size)
     : scene_(scene),
-      strength_(source.strength),
-      evaluate_(source.strength),
-      per_strength_(
-          (source.wall < 0 ? scene.mesh.geometry().volume() : scene.mesh.geometry().wall_area(source.wall)) *
-          scene.dt / scene.weight_of(scene.species[source.members[0].species])),
+      strength_(std::move(strength)),
+      evaluate_(strength_),
+      weight_(scene.weight_of(scene.species[source.members[0].species])),
       uniforms_(scene.seed, "sources/" + source.name, false),
-      profile_(source.strength, scene.mesh, false) {
+      profile_(strength_, scene.mesh, false) {
+  resize(size);
   for (int axis = 0; axis < 3; ++axis)
     if (strength_.uses(axis)) axes_.push_back(axis);
   if (strength_.uses(time_variable)) {
@@ -68,8 +77,8 @@ void Birthplaces::survey_in_time() {
       const std::int64_t step = std::max<std::int64_t>(scene_.steps - 1, 0) * k / (times - 1);
       double mean = 0;
       for (int i = 0; i < samples; ++i)
-        mean += checked_strength(uniforms_.draw(k * samples + i).position,
-                                 (static_cast<double>(step) + 0.5) * scene_.dt) /
+        mean += strength_at(uniforms_.draw(k * samples + i).position,
+                            (static_cast<double>(step) + 0.5) * scene_.dt) /
                 samples;
       busiest_step_ = std::max(busiest_step_, mean * per_strength_);
     }
@@ -86,16 +95,8 @@ void Birthplaces::survey_in_time() {
   }
 }
 
-double Birthplaces::checked_strength(const UnitPoint& at, double time) {
-  const MeshShape& mesh = scene_.mesh;
-  const Point point = point_at(mesh, at, time);
-  const double value = evaluate_(point);
-  if (!std::isfinite(value)) throw RunError(describe_not_finite(strength_, point, mesh.dimension));
-  if (value < 0)
-    throw RunError(
-        fmt::format("{}: is negative ({:.6g}) at {} and t = {:.6g}; max(0, ...) cuts off such values",
-                    strength_.source, value, describe_position(point, mesh.dimension), time));
-  return value;
+double Birthplaces::strength_at(const UnitPoint& at, double time) {
+  return checked_strength(strength_, evaluate_, point_at(scene_.mesh, at, time), scene_.mesh.dimension);
 }
 
 std::size_t Birthplaces::take_whole(double expected, std::span<double> memory) const {
@@ -123,7 +124,7 @@ void Birthplaces::draw_changing(double time, std::span<double> memory, Random& r
     if (kind == StepSurvey::Kind::fine) choose_candidates(propose_under_envelope(random), memory, random);
     memory[peak_demand] /= 2;
   } else if (axes_.empty()) {
-    draw_steady(checked_strength({}, time + scene_.dt / 2), memory);
+    draw_steady(strength_at({}, time + scene_.dt / 2), memory);
   } else {
     draw_from_lattice(time + scene_.dt / 2, memory, random);
   }
@@ -158,7 +159,7 @@ void Birthplaces::draw_from_lattice(double time, std::span<double> memory, Rando
       for (const int axis : axes_)
         at[axis] = (static_cast<double>(std::exchange(rest, rest / side) % side) + random.uniform()) /
                    static_cast<double>(side);
-      const double demand = checked_strength(at, time) * per_strength_;
+      const double demand = strength_at(at, time) * per_strength_;
       peak = std::max(peak, demand);
       running_.push_back(sum += demand);
     }
@@ -174,12 +175,12 @@ double Birthplaces::propose_under_envelope(Random& random) {
   if (!steps_) return 0;
   const std::size_t count = steps_->tighten(per_strength_);
   const Envelope& envelope = steps_->envelope();
-  for (const Envelope::Spot& spot : envelope.suspect_spots()) checked_strength(spot.at, spot.time);
+  for (const Envelope::Spot& spot : envelope.suspect_spots()) strength_at(spot.at, spot.time);
   double sum = 0;
   const double ceiling =
       envelope.scatter(count, random, [&](const Envelope::Spot& spot, const Bounds& bounds) {
         const double strength =
-            bounds.width() > 0 || bounds.may_be_nan ? checked_strength(spot.at, spot.time) : bounds.high;
+            bounds.width() > 0 || bounds.may_be_nan ? strength_at(spot.at, spot.time) : bounds.high;
         if (strength == 0) return;
         candidates_.push_back(spot.at);
         running_.push_back(sum += strength / bounds.high);

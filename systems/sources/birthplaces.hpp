@@ -12,6 +12,9 @@
 
 namespace sparsepic {
 
+// Throws a RunError if it is negative or not finite there.
+double checked_strength(const Expression& strength, Evaluator& evaluate, const Point& point, int dimension);
+
 // Turns a source's strength into the places of one step's births.
 class Birthplaces {
  public:
@@ -19,7 +22,11 @@ class Birthplaces {
   enum Memory { remainder, births_so_far, peak_demand, memory_size };
 
   // Throws an InputError where it finds the strength negative or not finite.
-  Birthplaces(const Scene& scene, const SourceSpec& source);
+  // The strength is per unit of `size`, which is a volume or an area.
+  Birthplaces(const Scene& scene, const SourceSpec& source, Expression strength, double size);
+
+  // For the steps from now on.
+  void resize(double size) { per_strength_ = size * scene_.dt / weight_; }
 
   // For the step that starts at this time. On a wall, the coordinate across it is to be ignored.
   std::span<const UnitPoint> draw(double time, std::span<double> memory, Random& random);
@@ -32,7 +39,7 @@ class Birthplaces {
 
  private:
   void warn(const std::string& message);
-  double checked_strength(const UnitPoint& at, double time);
+  double strength_at(const UnitPoint& at, double time);
   std::size_t take_whole(double expected, std::span<double> memory) const;
   void survey_in_time();
   void draw_changing(double time, std::span<double> memory, Random& random);
@@ -42,10 +49,11 @@ class Birthplaces {
   void choose_candidates(double expected, std::span<double> memory, Random& random);
 
   const Scene& scene_;
-  const Expression& strength_;
+  const Expression strength_;
   Evaluator evaluate_;
   std::vector<int> axes_;  // that the strength depends on
-  double per_strength_;    // macro-particles per step, for a strength of 1 everywhere
+  double weight_;
+  double per_strength_ = 0;  // macro-particles per step, for a strength of 1 everywhere
   double mean_strength_ = 0, busiest_step_ = 0;
   Uniforms uniforms_;
   std::optional<DensityMap> map_;    // of a steady strength

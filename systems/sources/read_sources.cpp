@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "engine/api/by_species.hpp"
-#include "systems/shared/surfaces/emission.hpp"
+#include "systems/shared/sampling/open_space.hpp"
 
 namespace sparsepic {
 namespace {
@@ -29,18 +29,27 @@ bool read_members(const Options& table, const Scene& scene, SourceSpec& source) 
   return !listed.empty() && source.members.size() == listed.size();
 }
 
-void read_wall(const Value& wall, const MeshShape& mesh, SourceSpec& source) {
-  const std::string name = wall.choice({wall_names.begin(), wall_names.end()});
-  source.wall = static_cast<int>(std::ranges::find(wall_names, name) - wall_names.begin());
-  if (!mesh.has_walls(source.wall / 2)) wall.reject(fmt::format("the scene has no [walls.{}]", name));
+void read_surface(const Value& wall, const Scene& scene, SourceSpec& source) {
+  const Surfaces none;
+  const Surfaces& surfaces = scene.part<Surfaces>() != nullptr ? *scene.part<Surfaces>() : none;
+  std::vector<std::string> names(wall_names.begin(), wall_names.end());
+  for (const Surface& surface : surfaces.all)
+    if (!surface.is_wall()) names.push_back(surface.name);
+  // A wall may be named in any letter case, but two objects may differ in that alone.
+  const std::string name =
+      wall.is_text() && surfaces.named(wall.text()) >= 0 ? wall.text() : wall.choice(names);
+  source.surface = surfaces.named(name);
+  if (source.surface < 0) wall.reject(fmt::format("the scene has no [walls.{}]", name));
+  source.side = source.surface < 0 ? BoxSide() : surfaces.all[source.surface].side;
 }
 
 void read_plane(const Options& plane, const MeshShape& mesh, SourceSpec& source) {
   std::vector<std::string> directions{"+x", "-x", "+y", "-y", "+z", "-z"};
   directions.resize(2 * static_cast<std::size_t>(mesh.dimension));
   const std::string direction = plane.required("towards").choice(directions);
-  source.wall = static_cast<int>(std::ranges::find(directions, direction) - directions.begin());
-  const int axis = source.wall / 2;
+  source.side =
+      BoxSide::numbered(static_cast<int>(std::ranges::find(directions, direction) - directions.begin()));
+  const int axis = source.side->axis;
   const Value at = plane.required("at");
   const double fraction = (at.real() - mesh.origin[axis]) / mesh.length[axis];
   if (fraction < -1e-12 || fraction > 1 + 1e-12)
@@ -57,9 +66,9 @@ void read_strength(const Options& table, const Scene& scene, SourceSpec& source)
     source.strength = rate->expression(allowed, Range::non_negative);
     table.ignore("velocities", "the source is in the volume");
   } else if (!rate && wall.has_value() != plane.has_value() && flux) {
-    if (wall) read_wall(*wall, scene.mesh, source);
+    if (wall) read_surface(*wall, scene, source);
     if (plane) read_plane(Options(*plane), scene.mesh, source);
-    allowed[source.wall / 2] = false;
+    if (source.side) allowed[source.side->axis] = false;
     source.strength = flux->expression(allowed, Range::non_negative);
     if (const std::optional<Value> velocities = table.find("velocities"))
       source.is_gaussian = velocities->choice({"flux", "gaussian"}) == "gaussian";
@@ -68,6 +77,23 @@ void read_strength(const Options& table, const Scene& scene, SourceSpec& source)
     table.reject(
         "needs either 'rate', for the volume, or both 'wall' and 'flux', or both 'plane' and 'flux'");
   }
+}
+
+void hide_behind_objects(const Options& table, const Scene& scene, SourceSpec& source) {
+  const Expression whole = source.strength;
+  if (source.is_in_volume())
+    source.strength = outside_bodies(whole, scene);
+  else if (source.plane)
+    source.strength =
+        on_open_plane(whole, scene, *source.side, scene.mesh.place(source.side->axis, *source.plane));
+  else if (source.side && source.surface >= 0)
+    source.strength = on_open_side(whole, scene, scene.part<Surfaces>()->all[source.surface]);
+  if (is_wholly_hidden(whole, source.strength, scene))
+    table.reject(
+        source.surface < 0
+            ? "lies wholly inside a body, where no particle can be born; move it, or give the body's name as "
+              "its 'wall' to emit from the surface"
+            : "has its flux only where the plasma cannot reach that surface; check which objects cover it");
 }
 
 void read_velocities(const Options& table, const Scene& scene, const SourceSpec& source,
@@ -87,14 +113,14 @@ void read_velocities(const Options& table, const Scene& scene, const SourceSpec&
   const std::optional<Value> drift = value_for_species(table, "drift", species);
   if (!drift) return;
   read_three(*drift, Range::any, member.drift);
-  const int wall = source.wall;
-  if (wall >= 0 && !(source.plane && source.is_gaussian) && member.temperature[wall / 2].is_zero() &&
-      member.drift[wall / 2].is_constant() && inwards(wall) * member.drift[wall / 2].value() < 0)
+  const std::optional<BoxSide>& side = source.side;
+  if (side && !(source.plane && source.is_gaussian) && member.temperature[side->axis].is_zero() &&
+      member.drift[side->axis].is_constant() && side->inwards() * member.drift[side->axis].value() < 0)
     drift->reject(
         source.plane
             ? "points against the plane's direction, so no cold particle can cross; reverse its sign"
             : fmt::format("points out through the wall {}, so no cold particle can come in; reverse its sign",
-                          wall_names[wall]));
+                          side->name()));
 }
 
 }  // namespace
@@ -113,6 +139,7 @@ void read_sources(const Options& root, Scene& scene) {
     const Options own = table.table(name);
     const bool members_are_known = read_members(own, scene, source);
     read_strength(own, scene, source);
+    hide_behind_objects(own, scene, source);
     for (SourceSpec::Member& member : source.members) read_velocities(own, scene, source, member);
     const auto is_member = [&](std::size_t s) {
       return std::ranges::count(source.members, s, &SourceSpec::Member::species) > 0;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/api/registry.hpp"
+#include "systems/shared/surfaces/surfaces.hpp"
 
 namespace sparsepic {
 
@@ -16,10 +17,14 @@ struct SourceSpec {
 
   std::string name;
   std::vector<Member> members;  // born together, with equal weights
-  int wall = -1;                // or that which a plane faces like; none for a source in the volume
+  int surface = -1;             // the wall, patch or body that its particles leave
+  std::optional<BoxSide> side;  // that a wall or a patch lies on, or that a plane faces like
   std::optional<double> plane;  // its place across the domain, as a fraction
   bool is_gaussian = false;     // velocities follow the Maxwellian itself, and not its flux
-  Expression strength;          // physical particles per time, and per volume or per area of the wall
+  Expression strength;  // physical particles per time, and per volume or area; 0 where an object hides it
+
+  bool is_on_body() const { return surface >= 0 && !side; }
+  bool is_in_volume() const { return surface < 0 && !side; }
 };
 
 // A part of a scene that has sources.

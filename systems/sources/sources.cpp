@@ -7,11 +7,24 @@
 #include "engine/api/rates.hpp"
 #include "systems/shared/surfaces/emission.hpp"
 #include "systems/shared/units/thermal_speed.hpp"
-#include "systems/sources/birthplaces.hpp"
+#include "systems/sources/source_places.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
 namespace {
+
+// Takes a velocity of a Maxwellian to one of its flux through a surface. Its part along the normal is drawn
+// anew, and each component follows as far as it is correlated with that part.
+Velocity as_crossing(const Velocity& velocity, const Velocity& thermal_speed, const Velocity& drift,
+                     const Direction& normal, Random& random) {
+  Direction covariance;
+  for (int axis = 0; axis < 3; ++axis)
+    covariance[axis] = thermal_speed[axis] * thermal_speed[axis] * normal[axis];
+  const double variance = dot(covariance, normal);
+  const double change =
+      random.crossing_speed(std::sqrt(variance), dot(drift, normal)) - dot(velocity, normal);
+  return variance > 0 ? moved(velocity, covariance, change / variance) : moved(velocity, normal, change);
+}
 
 // Draws the velocities of one of a source's species.
 class Maxwellian {
@@ -24,7 +37,7 @@ class Maxwellian {
 
   std::size_t species() const { return member_.species; }
 
-  Velocity draw(const Point& point, int wall, Random& random) {
+  Velocity draw(const SourceSpec& source, const Point& point, const Direction& normal, Random& random) {
     Velocity thermal_speed, drift;
     for (int axis = 0; axis < 3; ++axis) {
       thermal_speed[axis] =
@@ -37,9 +50,13 @@ class Maxwellian {
       if (!std::isfinite(drift[axis]))
         throw RunError(describe_not_finite(member_.drift[axis], point, scene_.mesh.dimension));
     }
-    if (wall >= 0) return velocity_from_wall(random, wall, thermal_speed, drift);
-    for (int axis = 0; axis < 3; ++axis) drift[axis] += thermal_speed[axis] * random.normal();
-    return drift;
+    if (source.side && !source.is_gaussian)
+      return velocity_from_wall(random, *source.side, thermal_speed, drift);
+    Velocity velocity;
+    for (int axis = 0; axis < 3; ++axis) velocity[axis] = drift[axis] + thermal_speed[axis] * random.normal();
+    return source.is_on_body() && !source.is_gaussian
+               ? as_crossing(velocity, thermal_speed, drift, normal, random)
+               : velocity;
   }
 
  private:
@@ -66,7 +83,7 @@ class Source {
         last_step_(setup.scene.steps),
         stream_(setup.random_stream(spec.name)) {
     for (const SourceSpec::Member& member : spec.members) {
-      const std::int64_t span = spec.wall >= 0 ? setup.scene.species[member.species].every : 1;
+      const std::int64_t span = spec.is_in_volume() ? 1 : setup.scene.species[member.species].every;
       auto litter = std::ranges::find(litters_, span, &Litter::span);
       if (litter == litters_.end()) {
         const std::string name =
@@ -111,7 +128,7 @@ class Source {
     }
   }
 
-  Birthplaces places;
+  SourcePlaces places;
 
  private:
   // Every litter draws the same places, and then velocities of its own.
@@ -119,33 +136,26 @@ class Source {
     const Mesh& mesh = context.mesh();
     const double dt = context.clock().dt, time = static_cast<double>(step) * dt;
     Random random(stream_, step);
-    const std::span<const UnitPoint> drawn = places.draw(time, context.write(litter.memory), random);
+    const std::span<const Birthplace> drawn = places.draw(time, context.write(litter.memory), random);
     if (litter.span > 1) random = Random(stream_, step, litter.span);
-    for (const UnitPoint& at : drawn) {
-      std::array<double, 3> position{};
+    for (const auto& [position, normal] : drawn) {
       Point point{0, 0, 0, time + dt / 2};
-      for (int axis = 0; axis < mesh.dimension; ++axis) {
-        position[axis] =
-            spec_.wall >= 0 && axis == spec_.wall / 2 ? surface(mesh) : at[axis] * mesh.finest_cells();
-        point[axis] = mesh.coordinate(axis, position[axis]);
-      }
-      const double flight = spec_.wall >= 0 ? random.uniform() * dt * static_cast<double>(litter.span) : 0;
+      for (int axis = 0; axis < mesh.dimension; ++axis) point[axis] = mesh.coordinate(axis, position[axis]);
+      const double flight =
+          spec_.is_in_volume() ? 0 : random.uniform() * dt * static_cast<double>(litter.span);
       for (Maxwellian& member : litter.members) {
-        const Newborn particle{member.species(), position,
-                               member.draw(point, spec_.is_gaussian ? -1 : spec_.wall, random), flight};
-        if (spec_.is_gaussian && !spec_.plane && inwards(spec_.wall) * particle.velocity[spec_.wall / 2] < 0)
-          continue;
+        const Newborn particle{.species = member.species(),
+                               .position = position,
+                               .velocity = member.draw(spec_, point, normal, random),
+                               .flight = flight,
+                               .surface = spec_.surface};
+        if (spec_.is_gaussian && !spec_.plane && dot(particle.velocity, normal) < 0) continue;
         if (litter.span > 1)
           context.create_with_push(particle);
         else
           context.create(particle);
       }
     }
-  }
-
-  double surface(const MeshShape& mesh) const {
-    return spec_.plane ? std::min(*spec_.plane * mesh.finest_cells(), mesh.highest_position())
-                       : wall_position(mesh, spec_.wall);
   }
 
   const SourceSpec& spec_;
@@ -183,7 +193,7 @@ void register_sources(Registry& registry) {
   registry.alternatives.push_back({"sources.*", {"rate"}, {"wall", "plane", "flux"}});
   registry.alternatives.push_back({"sources.*", {"wall", "plane"}, {"wall", "plane"}});
   registry.alternatives.push_back({"sources.*", {"flux"}, {"rate"}});
-  registry.add({"sources", "scene", "creates the particles of [sources], in the volume and through walls",
+  registry.add({"sources", "scene", "creates the particles of [sources], in the volume and through surfaces",
                 install_sources});
 }
 

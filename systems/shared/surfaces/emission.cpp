@@ -5,12 +5,13 @@
 
 namespace sparsepic {
 
-Velocity velocity_from_wall(Random& random, int wall, const Velocity& thermal_speed, const Velocity& drift) {
+Velocity velocity_from_wall(Random& random, const BoxSide& side, const Velocity& thermal_speed,
+                            const Velocity& drift) {
   Velocity velocity;
   for (int axis = 0; axis < 3; ++axis)
-    velocity[axis] = axis == wall / 2 ? inwards(wall) * random.crossing_speed(thermal_speed[axis],
-                                                                              inwards(wall) * drift[axis])
-                                      : drift[axis] + thermal_speed[axis] * random.normal();
+    velocity[axis] = axis == side.axis ? side.inwards() * random.crossing_speed(thermal_speed[axis],
+                                                                                side.inwards() * drift[axis])
+                                       : drift[axis] + thermal_speed[axis] * random.normal();
   return velocity;
 }
 
@@ -19,8 +20,7 @@ Velocity velocity_from_surface(Random& random, const Direction& normal, double t
   const auto axis = static_cast<int>(
       std::ranges::max_element(normal, {}, [](double value) { return std::abs(value); }) - normal.begin());
   const BoxSide side{axis, normal[axis] < 0};
-  const Velocity drawn =
-      velocity_from_wall(random, side.number(), {thermal_speed, thermal_speed, thermal_speed});
+  const Velocity drawn = velocity_from_wall(random, side, {thermal_speed, thermal_speed, thermal_speed});
   Direction facing{};
   facing[axis] = side.inwards();
   const Direction between = moved(normal, facing, 1);

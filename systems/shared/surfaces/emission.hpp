@@ -9,13 +9,8 @@ namespace sparsepic {
 
 using Velocity = std::array<double, 3>;
 
-constexpr double inwards(int wall) { return wall % 2 == 0 ? 1 : -1; }
-inline double wall_position(const MeshShape& mesh, int wall) {
-  return BoxSide::numbered(wall).position(mesh);
-}
-
 // Drawn from the flux of a drifting Maxwellian through a wall, into the domain.
-Velocity velocity_from_wall(Random& random, int wall, const Velocity& thermal_speed,
+Velocity velocity_from_wall(Random& random, const BoxSide& side, const Velocity& thermal_speed,
                             const Velocity& drift = {});
 // The same for one at rest, through a surface with any unit normal.
 Velocity velocity_from_surface(Random& random, const Direction& normal, double thermal_speed);
