@@ -83,7 +83,9 @@ void define_commands(CLI::App& app, Arguments& arguments) {
       ->add_option("name", arguments.example, "The example; without it, they are listed");
   add_run_options(add_scene_command(app, arguments, "run", "Run a scene"), arguments.run);
   add_scene_command(app, arguments, "check",
-                    "Validate a scene; print it resolved, with its grids, particles and memory");
+                    "Validate a scene; print it resolved, with its grids, particles and memory")
+      ->add_option("--picture", arguments.picture, "Draw the walls and objects into this PNG file")
+      ->type_name("FILE");
   add_compare_options(add_scene_command(app, arguments, "compare",
                                         "Run a scene with and without changes; print times and differences"),
                       arguments.compare);

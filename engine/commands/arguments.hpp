@@ -15,7 +15,7 @@ struct Arguments {
   CompareSettings compare;
   ScanSettings sweep;
   std::string graph_format = "dot";
-  std::string report_folder, example;
+  std::string report_folder, example, picture;
 };
 
 // Nothing if it has printed the help or the version. Every fault is an InputError.

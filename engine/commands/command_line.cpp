@@ -33,7 +33,7 @@ void dispatch(const Arguments& arguments, Registry& registry) {
   if (ranks::is_first())
     for (const std::string& warning : simulation.blueprint().warnings()) tell("warning: {}\n", warning);
   if (command == "run") return run_command(simulation, arguments.run, isa);
-  if (command == "check") return check_command(simulation);
+  if (command == "check") return check_command(simulation, arguments.picture);
   if (command == "field") return field_command(simulation);
   const auto draw = arguments.graph_format == "dot" ? to_dot : to_mermaid;
   fmt::print("{}", draw(simulation.stepper().step_schedule(), simulation.plan().tasks));

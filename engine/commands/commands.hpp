@@ -31,7 +31,7 @@ struct ScanSettings {
 };
 
 // Each prints its data to standard output and its messages to standard error, and throws on failure.
-void check_command(Simulation& simulation);
+void check_command(Simulation& simulation, const std::string& picture);
 void field_command(Simulation& simulation);
 void systems_command(const Registry& registry);
 void compare_command(const SceneArguments& scene, const CompareSettings& settings, const Registry& registry);

@@ -2,16 +2,34 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "engine/api/drawing.hpp"
+#include "engine/api/errors.hpp"
 #include "engine/commands/commands.hpp"
+#include "engine/io/file.hpp"
 #include "engine/mesh/level_set.hpp"
 #include "engine/platform/machine.hpp"
 #include "engine/run/inspection.hpp"
 #include "engine/text/format.hpp"
+#include "engine/text/nearest_name.hpp"
 
 namespace sparsepic {
+namespace {
+
+void draw_scene(const Scene& scene, const std::string& picture) {
+  const SceneDrawing& drawing = *scene.part<SceneDrawing>();
+  const TextDrawing text = drawing.text(scene);
+  for (const std::string& line : text.lines) fmt::print("# {}\n", line);
+  for (const auto& [symbol, name, meaning] : text.legend)
+    fmt::print("#   {} = {}: {}\n", symbol, toml_key(name), meaning);
+  if (!picture.empty()) replace_file(picture, drawing.png(scene));
+}
+
+}  // namespace
 
 // The findings are comments, so that the whole output is a scene file.
-void check_command(Simulation& simulation) {
+void check_command(Simulation& simulation, const std::string& picture) {
+  if (!picture.empty() && !lower_case(picture).ends_with(".png"))
+    throw InputError(fmt::format("--picture: writes a PNG file, so '{}' must end in .png", picture));
   const Scene& scene = simulation.scene();
   const Mesh& mesh = simulation.world().mesh;
   const double memory = simulation.memory_estimate();
@@ -34,6 +52,7 @@ void check_command(Simulation& simulation) {
   for (const SpeciesSpec& spec : scene.species)
     fmt::print("#   {}: {}\n", toml_key(spec.name), with_commas(spec.count));
   fmt::print("# steps: {}\n# memory: about {}\n", with_commas(scene.steps), format_bytes(memory));
+  draw_scene(scene, picture);
   if ((scene.features & with_auto_grids) != 0)
     fmt::print(
         "# note: these are the least grids; the run adds to them as the particles and the memory allow\n");

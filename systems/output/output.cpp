@@ -31,6 +31,7 @@ void install_output(Setup& setup) {
 
 void register_output(Registry& registry) {
   registry.readers.emplace_back(read_output);
+  registry.readers.emplace_back(offer_scene_drawing);
   registry.add({"output", "files", "writes the history, the snapshots and the pictures", install_output});
   registry.add({"output", "none", "writes none of them", [](Setup&) {}});
 }

@@ -7,6 +7,9 @@ namespace sparsepic {
 // Reads [output].
 void read_output(const Options& root, Scene& scene);
 
+// Lets `check` draw the scene.
+void offer_scene_drawing(const Options& root, Scene& scene);
+
 void install_history(Setup& setup);
 void install_snapshots(Setup& setup);
 void install_profiles(Setup& setup);

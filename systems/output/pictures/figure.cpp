@@ -84,22 +84,27 @@ class FigurePainter {
     const int width = static_cast<int>(std::lround(plot_pixels * std::min(aspect, 1.0)));
     const int height = static_cast<int>(std::lround(plot_pixels / std::max(aspect, 1.0)));
     const int gaps = std::max(height / 48, 4);
-    const std::vector<Tick> y_ticks = round_ticks(y_, gaps), bar_ticks = round_ticks(colours_, gaps);
+    const std::vector<Tick> y_ticks = style_.y_label.empty() ? std::vector<Tick>() : round_ticks(y_, gaps),
+                            bar_ticks = round_ticks(colours_, gaps);
+    const bool has_bar = !style_.is_curve && !frame_.values.empty();
     // The margins grow only for unusually long labels, so that frames nearly always share a size.
     plot_ = {40 + std::max(widest_label(y_ticks), 40), 40, width, height};
     bar_ = {plot_.right() + 20, plot_.top, 16, height};
     const int whole_width =
-        style_.is_curve ? plot_.right() + 36 : bar_.right() + 44 + std::max(widest_label(bar_ticks), 40);
+        has_bar ? bar_.right() + 44 + std::max(widest_label(bar_ticks), 40) : plot_.right() + 36;
     image_ =
         Image((whole_width + 1) / 2 * 2 * zoom_, (plot_.bottom() + 57) / 2 * 2 * zoom_);  // even, for video
 
     outline(plot_);
-    if (style_.is_curve) {
-      paint_curve();
-    } else {
+    fill(plot_, paper);
+    if (style_.is_curve) paint_curve();
+    if (has_bar) {
       paint_values();
       paint_bar(bar_ticks, whole_width - 14);
     }
+    if (style_.overlay)
+      style_.overlay(
+          {image_, plot_.left * zoom_, plot_.bottom() * zoom_, plot_.width * zoom_, plot_.height * zoom_});
     paint_axes(y_ticks);
     paint_heading(whole_width);
     return std::move(image_);
@@ -132,7 +137,6 @@ class FigurePainter {
   }
 
   void paint_curve() {
-    fill(plot_, paper);
     if (y_.low < 0 && y_.high > 0) fill({plot_.left, plot_.y_at(y_.fraction(0)), plot_.width, 1}, paper + 8);
     const int width = plot_.width * zoom_, height = plot_.height * zoom_;
     const double pen = 0.8 * zoom_;
@@ -175,7 +179,7 @@ class FigurePainter {
       fill({plot_.left - 6, y, 6, 1}, ink);
       text(tick.label, {plot_.left - 11, y + 5, 1});
     }
-    text(style_.units.axis(0), {plot_.x_at(0.5), plot_.bottom() + 43, 0.5});
+    text(style_.units.axis(style_.x_axis), {plot_.x_at(0.5), plot_.bottom() + 43, 0.5});
     text(style_.y_label, {plot_.left - widest_label(y_ticks) - 24, plot_.y_at(0.5), 0.5, true});
   }
 
@@ -193,6 +197,7 @@ class FigurePainter {
   }
 
   void paint_heading(int whole_width) {
+    if (frame_.values.empty()) return text(style_.title, {plot_.left, 26});
     const std::string unit = style_.units.time_unit(), time = fmt::format("t = {:.7g} {}", frame_.time, unit);
     // The time starts at a fixed place, so that it does not jump about in an animation.
     const int room = text_width((style_.units.is_si ? "t = 0.000000e-00 " : "t = 0000.000 ") + unit);

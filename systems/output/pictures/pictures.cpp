@@ -7,6 +7,7 @@
 #include "systems/output/pictures/film.hpp"
 #include "systems/output/pictures/font.hpp"
 #include "systems/output/pictures/phase_space.hpp"
+#include "systems/output/pictures/section.hpp"
 #include "systems/shared/splines/density.hpp"
 
 namespace sparsepic {
@@ -14,6 +15,28 @@ namespace pictures {
 namespace {
 
 UnitLabels labels_of(const Scene& scene) { return {scene.is_si(), scene.mesh.dimension}; }
+
+// Objects are grey, and behind a curve. A mean over z has plasma in front of them, so there they are
+// outlines.
+std::function<void(const PlotPixels&)> object_overlay(const Scene& scene, bool is_curve) {
+  const auto* surfaces = scene.part<Surfaces>();
+  if (surfaces == nullptr || std::ranges::all_of(surfaces->all, &Surface::is_wall)) return {};
+  return [&scene, is_curve](const PlotPixels& plot) {
+    const Section section(scene, {0, 1}, {plot.width, scene.mesh.dimension == 1 ? 1 : plot.height},
+                          4 * std::max(plot.width, plot.height) / plot_pixels);
+    plot.each([&](int x, int y, std::uint8_t& pixel) {
+      const Surface* surface = section.at(x, y);
+      if (surface == nullptr || surface->is_wall()) return;
+      const std::uint8_t grey = paper + (surface->kind == Surface::Kind::conductor ? 11 : 4);
+      if (is_curve)
+        pixel = std::max(pixel, grey);
+      else if (section.is_outline(x, y))
+        pixel = paper;
+      else if (scene.mesh.dimension < 3 || surface->is_patch())
+        pixel = grey;
+    });
+  };
+}
 
 // At the start, which the scene tells a resumed run too.
 bool is_net_negative(const Scene& scene) {
@@ -38,7 +61,8 @@ Film density_film(const Scene& scene) {
            .colour_label = units.of(negated ? "charge density −ρ" : "charge density ρ", "C/m³"),
            .aspect = mesh.length[0] / mesh.length[1],
            .nodal = true,
-           .walled = {mesh.has_walls(0), mesh.has_walls(1)}},
+           .walled = {mesh.has_walls(0), mesh.has_walls(1)},
+           .overlay = object_overlay(scene, false)},
           [negated](Frame frame, const Interval& /*y*/) {
             if (negated)
               for (float& value : frame.values) value = -value;
@@ -54,7 +78,8 @@ Film curve_film(const Scene& scene, const char* name, const char* quantity, cons
            .y_label = labels_of(scene).of(quantity, si_unit),
            .aspect = 1.6,
            .walled = {scene.mesh.has_walls(0), false},
-           .is_curve = true},
+           .is_curve = true,
+           .overlay = object_overlay(scene, true)},
           [](Frame frame, const Interval& /*y*/) { return frame; }};
 }
 
@@ -67,7 +92,8 @@ Film phase_space_film(const Scene& scene, const SpeciesInfo& species) {
            .y_label = units.of("vx", "m/s"),
            .colour_label = units.of("distribution f", "s/m⁴"),
            .aspect = 4.0 / 3,
-           .square_root = true},
+           .square_root = true,
+           .overlay = scene.mesh.dimension == 1 ? object_overlay(scene, false) : nullptr},
           [volume = scene.mesh.volume()](const Frame& frame, const Interval& y) {
             return distribution(frame, y, volume);
           }};

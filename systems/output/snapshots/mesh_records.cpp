@@ -3,6 +3,7 @@
 #include "engine/io/group_name.hpp"
 #include "systems/output/snapshots/records.hpp"
 #include "systems/shared/splines/spline_sum.hpp"
+#include "systems/shared/surfaces/solids.hpp"
 
 namespace sparsepic {
 namespace {
@@ -91,7 +92,34 @@ struct MeshWriter {
   }
 };
 
+// The place in the scene of the body at a point, or else of the patch there; 0 if there is neither.
+int object_at(const Surfaces& surfaces, Solids& solids, const DomainGeometry& grid, const Extent& point) {
+  Place place{};
+  for (int axis = 0; axis < grid.dimension; ++axis)
+    place[axis] = grid.axes[axis].coordinate(static_cast<double>(point[axis]));
+  if (const int body = solids.body_at(place); body != Solids::plasma) return surfaces.all[body].object;
+  int patch = 0;
+  for (int axis = 0; axis < grid.dimension; ++axis)
+    if (grid.axes[axis].walled && point[axis] % grid.axes[axis].cells() == 0)
+      patch = std::max(patch, surfaces.all[solids.surface_on({axis, point[axis] > 0}, place)].object);
+  return patch;
+}
+
 }  // namespace
+
+void write_objects(const Hdf5& meshes, const Scene& scene, const Mesh& mesh, const SiUnits& si) {
+  const auto* surfaces = scene.part<Surfaces>();
+  if (surfaces == nullptr || std::ranges::all_of(surfaces->all, &Surface::is_wall)) return;
+  const MeshWriter writer{mesh, si, scene.output.levels};
+  const DomainGeometry grid = mesh.geometry(writer.levels);
+  const Extent points = SplineSum::on(mesh).points(writer.levels);
+  Solids solids(*surfaces, mesh);
+  const auto sample = [&](std::size_t x, std::span<double> slab) {
+    for (std::size_t entry = 0; entry < slab.size(); ++entry)
+      slab[entry] = object_at(*surfaces, solids, grid, index_at(points, x * stride_along(points, 0) + entry));
+  };
+  writer.describe(writer.add_component(meshes, "objects", si.number, sample), si.number);
+}
 
 void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Levels& levels,
                   Density& density) {

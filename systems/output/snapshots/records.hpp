@@ -15,6 +15,9 @@ constexpr std::size_t slab_values = std::size_t{1} << 20;
 void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Levels& levels,
                   Density& density);
 
+// Nothing, unless the scene has objects.
+void write_objects(const Hdf5& meshes, const Scene& scene, const Mesh& mesh, const SiUnits& si);
+
 void write_mean_meshes(const Hdf5& meshes, const Means& means, const SiUnits& si);
 
 // Every rank takes part. One particle in `particles_stride` is written: rank after rank, and each rank's in

@@ -133,6 +133,7 @@ class Snapshots {
       root.set("meshesPath", "meshes/");
       const Hdf5 meshes = iteration.add_group("meshes");
       write_meshes(meshes, context, si_, scene_.output.levels, density_);
+      write_objects(meshes, scene_, context.mesh(), si_);
       const std::int64_t step = context.clock().step;
       if (fields_view_hides_means(scene_) && scene_.is_due(scene_.output.fields_every, step) &&
           scene_.is_due(profiles_every(scene_), step)) {
