@@ -9,7 +9,7 @@ foreach(header
     components/buffer components/components components/geometry components/mesh components/mesh_axis components/particles
     engine/api/access engine/api/description engine/api/errors engine/api/expression engine/api/isa engine/api/options engine/api/output engine/api/parallel
     engine/api/registry engine/api/scene engine/api/task engine/api/random components/physical_constants engine/mesh/level_set
-    systems/shared/gases/collisions systems/shared/surfaces/wall_potentials)
+    systems/shared/gases/collisions systems/shared/surfaces/impacts systems/shared/surfaces/surfaces)
   get_filename_component(folder ${header} DIRECTORY)
   install(FILES ${header}.hpp DESTINATION ${include_folder}/${folder})
 endforeach()

@@ -69,6 +69,9 @@ class Setup {
   // without the options, and its tasks take this place in the plan.
   void install_last(std::function<void(Setup&)> install);
 
+  // Whether a task that has been added so far writes it.
+  bool is_written(const Component& component, int part = 0) const;
+
   // Runs once, before any task, to fill the particle tables, which start with their ids, equal weights, and
   // zeros. A resumed run skips it.
   void add_loader(std::function<void(std::vector<Species>&)> load);

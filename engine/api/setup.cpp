@@ -218,6 +218,7 @@ void Setup::add_history_sum(const std::string& name, Access access, std::functio
 void Setup::install_last(std::function<void(Setup&)> install) {
   plan_.last_installs.push_back({identity_, plan_.tasks.size(), std::move(install)});
 }
+bool Setup::is_written(const Component& component, int part) const { return plan_.writes(component, part); }
 void Setup::add_loader(std::function<void(std::vector<Species>&)> load) {
   plan_.loaders.push_back(std::move(load));
 }

@@ -82,7 +82,7 @@ void install_exact_push(Setup& setup) {
   const Scene& scene = setup.scene;
   if (!is_constant(scene.magnetic))
     throw InputError("systems.push = \"exact\" needs a uniform, steady external.magnetic; use \"boris\"");
-  if (has_magnetic_column(setup.plan()))
+  if (has_magnetic_column(setup))
     throw InputError(
         "systems.push = \"exact\" needs a uniform, steady B, but a system writes 'magnetic'; use \"boris\"");
   const auto redoes_push = [](const Task& task) {

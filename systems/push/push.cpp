@@ -11,16 +11,16 @@ namespace {
 
 Rotation rotation_in(const Setup& setup) {
   const VectorExpression& magnetic = setup.scene.magnetic;
-  if (!is_constant(magnetic) || has_magnetic_column(setup.plan())) return Rotation::varying;
+  if (!is_constant(magnetic) || has_magnetic_column(setup)) return Rotation::varying;
   return std::ranges::all_of(magnetic, &Expression::is_zero) ? Rotation::none : Rotation::uniform;
 }
 
 // A velocity along an axis that the domain lacks cannot change unless a field couples to it.
 int moving_axes(const Setup& setup) {
   const auto has_b = [&](int axis) {
-    return !setup.scene.magnetic[axis].is_zero() || setup.plan().writes(components::magnetic, axis);
+    return !setup.scene.magnetic[axis].is_zero() || setup.is_written(components::magnetic, axis);
   };
-  const auto has_e = [&](int axis) { return setup.plan().writes(components::electric, axis); };
+  const auto has_e = [&](int axis) { return setup.is_written(components::electric, axis); };
   const bool planar = !has_b(0) && !has_b(1) && !has_e(2);
   const bool linear = planar && !has_b(2) && !has_e(1);
   return (setup.mesh.dimension == 1 ? linear : planar) ? setup.mesh.dimension : 3;

@@ -3,4 +3,5 @@
 #pragma once
 
 #include "systems/shared/gases/collisions.hpp"
-#include "systems/shared/surfaces/wall_potentials.hpp"
+#include "systems/shared/surfaces/impacts.hpp"
+#include "systems/shared/surfaces/surfaces.hpp"

@@ -54,6 +54,11 @@ class Walls : public ParticleWork {
   }
 
   void process(const Chunk& chunk) override {
+    for (const BirthRecord* birth : chunk.births)
+      if (birth->surface >= surfaces_.count())
+        throw RunError(
+            fmt::format("at step {}, a particle of '{}' is created on the surface {}, but there are only {}",
+                        chunk.clock->step, chunk.species->name, birth->surface, surfaces_.count()));
     const ReadAxes position = read_axes(chunk, components::position, mesh_.dimension);
     const std::size_t rows = padded_rows(chunk.count);
     const double highest = mesh_.highest_position(), drift = chunk.clock->drift();

@@ -196,7 +196,7 @@ def test_a_plugins_faults_are_named(installed, plugins):
     message = installed("run", "small.toml", *plugins["probing"], "--set", "systems.extra=['peek']", status=1).stderr
     assert "'peek' reads 'velocity', which it did not declare" in message
     for plugin, message in [
-        (plugins["old"][1], "built for interface version 0, but this sparsepic has version 3"),
+        (plugins["old"][1], "built for interface version 0, but this sparsepic has version 4"),
         ("absent.so", "no such file"), ("small.toml", "--plugin small.toml"),
         (ROOT / "examples/drag/drag.cpp", "this is the source"),
     ]:

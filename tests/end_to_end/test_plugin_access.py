@@ -43,7 +43,7 @@ void sweep(Setup& setup) {
   });
 }
 void read_device(Setup& setup) {
-  const Expression& potential = setup.scene.part<WallPotentials>()->of_wall[1];
+  const Expression& potential = setup.scene.part<Surfaces>()->all[1].potential;
   const Process& process = setup.scene.part<Collisions>()->by_species[0][0];
   setup.add_history_column("drive", {}, [&](const Context& context) {
     return Evaluator(potential)({0, 0.5, 0, context.clock().time()});
@@ -55,6 +55,31 @@ void read_device(Setup& setup) {
     context.sum_over_ranks({&count, 1});
     return count;
   });
+}
+void split(Setup& setup) {
+  const Tally halved = setup.add_tally(0, "halved");
+  setup.add_particle_task("", Access().reads(position).reads(velocity).removes_particles().creates_particles(),
+                          [=](const Chunk& chunk) {
+    for (std::size_t i = 0; i < chunk.count; ++i) {
+      if (chunk.ids()[i] >= 100) continue;  // all are on the first rank
+      Newborn part{0, {chunk.read(position, 0)[i], chunk.read(position, 1)[i]}, {}};
+      for (int axis = 0; axis < 3; ++axis) part.velocity[axis] = chunk.read(velocity, axis)[i];
+      for (const double share : {0.25, 0.75}) {
+        part.weight = share * chunk.weight_of(i);
+        chunk.create(part);
+      }
+      chunk.remove(i, halved);
+    }
+  });
+}
+void count_impacts(Setup& setup) {
+  const Tally struck = setup.add_tally(0, "struck");
+  const int wall = setup.scene.part<Surfaces>()->named("x_high");
+  setup.add_task("", Access().reads_if_present(impacts), [=](const Context& context) {
+    for (const Impact& impact : context.read(impacts))
+      if (impact.surface == wall && impact.normal[0] == -1) context.add_to(struck, impact.weight * impact.energy);
+  });
+  setup.add_history_column("struck", {}, [=](const Context& context) { return context.total(struck); });
 }
 void coast(Setup& setup) { setup.add_particle_task("", Access().updates(velocity), [](const Chunk&) {}); }
 
@@ -69,6 +94,8 @@ SPARSEPIC_PLUGIN(registry) {
   add("extra", "watch", watch);
   add("extra", "sweep", sweep);
   add("extra", "device", read_device);
+  add("extra", "split", split);
+  add("extra", "impacts", count_impacts);
   add("push", "coast", coast);
   registry.add({"extra", "picky", "", [](Setup&) { throw InputError("picky refuses"); }, {Method::sgct}});
 }
@@ -158,3 +185,26 @@ def test_a_plugin_reaches_the_walls_the_cross_sections_and_the_other_ranks(insta
     assert np.allclose(history["area"], 2.5e-20, rtol=1e-4, atol=0)
     changes = settings([*scene, "systems.extra=[{use='device', declares=false}]"])
     assert "without declaring communicates()" in installed("run", "small.toml", *plugin, *changes, status=1).stderr
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("more", [[], ["systems.shortcuts=false"], ["species.e.every=3"]])
+def test_particles_that_are_split_into_unequal_weights_make_the_same_plasma(installed, plugin, ranks, more):
+    scene = [*SCENE, *more, "output.species=true", "output.checkpoint_every=6"]
+    whole = read_history(installed.run(installed.small, *scene))
+    out = installed.run(installed.small, *scene, "systems.extra=['split']", "time.steps=6", options=plugin, ranks=ranks)
+    installed("run", installed.small, "--out", out, "--resume", *plugin,
+              *settings([*scene, "systems.extra=['split']"]), ranks=ranks)
+    split = read_history(out)
+    assert split["e_particles"][-1] == 600 and np.isclose(split["e_created"][-1], whole["e_number"][0] / 5, rtol=1e-13)
+    for name in ["e_number", "charge", "field_energy"]:
+        assert np.allclose(split[name], whole[name], rtol=1e-10), name
+    # A slow species is split before the row of step 1 is summed, and the halves join after it.
+    assert np.allclose(split["kinetic_energy"][2:], whole["kinetic_energy"][2:], rtol=1e-10)
+
+
+@pytest.mark.parametrize("ranks, every", [(1, 1), (2, 3)])
+def test_a_plugin_reads_the_table_of_impacts(installed, plugin, ranks, every):
+    history = read_history(installed.run(installed.small, *SCENE, *walls(axes="x"), f"species.e.every={every}",
+                                         "systems.extra=['impacts']", options=plugin, ranks=ranks))
+    assert history["struck"][-1] > 0 and np.allclose(history["struck"], history["e_energy_x_high"], rtol=1e-12)

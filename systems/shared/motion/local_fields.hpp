@@ -15,9 +15,9 @@ struct AxisRows {
   ReadAxes axes() const { return {rows[0].data(), rows[1].data(), rows[2].data()}; }
 };
 
-inline bool has_magnetic_column(const Plan& plan) {
-  return plan.writes(components::magnetic, 0) || plan.writes(components::magnetic, 1) ||
-         plan.writes(components::magnetic, 2);
+inline bool has_magnetic_column(const Setup& setup) {
+  return setup.is_written(components::magnetic, 0) || setup.is_written(components::magnetic, 1) ||
+         setup.is_written(components::magnetic, 2);
 }
 
 class LocalFields {
