@@ -70,6 +70,7 @@ void register_builtin_systems(Registry& registry) {
   phase({"m2g", always("splines")}, register_m2g, register_collecting_m2g);   //   and on to the nodes
   phase(fixed(last({"exchange", always("sum")})), register_exchange);         // sums it over the MPI ranks
   phase(unlisted({"project", always("splines")}), register_project);          // near objects, makes it sparse
+  phase(unlisted(last({"charging", always("circuits")})), register_charging); // surfaces' charge, and circuits
   phase({"solve", solver}, register_solve);                                   // Poisson's equation
   phase(unlisted({"measure", always("totals")}), register_measure);           // energies, momentum and modes
   phase(unlisted(last({"average", always("windows")})), register_average);    // means over time

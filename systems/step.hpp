@@ -36,6 +36,7 @@ void register_m2g(Registry& registry);
 void register_collecting_m2g(Registry& registry);
 void register_exchange(Registry& registry);
 void register_project(Registry& registry);
+void register_charging(Registry& registry);
 void register_solve(Registry& registry);
 void register_measure(Registry& registry);
 void register_average(Registry& registry);

@@ -1,8 +1,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/api/errors.hpp"
 #include "systems/shared/capabilities/capabilities.hpp"
 #include "systems/shared/splines/field_source.hpp"
+#include "systems/solve/capacitance/capacitance.hpp"
+#include "systems/solve/device/device_field.hpp"
 #include "systems/solve/galerkin.hpp"
 #include "systems/solve/grid_solvers.hpp"
 #include "systems/solve/vacuum/vacuum.hpp"
@@ -28,29 +31,69 @@ void install_per_grid(Setup& setup, GridSolver (*make_solver)(const Mesh&, const
   }
 }
 
+// A rough law for the fill-in: it follows the two shortest sides.
+double cholesky_bytes_per_node(const Grid& grid) {
+  Levels sides = grid.levels;
+  std::sort(sides.begin(), sides.end());
+  return 300 + 100.0 * sides[1] * std::exp2(sides[0]) / (1 + sides[0] / 2.0);
+}
+
+double read_tolerance(const Value& given) {
+  const double tolerance = given.real(Range::positive);
+  if (tolerance >= 1) given.reject("must be below 1");
+  return tolerance;
+}
+int read_max_iterations(const Value& given) { return static_cast<int>(given.integer(1, 1'000'000)); }
+
+DeviceSolve by_factors(const Setup& setup) {
+  return {factorise_network, cholesky_bytes_per_node(setup.mesh.grids[0])};
+}
+
+// A line has no transform to gain from, and its factors no fill-in.
+DeviceSolve by_transforms(const Setup& setup) {
+  IterationLimits limits;
+  if (const auto given = setup.options.find("tolerance")) limits.tolerance = read_tolerance(*given);
+  if (const auto given = setup.options.find("max_iterations"))
+    limits.max_iterations = read_max_iterations(*given);
+  if (setup.mesh.dimension == 1) return by_factors(setup);
+  return {[limits, isa = setup.isa](const Network& network) {
+            return make_capacitance_solver(network, limits, isa);
+          },
+          100};
+}
+
+[[noreturn]] void refuse_device(const std::string& solver) {
+  throw InputError("solve = \"" + solver +
+                   "\" does not work with objects, floating conductors or circuits; use \"fd\", with "
+                   "mesh.method = \"sgct\" or \"full\"");
+}
+
 void install_fd(Setup& setup) {
+  if (is_device(setup.scene)) return install_device_field(setup, by_transforms(setup));
   install_per_grid(setup, make_fd_solver, [&](const Grid&) { return setup.mesh.has_walls() ? 24.0 : 12.0; });
   install_vacuum(setup, false);
 }
 
 void install_spectral(Setup& setup) {
+  if (is_device(setup.scene)) refuse_device("spectral");
   install_per_grid(setup, make_spectral_solver,
                    [&](const Grid&) { return setup.mesh.has_walls() ? 48.0 : 20.0; });
   install_vacuum(setup, true);
 }
 
 void install_cholesky(Setup& setup) {
+  if (is_device(setup.scene)) return install_device_field(setup, by_factors(setup));
   if (setup.mesh.method == Method::hsg) return install_galerkin(setup, make_cholesky);
-  // A rough law for the fill-in: it follows the two shortest sides.
-  install_per_grid(setup, make_cholesky_solver, [](const Grid& grid) {
-    Levels sides = grid.levels;
-    std::sort(sides.begin(), sides.end());
-    return 300 + 100.0 * sides[1] * std::exp2(sides[0]) / (1 + sides[0] / 2.0);
-  });
+  install_per_grid(setup, make_cholesky_solver, cholesky_bytes_per_node);
   install_vacuum(setup, false);
 }
 
 void install_none(Setup& setup) {
+  if (is_device(setup.scene)) {
+    DeviceSolve without_particles = by_transforms(setup);
+    without_particles.has_space_charge = false;
+    return install_device_field(setup, without_particles);
+  }
   const bool has_nodal_field = !uses_slope(setup.mesh);
   for (int g = 0; g < setup.mesh.grid_count(); ++g) {
     // It waits for the charge all the same, and so belongs to the step that the particles have reached.
@@ -65,11 +108,9 @@ void install_none(Setup& setup) {
 }
 
 void install_cg(Setup& setup) {
-  const Value given_tolerance = setup.options.get("tolerance", "1e-12");
-  const double tolerance = given_tolerance.real(Range::positive);
-  if (tolerance >= 1) given_tolerance.reject("must be below 1");
-  const int max_iterations =
-      static_cast<int>(setup.options.get("max_iterations", "500").integer(1, 1'000'000));
+  const double tolerance = read_tolerance(setup.options.get("tolerance", "1e-12"));
+  const int max_iterations = read_max_iterations(setup.options.get("max_iterations", "500"));
+  if (is_device(setup.scene)) refuse_device("cg");
   install_galerkin(setup, [=](const SparseMatrix& matrix) {
     return make_conjugate_gradients(matrix, tolerance, max_iterations);
   });
@@ -79,16 +120,20 @@ void install_cg(Setup& setup) {
 
 void register_solve(Registry& registry) {
   const std::vector<Method> per_grid{Method::sgct, Method::full};
-  registry.add({"solve", "fd", "finite differences on each grid, by FFT", install_fd, per_grid});
+  const auto serving_surfaces = [](SystemInfo system) {
+    system.capabilities = {capability::surfaces};
+    return system;
+  };
+  registry.add(
+      serving_surfaces({"solve", "fd", "finite differences on each grid, by FFT", install_fd, per_grid}));
   registry.add({"solve", "spectral", "exact derivatives on each grid, with the shapes divided out",
                 install_spectral, per_grid});
   registry.add({"solve", "cg", "the Galerkin system, by conjugate gradients", install_cg, {Method::hsg}});
-  registry.add({"solve", "cholesky", "the equations of fd or cg, factorised once", install_cholesky});
-  registry.add({.phase = "solve",
-                .name = "none",
-                .summary = "no space charge, for swarms and test particles; the walls' field stays",
-                .install = install_none,
-                .capabilities = {capability::surfaces}});
+  registry.add(serving_surfaces(
+      {"solve", "cholesky", "the equations of fd or cg, factorised once", install_cholesky}));
+  registry.add(serving_surfaces({"solve", "none",
+                                 "no space charge, for swarms and test particles; the walls' field stays",
+                                 install_none}));
 }
 
 }  // namespace sparsepic

@@ -79,7 +79,18 @@ FftwPlan::FftwPlan(const std::array<RealTransform, 3>& transforms, const Extent&
   });
 }
 
-// A real-to-complex transform leaves its input alone.
+FftwPlan::FftwPlan(std::size_t length) {
+  make_plan({length, 1, 1}, [](const int* sizes, double* real, fftw_complex* complex) {
+    return fftw_plan_dft_1d(sizes[0], reinterpret_cast<fftw_complex*>(real), complex, FFTW_FORWARD,
+                            FFTW_ESTIMATE);
+  });
+}
+
+// The forward transforms leave their input alone.
+void FftwPlan::forward(const std::complex<double>* values, std::complex<double>* spectrum) const {
+  fftw_execute_dft(plan_.get(), as_fftw(const_cast<std::complex<double>*>(values)), as_fftw(spectrum));
+}
+
 void FftwPlan::forward(const double* values, std::complex<double>* spectrum) const {
   fftw_execute_dft_r2c(plan_.get(), const_cast<double*>(values), as_fftw(spectrum));
 }

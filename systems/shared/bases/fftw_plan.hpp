@@ -25,7 +25,10 @@ class FftwPlan {
 
   FftwPlan(Kind kind, const Levels& levels, int dimension);
   FftwPlan(const std::array<RealTransform, 3>& transforms, const Extent& extent, int dimension);
+  // From one line of complex values to another.
+  explicit FftwPlan(std::size_t length);
 
+  void forward(const std::complex<double>* values, std::complex<double>* spectrum) const;
   void forward(const double* values, std::complex<double>* spectrum) const;
   void backward(std::complex<double>* spectrum, double* values) const;
   void in_place(double* values) const;

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "systems/solve/device/lattice.hpp"
+
+namespace sparsepic {
+
+// Finds what lies along the links of a lattice, and on the pieces of wall that they meet.
+class LinkTracer {
+ public:
+  // A stretch of one body, of the plasma, or of what lies past a wall. Its ends are in cells along the link.
+  struct Stretch {
+    double start, end;
+    int body;
+  };
+  static constexpr int past_wall = -2;
+
+  struct WallPart {
+    int surface;
+    double share;
+    Place place;
+  };
+
+  LinkTracer(const Surfaces& surfaces, const Lattice& lattice)
+      : solids(surfaces, lattice.mesh), surfaces_(surfaces), lattice_(lattice) {}
+
+  Solids solids;
+
+  // From a node to the next higher one on the axis. Either may lie past a wall.
+  std::vector<Stretch> link(const NodeIndex& low, int axis);
+  // The relative permittivity so far along a link that lies in one body, with any other that runs beside it.
+  double permittivity_around(const NodeIndex& low, int axis, double along, double own);
+  // The surfaces on the piece of a wall that faces a node.
+  std::vector<WallPart> wall_facing(const NodeIndex& at, const BoxSide& side);
+
+ private:
+  // One cell long, from a place in cells.
+  std::vector<Stretch> line(const Place& start, int axis);
+  void follow(const Place& from, const Place& to, const Segment& part, std::vector<Stretch>& found);
+
+  const Surfaces& surfaces_;
+  const Lattice& lattice_;
+};
+
+}  // namespace sparsepic
