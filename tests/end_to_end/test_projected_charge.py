@@ -7,7 +7,7 @@ import math
 import numpy as np
 import pytest
 from devices import walls
-from driver import results, settings
+from driver import SCENES, read_history, results, settings, snapshot_contents, snapshot_path
 
 SPECK = "objects.speck={inside='x < 0.13', permittivity=1}"
 
@@ -103,9 +103,22 @@ def test_a_mesh_that_cannot_serve_objects_is_refused(sparsepic, changes, message
 
 def test_threads_and_a_resume_change_no_byte(sparsepic):
     changes = [SPECK, *walls(axes="x"), "mesh={level=8, min_level=4, degree=2}", "output.fields_every=4",
-               "output.checkpoint_every=2", "systems.solve=none"]
+               "output.checkpoint_every=2"]
     whole = results(sparsepic.run(sparsepic.small, *changes, options=["--threads", 1]))
     out = sparsepic.run(sparsepic.small, *changes, "time.steps=2", options=["--threads", 3])
     sparsepic("run", sparsepic.small, "--out", out, "--resume", "--threads", 3, *settings(changes))
     resumed = results(out)
     assert all(resumed[name] == whole[name] for name in ["history", "data_000004.h5", "step_000004.checkpoint"])
+
+
+@pytest.mark.parametrize("mesh", ["method='full'", "min_level=4", "min_level=4, degree=2, field='slope'"])
+def test_the_square_with_an_electrode(sparsepic, mesh):
+    """The reference is a small independent program, at level 7 with six million particles of each species."""
+    out = sparsepic.run(SCENES / "decaying-square.toml", f"mesh={{level=7, {mesh}}}", "output.pictures_every=0",
+                        "objects.rod={inside='hypot(x - 48.3, y - 56.6) < 16', potential=-8}")
+    history, data = read_history(out), snapshot_contents(snapshot_path(out, 2000))
+    ends = np.r_[0.5, np.ones(127), 0.5]
+    outside = np.outer(ends, ends) * (data["data/2000/meshes/objects"] == 0)
+    assert history["electrons_number"][-1] / history["electrons_number"][0] == pytest.approx(0.613, abs=0.01)
+    assert history["ions_absorbed_rod"][-1] / history["ions_number"][0] == pytest.approx(0.111, abs=0.01)
+    assert np.average(data["data/2000/meshes/phi_mean"], weights=outside) == pytest.approx(0.55, abs=0.05)
