@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "systems/shared/surfaces/surfaces.hpp"
 #include "systems/shared/units/si_units.hpp"
 
 namespace sparsepic {
@@ -39,8 +40,16 @@ void note_periodic_axes(Setup& setup) {
 
 void note_background(Setup& setup) {
   const Scene& scene = setup.scene;
-  if (scene.mesh.has_conductor()) return;
-  if ((scene.features & with_births) != 0)
+  const auto* surfaces = scene.part<Surfaces>();
+  const auto takes_up_charge = [](const Surface& surface) {
+    return surface.kind == Surface::Kind::conductor && !surface.is_floating;
+  };
+  if (surfaces != nullptr && surfaces->any(takes_up_charge)) return;
+  if (surfaces != nullptr && surfaces->is_device())
+    setup.note(
+        "no conductor has a given potential, so a uniform background neutralises the net charge at every "
+        "step");
+  else if ((scene.features & with_births) != 0)
     setup.note("without a conducting wall, a uniform background neutralises the net charge at every step");
   else if (const double charge = mean_charge_density(scene); charge != 0)
     setup.note(fmt::format(

@@ -79,7 +79,7 @@ void read_shape(const Options& table, const Variables& space, SpeciesSpec& spec)
 }
 
 // Splits the density itself into a shape and a mean.
-void read_number_density(const Value& value, const Options& table, double open_share, const Scene& scene,
+void read_number_density(const Value& value, const Options& table, OpenShare& open_share, const Scene& scene,
                          SpeciesSpec& spec) {
   for (const char* key : {"density", "mean_density"})
     if (const std::optional<Value> other = table.find(key))
@@ -91,7 +91,7 @@ void read_number_density(const Value& value, const Options& table, double open_s
     return;
   }
   try {
-    spec.mean_density = density.is_constant() ? density.value() * open_share
+    spec.mean_density = density.is_constant() ? open_share(density.value())
                                               : domain_mean(outside_bodies(density, scene), scene.mesh);
   } catch (const InputError& error) {
     value.reject(error.what());
@@ -113,8 +113,8 @@ VectorExpression read_one_or_three(const Value& value, const Variables& space) {
   return components;
 }
 
-void read_distribution(const Options& table, const Scene& scene, double open_share, const SpeciesSpec* leader,
-                       SpeciesSpec& spec, SpeciesStart& start) {
+void read_distribution(const Options& table, const Scene& scene, OpenShare& open_share,
+                       const SpeciesSpec* leader, SpeciesSpec& spec, SpeciesStart& start) {
   const Variables space = scene.variables(false);
   if (const std::optional<Value> number_density = table.find("number_density"))
     read_number_density(*number_density, table, open_share, scene, spec);
@@ -165,7 +165,7 @@ std::uint64_t rounded_count(const Value& cause, double count) {
   return cause.is_faulty() ? 0 : static_cast<std::uint64_t>(std::round(count));
 }
 
-void read_mean_density(const Options& table, const Scene& scene, double open_share, SpeciesSpec& spec) {
+void read_mean_density(const Options& table, const Scene& scene, OpenShare& open_share, SpeciesSpec& spec) {
   if (spec.rows && spec.rows->total_weight) {
     spec.mean_density = scene.mesh.geometry().mean_density(*spec.rows->total_weight);
     return table.ignore("mean_density", "the file gives the weights");
@@ -177,7 +177,7 @@ void read_mean_density(const Options& table, const Scene& scene, double open_sha
       table.warn(fmt::format("has no {}mean_density, so it gets 1 particle per cubic metre",
                              spec.rows ? "" : "number_density or "));
   }
-  spec.mean_density = table.get("mean_density", "1").real(Range::non_negative) * open_share;
+  spec.mean_density = open_share(table.get("mean_density", "1").real(Range::non_negative));
 }
 
 void read_weight(const Value& weight, const MeshShape& mesh, SpeciesSpec& spec) {
@@ -201,8 +201,8 @@ void read_places(const Options& table, const Scene& scene, SpeciesSpec& spec, Sp
   if (table.find("number_density") && !whole.is_constant()) spec.mean_density = layout.mean();
 }
 
-SpeciesSpec read_species(const std::string& name, const Options& table, const Scene& scene, double open_share,
-                         const SpeciesSpec* leader, SpeciesStart& start) {
+SpeciesSpec read_species(const std::string& name, const Options& table, const Scene& scene,
+                         OpenShare& open_share, const SpeciesSpec* leader, SpeciesStart& start) {
   SpeciesSpec spec;
   spec.name = name;
   spec.charge = -scene.elementary_charge();
@@ -272,7 +272,7 @@ void read_all_species(const Options& root, Scene& scene) {
   SpeciesStarts& starts = scene.add_part<SpeciesStarts>() = SpeciesStarts(names.size());
   scene.species.resize(names.size());
   // The scene's mean densities are those of the space outside the bodies, but a spec's is the whole domain's.
-  const double open_share = open_fraction(scene);
+  OpenShare open_share(scene);
   std::vector<bool> is_read(names.size());
   const std::function<void(std::size_t)> read = [&](std::size_t s) {
     if (is_read[s]) return;

@@ -1,7 +1,6 @@
 #include "systems/sources/body_surface.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 
 #include "systems/shared/surfaces/frame.hpp"
@@ -57,13 +56,16 @@ std::vector<Region> BodySurface::doubtful_cells(const Expression& inside) {
   return cells;
 }
 
-// The cells in a row share one line, at a random place in their section, so no crossing is found twice or
-// lost.
+// The cells in a row share one line, so no crossing is found twice or lost. Irrational strides spread the
+// lines' places evenly over the sections, along a straight edge too.
 void BodySurface::cross(const Region& cell, int axis) {
-  Random random({}, axis, std::bit_cast<std::uint64_t>(cell[(axis + 1) % 3].low),
-                std::bit_cast<std::uint64_t>(cell[(axis + 2) % 3].low));
   Place from{}, forwards{};
-  for (int other = 0; other < 3; ++other) from[other] = cell[other].at(random.uniform());
+  const auto row = [&](int along) {
+    return std::round((cell[along].low - domain_[along].low) / cell_size_[along]);
+  };
+  for (const int own : {(axis + 1) % 3, (axis + 2) % 3})
+    from[own] =
+        cell[own].at(std::fmod(0.5 + 0.41421356237 * row(own) + 0.61803398875 * row(3 - axis - own), 1));
   const auto on_line = [=](double coordinate) {
     Place place = from;
     place[axis] = coordinate;

@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 from devices import assert_follows, particles, walls
-from driver import read_history, settings
+from driver import read_history, results, settings
 
 DISC = "objects.disc.inside='hypot(x - 1.3, y - 0.9) < 0.6'"
 OPEN_AREA = 6 - math.pi * 0.36
@@ -94,6 +94,7 @@ def test_a_wall_and_its_patch_emit_where_nothing_covers_them(sparsepic, name, ra
     ([3, 2], "box=[[1, 2], [0, 0.5]]", 3),  # one face lies on the end of the period
     ([3, 2], "box=[[1, 2], [0, 2]]", 4),
     ([3, 2, 2], "inside='hypot(x - 1.3, y - 0.9, z - 1.1) < 0.6'", 4 * math.pi * 0.36),
+    ([10, 1, 1], "inside='hypot(fmod(x, 1.25) - 0.625, z - 0.5) < 0.04'", 16 * math.pi * 0.04),  # a row of wires
 ])
 def test_a_body_emits_its_flux_times_its_open_area(sparsepic, length, shape, area):
     out = sparsepic.run(sparsepic.small, f"domain.length={length}", *walls(axes="x"), f"objects.body={{{shape}}}",
@@ -131,3 +132,29 @@ def test_births_from_a_body_follow_its_flux_and_fly_part_of_a_step(sparsepic):
     assert places.shape[1] == pytest.approx(0.1**2 * 2 * 0.36 / 1e-6, rel=2e-3)
     assert_follows((places[1] - 0.9) / from_centre(places), lambda sine: (sine + 1) / 2)
     assert_follows(from_centre(places), lambda radius: (radius - 0.6) / 0.1)
+
+
+def test_a_faulty_shape_is_the_only_fault(sparsepic):
+    assert refusal(sparsepic, "objects.disc.inside='radius < 1'").count("error:") == 1
+
+
+def test_a_bodys_source_works_in_si_far_from_the_origin_with_slow_ions_on_two_ranks(sparsepic):
+    changes = [
+        *STILL, "units.system=si", "domain={length=[0.03, 0.02], origin=[100, -5]}", "time={dt=1e-9, steps=8}",
+        "objects.disc.inside='hypot(x - 100.013, y + 4.991) < 0.006'",
+        "species.e={mean_density=0, weight=1e4, charge=1, mass='amu', every=4}",
+        "sources.s={species='e', wall='disc', flux=1e17, temperature=1}"]
+    for ranks in [1, 2]:
+        out = sparsepic.run(sparsepic.small, *changes, ranks=ranks)
+        x, y = columns(out, 8, "position")
+        assert np.hypot(x - 100.013, y + 4.991).min() >= 0.006
+        assert read_history(out)["e_number"][-1] == pytest.approx(1e17 * 2 * math.pi * 0.006 * 8e-9, rel=2e-3)
+
+
+def test_a_resumed_body_emits_the_same_particles(sparsepic):
+    changes = [DISC, *STILL, "species.e={mean_density=1, weight=0.01}", "output.checkpoint_every=2",
+               "sources.s={species='e', wall='disc', flux='(1 + t)*x', temperature=1}"]
+    whole = results(sparsepic.run(sparsepic.small, *changes))
+    out = sparsepic.run(sparsepic.small, *changes, "time.steps=2")
+    sparsepic("run", sparsepic.small, "--out", out, "--resume", *settings(changes))
+    assert results(out) == whole

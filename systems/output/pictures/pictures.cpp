@@ -20,7 +20,7 @@ UnitLabels labels_of(const Scene& scene) { return {scene.is_si(), scene.mesh.dim
 // outlines.
 std::function<void(const PlotPixels&)> object_overlay(const Scene& scene, bool is_curve) {
   const auto* surfaces = scene.part<Surfaces>();
-  if (surfaces == nullptr || std::ranges::all_of(surfaces->all, &Surface::is_wall)) return {};
+  if (surfaces == nullptr || !surfaces->has_objects()) return {};
   return [&scene, is_curve](const PlotPixels& plot) {
     const Section section(scene, {0, 1}, {plot.width, scene.mesh.dimension == 1 ? 1 : plot.height},
                           4 * std::max(plot.width, plot.height) / plot_pixels);

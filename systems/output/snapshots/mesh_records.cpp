@@ -109,7 +109,7 @@ int object_at(const Surfaces& surfaces, Solids& solids, const DomainGeometry& gr
 
 void write_objects(const Hdf5& meshes, const Scene& scene, const Mesh& mesh, const SiUnits& si) {
   const auto* surfaces = scene.part<Surfaces>();
-  if (surfaces == nullptr || std::ranges::all_of(surfaces->all, &Surface::is_wall)) return;
+  if (surfaces == nullptr || !surfaces->has_objects()) return;
   const MeshWriter writer{mesh, si, scene.output.levels};
   const DomainGeometry grid = mesh.geometry(writer.levels);
   const Extent points = SplineSum::on(mesh).points(writer.levels);

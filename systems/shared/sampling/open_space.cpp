@@ -44,8 +44,10 @@ Expression outside_bodies(const Expression& density, const Scene& scene) {
   return open;
 }
 
-double open_fraction(const Scene& scene) {
-  return domain_mean(outside_bodies(Expression(1), scene), scene.mesh);
+double OpenShare::operator()(double mean_outside) {
+  if (mean_outside == 0) return 0;
+  if (!share_) share_ = domain_mean(outside_bodies(Expression(1), scene_), scene_.mesh);
+  return mean_outside * *share_;
 }
 
 // A body that stands on the plane may leave out its own edge, as "x > 0" does, so the test looks just ahead

@@ -3,14 +3,25 @@
 // comes back as it was.
 #pragma once
 
+#include <optional>
+
 #include "engine/api/scene.hpp"
 #include "systems/shared/surfaces/surfaces.hpp"
 
 namespace sparsepic {
 
 Expression outside_bodies(const Expression& density, const Scene& scene);
-// The share of the domain's volume that no body takes.
-double open_fraction(const Scene& scene);
+
+// Takes a mean density outside the bodies to the mean over the whole domain.
+class OpenShare {
+ public:
+  explicit OpenShare(const Scene& scene) : scene_(scene) {}
+  double operator()(double mean_outside);
+
+ private:
+  const Scene& scene_;
+  std::optional<double> share_;  // of the volume; it is slow to find, and an empty start does without
+};
 
 // For a plane that faces the way that this wall does, at a coordinate across it.
 Expression on_open_plane(const Expression& flux, const Scene& scene, const BoxSide& side, double coordinate);

@@ -148,6 +148,8 @@ void read_shape(const Options& table, const Scene& scene, Surface& surface) {
     surface.inside = read_box(*box, scene.mesh, surface.side);
   else if (!surface.side)
     table.reject("needs 'inside' or 'box', which says where the object lies");
+  surface.is_misshapen = table.is_faulty() || (inside && inside->is_faulty()) || (box && box->is_faulty());
+  if (surface.is_misshapen) surface.inside = Expression(0);
 }
 
 void read_objects(const Options& objects, const Scene& scene, Surfaces& surfaces) {

@@ -42,6 +42,7 @@ struct Surface {
   std::optional<BoxSide> side;  // that a wall or a patch lies on
   int object = 0;               // a patch's or a body's place in [objects], from 1
   Expression inside{1};         // of an object: not 0 at its points
+  bool is_misshapen = false;    // its shape has been refused, so it holds no point and nothing else blames it
 
   Kind kind = Kind::conductor;
   // Of a conductor, or of its circuit's generator. It may use t, and the coordinates along a wall or a patch
@@ -69,6 +70,7 @@ struct Surfaces {
   bool any(const Predicate& holds) const {
     return std::ranges::any_of(all, holds);
   }
+  bool has_objects() const { return !std::ranges::all_of(all, &Surface::is_wall); }
   // Anything beyond plain walls at given potentials. Its field is solved on the finest grid.
   bool is_device() const {
     return any([](const Surface& surface) { return !surface.is_wall() || surface.answers_to_charge(); });

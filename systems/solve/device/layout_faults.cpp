@@ -53,6 +53,7 @@ void require_sound_layout(const Network& network, const SurfaceLayout& layout) {
   const std::vector<Surface>& all = network.surfaces.all;
   std::vector<std::string> faults;
   for (int s = 0; s < network.surfaces.count(); ++s) {
+    if (all[s].is_misshapen) continue;
     if (!all[s].is_wall() && !layout.is_seen[s])
       faults.push_back(describe_unseen(all[s], network.lattice));
     else if (all[s].answers_to_charge() && !network.is_linked[s])
