@@ -4,7 +4,7 @@ import math
 import numpy as np
 import pytest
 from devices import assert_follows, particles, walls
-from driver import read_history, results, settings
+from driver import SCENES, read_history, results, settings, snapshot_path
 
 DISC = "objects.disc.inside='hypot(x - 1.3, y - 0.9) < 0.6'"
 OPEN_AREA = 6 - math.pi * 0.36
@@ -158,3 +158,19 @@ def test_a_resumed_body_emits_the_same_particles(sparsepic):
     out = sparsepic.run(sparsepic.small, *changes, "time.steps=2")
     sparsepic("run", sparsepic.small, "--out", out, "--resume", *settings(changes))
     assert results(out) == whole
+
+
+@pytest.mark.parametrize("when", ["after-push", "mid-push"])
+def test_ionization_beside_a_body_leaves_a_snapshot_that_loads_again(sparsepic, when):
+    changes = ["objects.rod={inside='hypot(x - 0.025, y - 0.02) < 0.008', particles='reflect'}", "systems.solve=none",
+               f"systems.collide={{use='null', when='{when}'}}", "constants.pressure=100", "time.steps=20",
+               "species.electrons.temperature=30", "output={particles_every=20}"]
+    scene = SCENES / "argon-discharge-2d.toml"
+    out = sparsepic.run(scene, *changes)
+    for species in ["electrons", "ions"]:
+        x, y = columns(out, 20, "position", species)
+        assert read_history(out)[f"{species}_created"][-1] > 0 and np.hypot(x - 0.025, y - 0.02).min() >= 0.008
+        loading = [changes[0], "domain.length=[0.05, 0.05]", "units.system=si", "systems.solve=none",
+                   f"species.e={{file='{snapshot_path(out, 20)}', file_species='{species}'}}"]
+        assert f"particles: {len(x):,}" in sparsepic("check", sparsepic.small, *settings(loading)).stdout
+    assert "inside a body" in refusal(sparsepic, *loading, "objects.rod.inside='hypot(x - 0.025, y - 0.02) < 0.009'")

@@ -13,7 +13,7 @@ namespace sparsepic::pictures {
 class Section {
  public:
   // Walls and patches have no thickness, so they are bands of `rim` pixels along the edges.
-  Section(const Scene& scene, std::array<int, 2> axes, std::array<int, 2> size, int rim);
+  Section(const Scene& scene, std::array<int, 2> section_axes, std::array<int, 2> pixels, int rim);
 
   // With y upwards. Beyond the edges, it is what lies at them. Null in the plasma.
   const Surface* at(int x, int y) const;
