@@ -6,6 +6,7 @@ import auto_grids
 import device
 import discharge_speed
 import feature_pairs
+import objects
 import paper
 import peers
 import picmi_codes
@@ -19,10 +20,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument(
         "study", nargs="?", default="quick",
-        choices=["quick", "speed", "peers", "device", "paper", "accuracy", "grids", "turner", "picmi", "pairs"],
+        choices=["quick", "speed", "peers", "device", "objects", "paper", "accuracy", "grids", "turner", "picmi",
+                 "pairs"],
         help="quick (default): the paper's set-up beside its baselines; speed: all the cases; "
              "peers: WarpX beside sparsepic on the same plasmas; "
              "device: the decaying square against a periodic domain; "
+             "objects: the solve and the particles beside objects; "
              "paper: the paper's two tables, phase by phase; "
              "accuracy: the time that each method needs for a given error; "
              "grids: the grids that a run chooses, against the best min_level; "
@@ -50,6 +53,8 @@ def main() -> None:
         auto_grids.main()
     elif arguments.study == "device":
         device.main(arguments.only, arguments.rounds)
+    elif arguments.study == "objects":
+        objects.main(arguments.only, arguments.rounds, arguments.yardstick)
     elif arguments.study == "turner":
         turner.main(arguments.data, arguments.only)
     elif arguments.study == "picmi":

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from driver import read_history, results, settings, snapshot_contents, snapshot_path, wall_fields
+from driver import SCENES, read_history, results, settings, snapshot_contents, snapshot_path, wall_fields
 
 # Plates of the capacitance 2, with nothing charged between them.
 PLATES = ["domain.length=[0.5]", *wall_fields("cc"), "species.e={particles=1, charge=0}", "time={dt=0.01, end=10}"]
@@ -15,8 +15,10 @@ DEVICE = [
     "species.e.particles=3000",
     "species.i={particles=3000, charge=1, mass=4, thermal_speed=0.5, every=3}",
     "objects.ball={inside='hypot(x - 3.1, y - 4.2) < 1.3', potential='floating', charge=0.5}",
-    "objects.glass={inside='hypot(x - 8, y - 5) < 1.7', permittivity=3, emit=[{from='i', species='e', yield=0.6, temperature=1}]}",
-    "objects.wafer={wall='y_low', box=[[4, 9]], potential='3*sin(t)', circuit={resistance=0.3, inductance=0.2, capacitance=5}}",
+    "objects.glass={inside='hypot(x - 8, y - 5) < 1.7', permittivity=3}",
+    "objects.glass.emit=[{from='i', species='e', yield=0.6, temperature=1}]",
+    "objects.wafer={wall='y_low', box=[[4, 9]], potential='3*sin(t)'}",
+    "objects.wafer.circuit={resistance=0.3, inductance=0.2, capacitance=5}",
     "objects.rod={box=[[10.5, 11], [1, 3]], potential='-2*t'}",
     "walls.x_high.potential=y/8",
 ]
@@ -153,3 +155,21 @@ def test_the_field_energy_closes_the_balance_beside_a_floating_body(sparsepic):
     )
     assert history["e_particles"][-1] == 20
     assert np.ptp(history["total_energy"]) < 1e-4 * history["kinetic_energy"][-1]
+
+
+@pytest.mark.parametrize(
+    "surface, changes",
+    [
+        ("x_high", ["walls.x_high.potential=floating"]),
+        ("glass", ["domain.length=['1.02*L']", "objects.glass={box=[['L', 1]], permittivity=4}"]),
+    ],
+)
+def test_a_sheath_at_a_floating_or_a_dielectric_wall(sparsepic, surface, changes):
+    guess = "species.electrons.number_density='1e15*sqrt(max(1 - (x/L)^2, 0))'"
+    out = sparsepic.run(SCENES / "sheath.toml", "output.pictures_every=0", guess, *changes)
+    profile = np.genfromtxt(max(out.glob("profiles/x_*.csv")), delimiter=",", names=True)
+    last = profile[profile["x"] <= 0.025][-1]
+    assert profile["phi"][0] - last["phi"] + last["ex"] * (0.025 - last["x"]) == pytest.approx(3.56 * 3, rel=0.02)
+    late = read_history(out)[-81:]
+    electrons, ions = (np.ptp(late[f"{species}_absorbed_{surface}"]) for species in ["electrons", "ions"])
+    assert electrons == pytest.approx(ions, rel=0.02)

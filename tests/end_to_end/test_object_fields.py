@@ -72,7 +72,7 @@ def test_the_coaxial_pair_converges_at_second_order(sparsepic, degree):
         )
         assert row["outer_charge"] == pytest.approx(-row["inner_charge"], rel=1e-11)
         assert row["field_energy"] == pytest.approx(row["inner_charge"] / 2, rel=1e-11)
-        assert degree > 1 or np.all(meshes["phi"][r < INNER] == 1) and np.all(meshes["phi"][r > OUTER] == 0)
+        assert np.all(meshes["phi"][r < INNER] == 1) and np.all(meshes["phi"][r > OUTER] == 0)
     assert np.all(np.log2(np.divide(*errors)) / 2 > 1.7)
     assert errors[1] < [2e-3, 2e-4]
 
@@ -258,7 +258,11 @@ def test_a_patch_that_is_like_its_wall_changes_nothing(sparsepic, walls, degree,
 @pytest.mark.parametrize("walls", ["periodic", "ss"])
 def test_without_a_conductor_a_background_neutralises_the_charge(sparsepic, walls, degree):
     """The speck is a dielectric that is no different from the vacuum, and holds no node."""
-    scene = [*wall_fields(walls, walls), mesh(3, degree), sparsepic.particle_file(x=[1.5, 2.9], y=[1, 1.3])]
+    scene = [
+        *wall_fields(walls, walls),
+        mesh(3, degree),
+        sparsepic.particle_file(x=[1.5, 2.9], y=[1, 1.3], weight=[1, 2]),
+    ]
     speck = f"objects.speck={{box=[[0.4, 0.41], {[0.24, 0.26] if degree % 2 else [0.37, 0.38]}], permittivity=1}}"
     plain, _ = at_start(sparsepic, *scene)
     meshes, _ = at_start(sparsepic, *scene, speck)
@@ -310,3 +314,43 @@ def test_conductors_may_touch_at_one_potential_and_hide_a_wall(sparsepic):
             ]
         ),
     )
+
+
+def random_device(seed):
+    """Any walls, degree and cells, with a dielectric and often a conductor and a patch."""
+    rng = np.random.default_rng(seed)
+    dimension = 2 + seed % 2
+    axes, walls = "xyz"[:dimension], rng.choice(["periodic", "cc", "cs", "sc", "ss"], dimension)
+    levels = rng.integers(3, 8 - dimension, dimension).tolist()
+    ball = " + ".join(f"({axis} - {rng.uniform(0.45, 0.55)})^2" for axis in axes) + " < 0.05"
+    scene = [
+        f"domain.length={rng.uniform(1, 1.3, dimension).tolist()}",
+        *wall_fields(*walls),
+        mesh(levels, rng.integers(1, 4), rng.choice(["nodes", "slope"])),
+        f"objects.glass={{inside='x + 0.3*{axes[-1]} < {rng.uniform(0.3, 0.7)}', permittivity={rng.uniform(1, 30)}}}",
+    ]
+    if rng.random() < 0.7:
+        scene.append(f"objects.ball={{inside='{ball}', potential='{rng.choice(['floating', '0.3'])}'}}")
+    if walls[0] != "periodic" and rng.random() < 0.5:
+        kind = "field='symmetry'" if walls[0][1] == "c" else "potential='y'"
+        scene.append(f"objects.patch={{wall='x_high', inside='y < 0.4', {kind}}}")
+    return scene
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_transforms_solve_what_the_factors_solve(sparsepic, seed):
+    scene, isa = random_device(seed), ["", "sse2"][seed // 8]
+    exact = sparsepic.field(*scene, "systems.solve=cholesky")
+    assert np.abs(sparsepic.field(*scene, isa=isa) - exact).max() < 1e-9 * np.abs(exact).max()
+
+
+def test_a_large_surface_is_iterated_in_few_steps_or_the_run_fails(sparsepic):
+    scene = [*concentric(3), mesh(5), *between_conductors(sparsepic, 3), "time.steps=0"]
+    sparsepic.run(sparsepic.small, *scene, "systems.solve={use='fd', max_iterations=25}")
+    stingy = settings([*scene, "systems.solve={use='fd', max_iterations=2}"])
+    assert "did not converge" in sparsepic("run", sparsepic.small, "--out", "stingy", *stingy, status=1).stderr
+
+
+def test_without_space_charge_only_the_conductors_make_a_field(sparsepic):
+    scene = ["domain.length=[1]", *wall_fields("cc"), "objects.anode={box=[[0.8, 1]], potential=4}"]
+    assert sparsepic.field(*scene, "systems.solve=none") == pytest.approx(-5)

@@ -2,6 +2,7 @@
 
 #include "engine/io/group_name.hpp"
 #include "systems/output/snapshots/records.hpp"
+#include "systems/shared/conductors/conductors.hpp"
 #include "systems/shared/splines/spline_sum.hpp"
 #include "systems/shared/surfaces/solids.hpp"
 
@@ -92,11 +93,35 @@ struct MeshWriter {
   }
 };
 
-// The place in the scene of the body at a point, or else of the patch there; 0 if there is neither.
-int object_at(const Surfaces& surfaces, Solids& solids, const DomainGeometry& grid, const Extent& point) {
+Place place_of(const DomainGeometry& grid, const Extent& point) {
   Place place{};
   for (int axis = 0; axis < grid.dimension; ++axis)
     place[axis] = grid.axes[axis].coordinate(static_cast<double>(point[axis]));
+  return place;
+}
+
+// The splines carry the plasma's values on into a conductor. A snapshot shows the conductor's own instead.
+Hdf5 add_with_conductors(const MeshWriter& writer, const Surfaces* surfaces, const Hdf5& parent,
+                         const std::string& name, const SplineSum& sum, const SiUnit& unit,
+                         const std::function<double(int surface)>& inside) {
+  if (surfaces == nullptr || !surfaces->any(&Surface::is_body))
+    return writer.add_component(parent, name, sum, unit);
+  const DomainGeometry grid = writer.mesh.geometry(writer.levels);
+  const Extent points = sum.points(writer.levels);
+  Solids solids(*surfaces, writer.mesh);
+  return writer.add_component(parent, name, unit, [&](std::size_t x, std::span<double> slab) {
+    sum.sample(writer.levels, x, slab);
+    for (std::size_t entry = 0; entry < slab.size(); ++entry) {
+      const int body = solids.body_at(place_of(grid, index_at(points, x * stride_along(points, 0) + entry)));
+      if (body != Solids::plasma && surfaces->all[body].kind == Surface::Kind::conductor)
+        slab[entry] = inside(body);
+    }
+  });
+}
+
+// The place in the scene of the body at a point, or else of the patch there; 0 if there is neither.
+int object_at(const Surfaces& surfaces, Solids& solids, const DomainGeometry& grid, const Extent& point) {
+  const Place place = place_of(grid, point);
   if (const int body = solids.body_at(place); body != Solids::plasma) return surfaces.all[body].object;
   int patch = 0;
   for (int axis = 0; axis < grid.dimension; ++axis)
@@ -121,18 +146,24 @@ void write_objects(const Hdf5& meshes, const Scene& scene, const Mesh& mesh, con
   writer.describe(writer.add_component(meshes, "objects", si.number, sample), si.number);
 }
 
-void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Levels& levels,
+void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Scene& scene,
                   Density& density) {
-  const MeshWriter writer{context.mesh(), si, levels};
+  const MeshWriter writer{context.mesh(), si, scene.output.levels};
+  const auto* surfaces = scene.part<Surfaces>();
   density.update(context);
   writer.describe(writer.add_component(meshes, "rho", density.splines(), si.charge_density),
                   si.charge_density);
-  writer.describe(writer.add_component(meshes, "phi", potential_sum(context), si.potential), si.potential);
+  const auto own_potential = [&](int surface) {
+    return context.read(components::conductor_reading, surface)[0].potential;
+  };
+  writer.describe(add_with_conductors(writer, surfaces, meshes, "phi", potential_sum(context), si.potential,
+                                      own_potential),
+                  si.potential);
   const Hdf5 field = meshes.add_group("E");
   writer.describe(field, si.field);
   for (int axis = 0; axis < context.mesh().dimension; ++axis)
-    writer.add_component(field, context.mesh().geometry().axis_name(axis), field_sum(context, axis),
-                         si.field);
+    add_with_conductors(writer, surfaces, field, context.mesh().geometry().axis_name(axis),
+                        field_sum(context, axis), si.field, [](int /*surface*/) { return 0.0; });
 }
 
 void write_mean_meshes(const Hdf5& meshes, const Means& means, const SiUnits& si) {

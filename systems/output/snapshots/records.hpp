@@ -12,7 +12,7 @@ namespace sparsepic {
 // Samples are made and written a slab at a time, so a fine grid takes disk space but little memory.
 constexpr std::size_t slab_values = std::size_t{1} << 20;
 
-void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Levels& levels,
+void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Scene& scene,
                   Density& density);
 
 // Nothing, unless the scene has objects.

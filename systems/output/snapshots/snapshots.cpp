@@ -10,6 +10,7 @@
 #include "systems/output/output.hpp"
 #include "systems/output/snapshots/centring.hpp"
 #include "systems/output/snapshots/records.hpp"
+#include "systems/shared/conductors/conductors.hpp"
 #include "systems/shared/splines/field_source.hpp"
 
 namespace sparsepic {
@@ -132,7 +133,7 @@ class Snapshots {
     if (fields) {
       root.set("meshesPath", "meshes/");
       const Hdf5 meshes = iteration.add_group("meshes");
-      write_meshes(meshes, context, si_, scene_.output.levels, density_);
+      write_meshes(meshes, context, si_, scene_, density_);
       write_objects(meshes, scene_, context.mesh(), si_);
       const std::int64_t step = context.clock().step;
       if (fields_view_hides_means(scene_) && scene_.is_due(scene_.output.fields_every, step) &&
@@ -166,6 +167,8 @@ void install_snapshots(Setup& setup) {
   if (has_means) access.reads_previous(means);  // so that the means come to a file that is there
   if (scene.output.fields_every > 0 || has_means) {
     access.reads_previous(charge).reads_previous(potential).reads_previous(field_source(scene.mesh));
+    if (setup.plan().has_use([](const Use& use) { return use.component.name == conductor_reading.name; }))
+      access.reads_previous(conductor_reading);
     for (const Grid& grid : setup.mesh.grids) setup.reserve(8 * static_cast<double>(grid.nodes()));
     const double slabs = has_means ? 5 : 1;  // a temperature needs its density, flux and floor beside it
     setup.reserve(8 * slabs * static_cast<double>(std::min(slab_values, cell_count(scene.output.levels))));

@@ -31,17 +31,29 @@ class LineTransform {
   void operator()(std::size_t count, const Lines<const double>& from, const Lines<double>& to) const;
 
  private:
-  using Complex = std::complex<double>;
-  // A result is made of the FFT's terms at its frequency and at the opposite one.
-  struct Result {
-    Complex of_own, of_opposite;
-    std::size_t own, opposite;
+  // A complex number, or the same entry of two lines.
+  using Pair [[gnu::vector_size(16)]] = double;
+  // A complex factor, laid out for such a vector.
+  struct Turn {
+    Pair real, imaginary;
+
+    explicit Turn(const std::complex<double>& factor)
+        : real{factor.real(), factor.real()}, imaginary{-factor.imag(), factor.imag()} {}
+    Pair times(Pair value) const { return real * value + imaginary * Pair{value[1], value[0]}; }
+    // The second is multiplied by the conjugate, and added.
+    Pair times(Pair own, Pair opposite) const {
+      const Pair difference = own - opposite;
+      return real * (own + opposite) + imaginary * Pair{difference[1], difference[0]};
+    }
   };
+
+  void transform_pair(const double* a, const double* b, std::size_t stride, Pair* padded,
+                      Pair* spectrum) const;
 
   std::size_t period_;
   FftwPlan plan_;
-  std::vector<Complex> twists_;
-  std::vector<Result> results_;
+  std::size_t twice_shift_;  // of the results
+  std::vector<Turn> before_, after_;
 };
 
 }  // namespace sparsepic

@@ -5,8 +5,6 @@
 #include <numeric>
 #include <set>
 
-#include "systems/shared/simd/dispatch.hpp"
-
 namespace sparsepic {
 namespace {
 
@@ -22,7 +20,7 @@ std::array<int, 3> cheapest_roles(const Lattice& lattice, std::span<const int> p
     for (const int point : points) lines.emplace(lattice.index(point)[planes], lattice.index(point)[across]);
     const std::size_t rows = lattice.extent[across], width = lattice.extent[along];
     const auto cost = static_cast<double>((lines.size() * rows + points.size() + width) * width +
-                                          10 * std::size_t{1} * lattice.size());
+                                          10 * entry_count(lattice.extent));
     if (cost > 0.8 * least) continue;
     least = cost;
     best = roles;
@@ -30,22 +28,17 @@ std::array<int, 3> cheapest_roles(const Lattice& lattice, std::span<const int> p
   return best;
 }
 
-std::vector<const double*> rows_of(const double* table, std::size_t count, std::size_t width) {
-  std::vector<const double*> rows(count);
-  for (std::size_t row = 0; row < count; ++row) rows[row] = table + row * width;
-  return rows;
-}
-
 }  // namespace
 
-BoxSolver::BoxSolver(const Lattice& lattice, const Boundaries& boundary, std::span<const int> points, Isa isa)
+BoxSolver::BoxSolver(const Lattice& lattice, const Boundaries& boundary, std::span<const int> points,
+                     const BoxKernels& kernels)
     : lattice_(lattice),
-      kernels_(with_isa(isa, []<Isa Set>() { return box_kernels<Set>(); })),
+      kernels_(kernels),
       axis_of_(cheapest_roles(lattice, points)),
       waves_{{lattice.grid, boundary, axis_of_[planes]},
              {lattice.grid, boundary, axis_of_[across]},
              {lattice.grid, boundary, axis_of_[along]}},
-      width_((waves_[along].count + wave_padding - 1) / wave_padding * wave_padding),
+      width_(padded_width(waves_[along].count)),
       plane_size_(waves_[across].count * width_),
       forward_{waves_[across].forward(), waves_[along].forward()},
       backward_{waves_[across].backward(), waves_[along].backward()},
@@ -60,6 +53,8 @@ BoxSolver::BoxSolver(const Lattice& lattice, const Boundaries& boundary, std::sp
     for (std::size_t wave = 0; wave < waves_[along].count; ++wave)
       waves_along_[node * width_ + wave] = waves_[along].at(wave, node);
   arrange_points(points);
+  line_sums_ = Buffer<double>(lines_.size() * width_);
+  list_line_starts();
   factorise();
 }
 
@@ -142,60 +137,65 @@ void BoxSolver::eliminate(double* table) const {
 void BoxSolver::spread(const double* on_points, double* table) {
   for (std::size_t k = 0; k < point_order_.size(); ++k) point_charges_[k] = on_points[point_order_[k]];
   const std::size_t rows = waves_[across].count;
-  parallel_ranges(planes_.size(), static_cast<double>(plane_size_), [&](std::size_t first, std::size_t last) {
-    Buffer<double> sums(plane_size_);
-    const std::vector<const double*> of_lines = rows_of(sums.data(), rows, width_);
-    for (std::size_t index = first; index < last; ++index) {
-      const Plane& plane = planes_[index];
-      for (std::size_t k = 0; k < plane.lines; ++k) {
-        const auto [point, count] = lines_[plane.first_line + k];
-        kernels_.combine_rows({&point_charges_[point], 0, 1}, &point_waves_[point], count, width_, 1,
-                              &sums[k * width_]);
-      }
-      kernels_.combine_rows({plane.waves.data(), 1, rows}, of_lines.data(), plane.lines, width_, rows,
-                            table + index * plane_size_);
+  parallel_each(planes_.size(), static_cast<double>(plane_size_), [&](std::size_t index) {
+    const Plane& plane = planes_[index];
+    std::vector<const double*> of_lines(plane.lines);
+    for (std::size_t k = 0; k < plane.lines; ++k) {
+      const auto [point, count] = lines_[plane.first_line + k];
+      double* const sums = &line_sums_[(plane.first_line + k) * width_];
+      kernels_.combine_rows({&point_charges_[point], 0, 1}, &point_waves_[point], count, width_, 1, sums);
+      of_lines[k] = sums;
     }
+    kernels_.combine_rows({plane.waves.data(), 1, rows}, of_lines.data(), plane.lines, width_, rows,
+                          table + index * plane_size_);
   });
 }
 
 void BoxSolver::sample(const double* table, double* at_points) {
   const std::size_t rows = waves_[across].count;
-  parallel_ranges(planes_.size(), static_cast<double>(plane_size_), [&](std::size_t first, std::size_t last) {
-    Buffer<double> sums(plane_size_);
-    for (std::size_t index = first; index < last; ++index) {
-      const Plane& plane = planes_[index];
-      if (plane.lines == 0) continue;
-      kernels_.combine_rows({plane.waves.data(), rows, 1},
-                            rows_of(table + index * plane_size_, rows, width_).data(), rows, width_,
-                            plane.lines, sums.data());
-      for (std::size_t k = 0; k < plane.lines; ++k) {
-        const auto [first_point, count] = lines_[plane.first_line + k];
-        for (std::size_t point = first_point; point < first_point + count; ++point)
-          at_points[point_order_[point]] = kernels_.dot(&sums[k * width_], point_waves_[point], width_);
-      }
+  parallel_each(planes_.size(), static_cast<double>(plane_size_), [&](std::size_t index) {
+    const Plane& plane = planes_[index];
+    if (plane.lines == 0) return;
+    std::vector<const double*> of_waves(rows);
+    for (std::size_t row = 0; row < rows; ++row) of_waves[row] = table + index * plane_size_ + row * width_;
+    kernels_.combine_rows({plane.waves.data(), rows, 1}, of_waves.data(), rows, width_, plane.lines,
+                          &line_sums_[plane.first_line * width_]);
+    for (std::size_t line = plane.first_line; line < plane.first_line + plane.lines; ++line) {
+      const auto [first, count] = lines_[line];
+      for (std::size_t point = first; point < first + count; ++point)
+        at_points[point_order_[point]] =
+            kernels_.dot(&line_sums_[line * width_], point_waves_[point], width_);
     }
   });
 }
 
-// Among the grid's nodes.
-std::size_t BoxSolver::line_start(std::size_t line) const {
-  const Extent place{line / waves_[across].count, line % waves_[across].count, 0};
-  Extent node{};
-  for (const Role role : {planes, across, along})
-    node[axis_of_[role]] = place[role] + waves_[role].images.first_free;
-  return entry_at(lattice_.extent, node);
+// They are taken in the order of the grid's nodes, so that neighbours share their lines of the cache.
+void BoxSolver::list_line_starts() {
+  const std::size_t rows = waves_[across].count;
+  for (std::size_t line = 0; line < planes_.size() * rows; ++line) {
+    const Extent place{line / rows, line % rows, 0};
+    Extent node{};
+    for (const Role role : {planes, across, along})
+      node[axis_of_[role]] = place[role] + waves_[role].images.first_free;
+    line_starts_.emplace_back(entry_at(lattice_.extent, node), line * width_);
+  }
+  std::ranges::sort(line_starts_);
+}
+
+void BoxSolver::transform_across(const LineTransform& transform, double* table) const {
+  if (lattice_.mesh.dimension < 3) return;
+  const std::size_t columns = waves_[along].count;
+  const auto start = [&](std::size_t line) { return line / columns * plane_size_ + line % columns; };
+  transform(planes_.size() * columns, {table, width_, start}, {table, width_, start});
 }
 
 void BoxSolver::begin(const double* charge, double* at_points) {
   double* const table = of_nodes_.data();
-  const std::size_t columns = waves_[along].count;
-  forward_[1](planes_.size() * waves_[across].count,
+  forward_[1](line_starts_.size(),
               {charge, stride_along(lattice_.extent, axis_of_[along]),
-               [&](std::size_t line) { return line_start(line); }},
-              {table, 1, [&](std::size_t line) { return line * width_; }});
-  const auto column_start = [&](std::size_t line) { return line / columns * plane_size_ + line % columns; };
-  if (lattice_.mesh.dimension == 3)
-    forward_[0](planes_.size() * columns, {table, width_, column_start}, {table, width_, column_start});
+               [&](std::size_t k) { return line_starts_[k].first; }},
+              {table, 1, [&](std::size_t k) { return line_starts_[k].second; }});
+  transform_across(forward_[0], table);
   eliminate(table);
   sample(table, at_points);
 }
@@ -208,18 +208,14 @@ void BoxSolver::respond(const double* on_points, double* at_points) {
 
 void BoxSolver::finish(const double* on_points, double* potential) {
   double* const table = of_points_.data();
-  const std::size_t columns = waves_[along].count;
   spread(on_points, table);
   eliminate(table);
   parallel_each(of_points_.size(), 0.3,
                 [table, kept = of_nodes_.data()](std::size_t entry) { table[entry] += kept[entry]; });
-  const auto column_start = [&](std::size_t line) { return line / columns * plane_size_ + line % columns; };
-  if (lattice_.mesh.dimension == 3)
-    backward_[0](planes_.size() * columns, {table, width_, column_start}, {table, width_, column_start});
-  backward_[1](planes_.size() * waves_[across].count,
-               {table, 1, [&](std::size_t line) { return line * width_; }},
+  transform_across(backward_[0], table);
+  backward_[1](line_starts_.size(), {table, 1, [&](std::size_t k) { return line_starts_[k].second; }},
                {potential, stride_along(lattice_.extent, axis_of_[along]),
-                [&](std::size_t line) { return line_start(line); }});
+                [&](std::size_t k) { return line_starts_[k].first; }});
 }
 
 }  // namespace sparsepic

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "components/buffer.hpp"
@@ -18,7 +19,8 @@ namespace sparsepic {
 // Without a conducting wall, the charges must add up to zero, and the potential has any constant added.
 class BoxSolver {
  public:
-  BoxSolver(const Lattice& lattice, const Boundaries& boundary, std::span<const int> points, Isa isa);
+  BoxSolver(const Lattice& lattice, const Boundaries& boundary, std::span<const int> points,
+            const BoxKernels& kernels);
 
   // Gives the potential at the points of a charge on all nodes, which it keeps.
   void begin(const double* charge, double* at_points);
@@ -43,7 +45,8 @@ class BoxSolver {
   void spread(const double* on_points, double* table);
   void eliminate(double* table) const;
   void sample(const double* table, double* at_points);
-  std::size_t line_start(std::size_t line) const;
+  void list_line_starts();
+  void transform_across(const LineTransform& transform, double* table) const;
 
   const Lattice& lattice_;
   BoxKernels kernels_;
@@ -52,9 +55,13 @@ class BoxSolver {
   std::size_t width_, plane_size_;                 // of the tables, with padding
   std::vector<LineTransform> forward_, backward_;  // across and along
 
+  std::vector<std::pair<std::size_t, std::size_t>>
+      line_starts_;  // of every line, in the grid and in the tables
+
   Buffer<double> waves_along_;  // by node along a line
   std::vector<Plane> planes_;
   std::vector<Line> lines_;
+  Buffer<double> line_sums_;                // of the waves along each
   std::vector<std::size_t> point_order_;    // by plane, line and node: each one's place among those given
   std::vector<const double*> point_waves_;  // in that order
   std::vector<double> point_charges_;       // likewise

@@ -16,96 +16,20 @@
 #include <numeric>
 #include <utility>
 
+#include "systems/shared/simd/dispatch.hpp"
 #include "systems/solve/capacitance/box_green.hpp"
 #include "systems/solve/capacitance/box_solver.hpp"
-#include "systems/solve/device/continuation.hpp"
+#include "systems/solve/capacitance/mending.hpp"
 
 namespace sparsepic {
 namespace {
 
-// A wall conducts unless some free node faces a plane of symmetry there.
-Boundaries box_walls(const Network& network) {
-  Boundaries boundary = network.lattice.mesh.boundary;
-  std::ranges::replace(boundary, Boundary::symmetry, Boundary::conductor);
-  for (const auto& [node, links] : network.traced)
-    for (int side = 0; side < network.lattice.headings() && network.is_free(node); ++side)
-      if (links[side].far == no_end) boundary[side] = Boundary::symmetry;
-  return boundary;
-}
-
-// Where a network differs from the empty box.
-struct Mending {
-  // The charge on the point, plus these multiples of the points' potentials, is the node's own charge.
-  struct Equation {
-    int point;
-    Combination excess;
-    double scale;  // that makes it about as large as the others
-  };
-
-  explicit Mending(const Network& network) : boundary(box_walls(network)) {
-    const Lattice& lattice = network.lattice;
-    if (std::ranges::count(boundary, Boundary::conductor) == 0) {
-      drain = point_of(static_cast<int>(std::ranges::find(network.exposed, 1) - network.exposed.begin()));
-      drain_capacitance = lattice.inner_capacitance(0);
-    }
-    for (const Network::TracedNode& own : network.traced)
-      if (network.is_free(own.node)) compare(network, own.node);
-    if (drain >= 0 && network.traced_place[points[drain]] < 0) compare(network, points[drain]);
-  }
-
-  Boundaries boundary;
-  std::vector<int> points;  // the nodes that the equations use
-  std::vector<Equation> equations;
-  int drain = -1;  // among the points
-  double drain_capacitance = 0;
-
- private:
-  int point_of(int node) {
-    const auto [found, is_new] = point_of_.try_emplace(node, points.size());
-    if (is_new) points.push_back(node);
-    return found->second;
-  }
-
-  void compare(const Network& network, int node) {
-    const Lattice& lattice = network.lattice;
-    const NodeIndex at = lattice.index(node);
-    std::map<int, double> excess;
-    double diagonal = 0;
-    for (int side = 0; side < lattice.headings(); ++side) {
-      const Heading heading = Heading::numbered(side);
-      const NetworkLink link = network.link(node, heading);
-      const double own = link.capacitance / network.permittivity_of(network.body[node]);
-      excess[node] += own;
-      if (link.far != no_end && !network.is_terminal(link.far)) excess[link.far] -= own;
-
-      const AxisImages images(lattice.grid, boundary, heading.axis);
-      NodeIndex next = lattice.stepped(at, heading);
-      if (!lattice.is_inside(next) && boundary[side] == Boundary::symmetry) continue;
-      const Image image = images.of(next[heading.axis]);
-      next[heading.axis] = static_cast<int>(images.first_free + image.free_node);
-      const double in_box = lattice.vacuum_capacitance(at, heading.axis);
-      diagonal += in_box;
-      excess[node] -= in_box;
-      excess[lattice.node(next)] += image.sign * in_box;
-    }
-    // A network without a terminal needs the drain too.
-    if (drain >= 0 && points[drain] == node && !network.stubs.empty()) excess[node] -= drain_capacitance;
-    const double scale = diagonal / (diagonal + std::max(excess[node], 0.0));
-    std::erase_if(excess, [&](const auto& term) { return std::abs(term.second) < 1e-13 * diagonal; });
-    if (excess.empty()) return;
-    Equation& equation = equations.emplace_back(Equation{point_of(node), {}, scale});
-    for (const auto& [other, weight] : excess) equation.excess.push_back({point_of(other), weight});
-  }
-
-  std::map<int, int> point_of_;
-};
-
 class CapacitanceSolver {
  public:
-  CapacitanceSolver(const Network& network, const IterationLimits& limits, Isa isa)
+  CapacitanceSolver(const Network& network, const IterationLimits& limits, const BoxKernels& kernels)
       : lattice_(network.lattice),
         mending_(network),
-        box_(lattice_, mending_.boundary, mending_.points, isa),
+        box_(lattice_, mending_.boundary, mending_.points, kernels),
         factors_(lattice_.size()),
         plain_charge_(lattice_.size()),
         on_points_(mending_.points.size()),
@@ -116,7 +40,8 @@ class CapacitanceSolver {
     const BoxGreen green(lattice_, mending_.boundary);
     DenseSystem system{{},
                        [&](std::span<const int> chosen) { return block(green, chosen); },
-                       [this](const double* unknowns, double* product) { multiply(unknowns, product); }};
+                       [this](const double* unknowns, double* product) { multiply(unknowns, product); },
+                       kernels};
     for (const Mending::Equation& equation : mending_.equations)
       system.places.push_back(
           lattice_.coordinates(lattice_.in_cells(lattice_.index(mending_.points[equation.point]))));
@@ -132,8 +57,10 @@ class CapacitanceSolver {
                   [plain, from = charge.data(), factors = factors_.data()](std::size_t node) {
                     plain[node] = factors[node] * from[node];
                   });
-    for (std::size_t k = 0; k < unknowns_.size(); ++k)
-      unknowns_[k] = std::exchange(plain[mending_.points[mending_.equations[k].point]], 0);
+    // The charge that stands for a very short stub's potential is huge, and would cost the box its digits.
+    std::ranges::transform(mending_.equations, unknowns_.begin(), [&](const Mending::Equation& equation) {
+      return equation.partner >= 0 ? 0 : std::exchange(plain[mending_.points[equation.point]], 0);
+    });
     const double drained =
         mending_.drain < 0 ? 0 : drain(plain_charge_.span(), mending_.points[mending_.drain]);
     box_.begin(plain, at_points_.data());
@@ -157,7 +84,10 @@ class CapacitanceSolver {
 
   double place(const double* unknowns) {
     std::ranges::fill(on_points_, 0.0);
-    for (std::size_t k = 0; k < unknowns_.size(); ++k) on_points_[mending_.equations[k].point] = unknowns[k];
+    for (const Mending::Equation& equation : mending_.equations) {
+      if (equation.partner >= 0) on_points_[equation.partner] = equation.partner_share * *unknowns;
+      on_points_[equation.point] = *unknowns++;
+    }
     return mending_.drain < 0 ? 0 : drain(on_points_, mending_.drain);
   }
 
@@ -190,14 +120,21 @@ class CapacitanceSolver {
     const double constant =
         mending_.drain < 0 ? 0 : via_drain(mending_.drain) + 1 / mending_.drain_capacitance;
     const std::size_t count = chosen.size();
-    std::vector<NodeIndex> sources;
-    std::vector<double> offsets, rows(count * count), potentials(count);
+    struct Source {
+      std::size_t unknown;
+      double share;
+      NodeIndex at;
+      double offset;
+    };
+    std::vector<Source> sources;
+    std::vector<double> rows(count * count), potentials(count);
     // By point, its weight in each of the equations.
     std::map<int, Combination> uses;
     for (std::size_t row = 0; row < count; ++row) {
       const Mending::Equation& equation = mending_.equations[chosen[row]];
-      sources.push_back(index_of(equation.point));
-      offsets.push_back(constant - via_drain(equation.point));
+      for (const auto& [point, share] :
+           Combination{{equation.point, 1}, {equation.partner, equation.partner_share}})
+        if (point >= 0) sources.push_back({row, share, index_of(point), constant - via_drain(point)});
       rows[row * count + row] = equation.scale;
       for (const auto& [point, weight] : equation.excess)
         uses[point].push_back({static_cast<int>(row), equation.scale * weight});
@@ -205,7 +142,9 @@ class CapacitanceSolver {
     for (const auto& [point, in_rows] : uses) {
       const NodeIndex at = index_of(point);
       const double own = via_drain(point);
-      for (std::size_t k = 0; k < count; ++k) potentials[k] = green(at, sources[k]) + offsets[k] - own;
+      std::ranges::fill(potentials, 0.0);
+      for (const Source& source : sources)
+        potentials[source.unknown] += source.share * (green(at, source.at) + source.offset - own);
       for (const auto& [row, weight] : in_rows)
         for (std::size_t k = 0; k < count; ++k) rows[row * count + k] += weight * potentials[k];
     }
@@ -223,7 +162,8 @@ class CapacitanceSolver {
 }  // namespace
 
 NetworkSolver make_capacitance_solver(const Network& network, const IterationLimits& limits, Isa isa) {
-  return [solver = std::make_shared<CapacitanceSolver>(network, limits, isa)](
+  const BoxKernels kernels = with_isa(isa, []<Isa Set>() { return box_kernels<Set>(); });
+  return [solver = std::make_shared<CapacitanceSolver>(network, limits, kernels)](
              std::span<const double> charge, std::span<double> potential) { (*solver)(charge, potential); };
 }
 

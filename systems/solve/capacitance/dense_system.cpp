@@ -7,6 +7,7 @@
 #include <memory>
 #include <numeric>
 
+#include "components/buffer.hpp"
 #include "engine/api/errors.hpp"
 #include "engine/api/parallel.hpp"
 
@@ -15,10 +16,12 @@ namespace {
 
 using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
+constexpr std::size_t group_size = 12, neighbourhood_size = 48;
+
 // A few neighbouring unknowns, solved for together with those around them as if there were no others.
 struct Neighbourhood {
   std::vector<int> unknowns;  // its own come first
-  Eigen::MatrixXf inverse;    // their rows of it, as columns; a preconditioner needs few digits
+  Eigen::MatrixXd inverse;    // their rows of it, as padded columns
 };
 
 Region hull_of(const std::vector<Place>& places, std::span<const int> unknowns) {
@@ -41,7 +44,7 @@ void split_into_groups(const std::vector<Place>& places, std::span<int> unknowns
   split_into_groups(places, unknowns.subspan(half), groups - groups / 2, found);
 }
 
-Neighbourhood neighbourhood_of(const DenseSystem& system, std::span<const int> own, std::size_t size) {
+Neighbourhood neighbourhood_of(const DenseSystem& system, std::span<const int> own) {
   const Region hull = hull_of(system.places, own);
   std::vector<std::pair<double, int>> by_distance(system.places.size());
   for (int k = 0; k < std::ssize(by_distance); ++k) {
@@ -53,14 +56,15 @@ Neighbourhood neighbourhood_of(const DenseSystem& system, std::span<const int> o
     }
   }
   for (const int k : own) by_distance[k].first = -1;
-  const auto count = static_cast<std::ptrdiff_t>(std::min(size, by_distance.size()));
+  const auto count = static_cast<std::ptrdiff_t>(std::min(neighbourhood_size, by_distance.size()));
   std::ranges::partial_sort(by_distance, by_distance.begin() + count);
   Neighbourhood found;
   for (const auto& [distance, k] : std::span(by_distance).first(count)) found.unknowns.push_back(k);
   std::vector<double> block = system.block(found.unknowns);
   const Eigen::Map<Eigen::MatrixXd> transposed(block.data(), count, count);
-  found.inverse =
-      transposed.partialPivLu().solve(Eigen::MatrixXd::Identity(count, std::ssize(own))).cast<float>();
+  found.inverse = Eigen::MatrixXd::Zero(neighbourhood_size, std::ssize(own));
+  found.inverse.topRows(count) =
+      transposed.partialPivLu().solve(Eigen::MatrixXd::Identity(count, std::ssize(own)));
   return found;
 }
 
@@ -68,16 +72,14 @@ Neighbourhood neighbourhood_of(const DenseSystem& system, std::span<const int> o
 class DenseIteration {
  public:
   DenseIteration(const DenseSystem& system, const IterationLimits& limits)
-      : multiply_(system.multiply), limits_(limits) {
-    constexpr std::size_t group_size = 32, neighbourhood_size = 128;
+      : multiply_(system.multiply), kernels_(system.kernels), limits_(limits) {
     std::vector<int> unknowns(system.places.size());
     std::iota(unknowns.begin(), unknowns.end(), 0);
     std::vector<std::span<int>> groups;
     split_into_groups(system.places, unknowns, (unknowns.size() + group_size - 1) / group_size, groups);
     neighbourhoods_.resize(groups.size());
-    parallel_each(groups.size(), large_cost, [&](std::size_t g) {
-      neighbourhoods_[g] = neighbourhood_of(system, groups[g], neighbourhood_size);
-    });
+    parallel_each(groups.size(), large_cost,
+                  [&](std::size_t g) { neighbourhoods_[g] = neighbourhood_of(system, groups[g]); });
   }
 
   void operator()(std::span<double> values) {
@@ -112,10 +114,12 @@ class DenseIteration {
   };
 
   void precondition(const Eigen::VectorXd& residual, Eigen::VectorXd& result) const {
-    parallel_each(neighbourhoods_.size(), 1000, [&](std::size_t g) {
+    parallel_each(neighbourhoods_.size(), 200, [&](std::size_t g) {
       const auto& [unknowns, inverse] = neighbourhoods_[g];
-      const Eigen::VectorXf own = inverse.transpose() * Eigen::VectorXf(residual(unknowns).cast<float>());
-      for (int k = 0; k < own.size(); ++k) result[unknowns[k]] = own[k];
+      std::array<double, neighbourhood_size> near{};
+      for (std::size_t k = 0; k < unknowns.size(); ++k) near[k] = residual[unknowns[k]];
+      for (int k = 0; k < inverse.cols(); ++k)
+        result[unknowns[k]] = kernels_.dot(inverse.col(k).data(), near.data(), neighbourhood_size);
     });
   }
 
@@ -127,25 +131,61 @@ class DenseIteration {
   }
 
   std::function<void(const double*, double*)> multiply_;
+  BoxKernels kernels_;
   IterationLimits limits_;
   std::vector<Neighbourhood> neighbourhoods_;
   std::vector<Direction> directions_;
 };
 
+// Eigen finds the factors. They are applied by our kernel, whose vectors are as wide as the processor's.
+class DenseFactors {
+ public:
+  explicit DenseFactors(const DenseSystem& system)
+      : kernels_(system.kernels),
+        count_(system.places.size()),
+        width_(padded_width(count_)),
+        factors_(count_ * width_),
+        lower_(width_),
+        upper_(width_) {
+    if (count_ == 0) return;
+    std::vector<int> all(count_);
+    std::iota(all.begin(), all.end(), 0);
+    std::vector<double> block = system.block(all);
+    const auto size = static_cast<Eigen::Index>(count_);
+    const Eigen::PartialPivLU<Eigen::MatrixXd> found(Eigen::Map<RowMatrix>(block.data(), size, size));
+    Eigen::Map<RowMatrix>(factors_.data(), size, static_cast<Eigen::Index>(width_)).leftCols(size) =
+        found.matrixLU();
+    for (std::size_t row = 0; row < count_; ++row)
+      all[found.permutationP().indices()[static_cast<Eigen::Index>(row)]] = static_cast<int>(row);
+    rows_ = all;
+  }
+
+  // What is not yet known is zero, so a product may run on into the other factor.
+  void operator()(std::span<double> values) {
+    std::ranges::fill(lower_.span(), 0.0);
+    std::ranges::fill(upper_.span(), 0.0);
+    for (std::size_t row = 0; row < count_; ++row)
+      lower_[row] =
+          values[rows_[row]] - kernels_.dot(&factors_[row * width_], lower_.data(), padded_width(row));
+    for (std::size_t row = count_; row-- > 0;) {
+      const std::size_t first = row - row % wave_padding;
+      const double* const own = &factors_[row * width_];
+      values[row] = upper_[row] =
+          (lower_[row] - kernels_.dot(own + first, &upper_[first], width_ - first)) / own[row];
+    }
+  }
+
+ private:
+  BoxKernels kernels_;
+  std::size_t count_, width_;
+  std::vector<int> rows_;  // of the system, in the order of the factors
+  Buffer<double> factors_, lower_, upper_;
+};
+
 }  // namespace
 
 DenseSolver factorise_dense(const DenseSystem& system) {
-  const auto count = std::ssize(system.places);
-  if (count == 0) return [](std::span<double>) {};
-  std::vector<int> all(count);
-  std::iota(all.begin(), all.end(), 0);
-  const std::vector<double> block = system.block(all);
-  const auto factors = std::make_shared<Eigen::PartialPivLU<RowMatrix>>(
-      Eigen::Map<const RowMatrix>(block.data(), count, count));
-  return [factors](std::span<double> values) {
-    Eigen::Map<Eigen::VectorXd> vector(values.data(), std::ssize(values));
-    vector = factors->solve(vector).eval();
-  };
+  return [factors = std::make_shared<DenseFactors>(system)](std::span<double> values) { (*factors)(values); };
 }
 
 DenseSolver iterate_dense(const DenseSystem& system, const IterationLimits& limits) {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "systems/shared/surfaces/solids.hpp"
+#include "systems/solve/capacitance/kernel.hpp"
 
 namespace sparsepic {
 
@@ -14,6 +15,7 @@ struct DenseSystem {
   // The equations of some unknowns among themselves, row by row. It is called from many threads at once.
   std::function<std::vector<double>(std::span<const int> unknowns)> block;
   std::function<void(const double* unknowns, double* product)> multiply;
+  BoxKernels kernels;
 };
 
 struct IterationLimits {

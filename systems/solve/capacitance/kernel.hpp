@@ -8,6 +8,9 @@ namespace sparsepic {
 
 // Every row that these work along is a multiple of this long.
 constexpr std::size_t wave_padding = 8;
+constexpr std::size_t padded_width(std::size_t count) {
+  return (count + wave_padding - 1) / wave_padding * wave_padding;
+}
 
 struct BoxKernels {
   // Sets each of `count` rows of `out` to a sum of the given rows: weights[r * across + k * along] of the

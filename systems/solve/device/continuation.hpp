@@ -7,33 +7,10 @@
 // smoothly to a conductor as it nears it, none is lost, and the force stays the gradient of the energy.
 #pragma once
 
-#include <span>
-#include <vector>
-
+#include "systems/solve/device/combinations.hpp"
 #include "systems/solve/device/network.hpp"
 
 namespace sparsepic {
-
-struct WeightedEntry {
-  int entry;
-  double weight;
-};
-using Combination = std::vector<WeightedEntry>;
-
-// Sets some entries of a table to combinations of another's entries, or of its own, in the order added.
-class Combinations {
- public:
-  void add(int target, Combination terms);
-
-  void apply(const double* from, double* to) const;
-  // Moves what `given` has on the targets to their terms in `table`, which starts as a copy of it.
-  void hand_back(const double* given, double* table) const;
-
- private:
-  std::vector<int> targets_;
-  std::vector<std::size_t> starts_{0};
-  Combination terms_;
-};
 
 struct Continuation {
   explicit Continuation(const Network& network);
