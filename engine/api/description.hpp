@@ -20,6 +20,7 @@ struct Description {
   bool is_running_total = false;  // since t = 0, so charts show its rate; a tally always is one
   bool is_logarithmic = false;    // on its chart
   bool is_hidden = false;         // a tally stays out of the history, and a column out of the charts
+  bool comes_last = false;        // in the history, so that adding it moves no other column
 };
 
 }  // namespace sparsepic

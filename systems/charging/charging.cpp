@@ -10,6 +10,8 @@
 
 #include "engine/api/errors.hpp"
 #include "systems/charging/circuit.hpp"
+#include "systems/charging/columns.hpp"
+#include "systems/charging/plain_walls.hpp"
 #include "systems/shared/surfaces/impacts.hpp"
 #include "systems/step.hpp"
 
@@ -98,42 +100,32 @@ double current_into(const Surface& surface, const Account& account, const Conduc
   return (Evaluator(surface.potential)({}) - reading.potential) / surface.circuit->resistance;
 }
 
-void add_surface_columns(Setup& setup, const Surface& surface, int s, const Array<double>& state) {
-  using components::conductor_reading;
-  const auto add = [&](const char* quantity, const char* group, const Access& access,
-                       std::function<double(const Context&)> value) {
-    setup.add_history_column(fmt::format("{}_{}", surface.name, quantity), access, std::move(value),
-                             {.unit = quantity,
-                              .group = group,
-                              .label = surface.name,
-                              .surface = surface.name,
-                              .is_hidden = surface.kind == Surface::Kind::symmetry});
-  };
-  const char* const charges = "Charge on the surfaces";
-  if (!is_conductor(surface))
-    return add("charge", charges, Access().reads(state),
-               [state, s](const Context& context) { return Account::at(context.read(state), s).taken_up; });
-  const Access access = Access().reads(conductor_reading, s);
-  add("charge", charges, access,
-      [s](const Context& context) { return context.read(conductor_reading, s)[0].charge; });
-  add("potential", "Potentials of the conductors", access,
-      [s](const Context& context) { return context.read(conductor_reading, s)[0].potential; });
-  add("current", "Currents into the conductors", Access(access).reads(state),
-      [&surface, state, s](const Context& context) {
+void add_surface_columns(Setup& setup, const Surfaces& surfaces, const Array<double>& state) {
+  SurfaceColumns columns(setup, state);
+  for (int s = 0; s < surfaces.count(); ++s) {
+    const Surface& surface = surfaces.all[s];
+    if (is_conductor(surface))
+      columns.add_conductor(surface, s, [&surface, state, s](const Context& context) {
         return current_into(surface, Account::at(context.read(state), s),
-                            context.read(conductor_reading, s)[0], context.clock());
+                            context.read(components::conductor_reading, s)[0], context.clock());
       });
+    else
+      columns.add_dielectric(surface, [state, s](const Context& context) {
+        return Account::at(context.read(state), s).taken_up;
+      });
+  }
+  columns.install();
 }
 
 void install_charging(Setup& setup) {
   const auto* surfaces = setup.scene.part<Surfaces>();
-  if (surfaces == nullptr || !surfaces->is_device()) return;
+  if (surfaces == nullptr) return;
+  if (!surfaces->is_device()) return add_plain_wall_columns(setup);
   const Array<double> state = setup.add_state("surface accounts", Account::size * surfaces->all.size());
   install_accounts(setup, *surfaces, state);
   for (int s = 0; s < surfaces->count(); ++s)
     if (surfaces->all[s].answers_to_charge()) install_law(setup, surfaces->all[s], s, state);
-  if (setup.scene.output.history_every == 0) return;
-  for (int s = 0; s < surfaces->count(); ++s) add_surface_columns(setup, surfaces->all[s], s, state);
+  if (setup.scene.output.history_every > 0) add_surface_columns(setup, *surfaces, state);
 }
 
 }  // namespace

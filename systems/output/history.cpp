@@ -105,6 +105,8 @@ void install_history(Setup& setup) {
   std::vector<HistoryColumn> columns = setup.plan().history_columns;
   std::stable_partition(columns.begin(), columns.end(),
                         [](const HistoryColumn& column) { return column.leads; });
+  std::ranges::stable_partition(columns,
+                                [](const HistoryColumn& column) { return !column.description.comes_last; });
   Access access;
   TableDescription table{"history",
                          history_names::time,

@@ -193,7 +193,7 @@ void install_walls(Setup& setup) {
   if (surfaces->any(&Surface::is_body)) setup.reserve(Clearance::bytes(setup.mesh));
   const auto walls = std::make_shared<Walls>(setup);
   setup.add_particle_task("", walls->access(), walls);
-  if (surfaces->is_device()) install_emitted_tallies(setup);
+  install_emitted_tallies(setup);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "components/totals.hpp"
+#include "engine/api/scene.hpp"
 
 namespace sparsepic {
 
@@ -21,6 +22,12 @@ struct ConductorReading {
   double potential = 0;  // its mean, if it varies along a wall
   double charge = 0;     // the flux of D from it
 };
+
+// Where no conductor answers to its charge, only the history wants the readings: a row's, and those of the
+// step before it for the current.
+inline bool are_plain_walls_read(const Scene& scene, std::int64_t step) {
+  return scene.is_due(scene.output.history_every, step) || scene.is_due(scene.output.history_every, step + 1);
+}
 
 namespace components {
 

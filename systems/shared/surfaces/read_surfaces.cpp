@@ -9,7 +9,6 @@
 
 #include "engine/text/nearest_name.hpp"
 #include "systems/shared/surfaces/surfaces.hpp"
-#include "systems/shared/surfaces/wall_potentials.hpp"
 #include "systems/step.hpp"
 
 namespace sparsepic {
@@ -200,11 +199,7 @@ void read_walls(const Options& walls, Scene& scene, Surfaces& surfaces) {
 void read_surfaces(const Options& root, Scene& scene) {
   Surfaces surfaces;
   if (root.find("walls")) read_walls(root.table("walls"), scene, surfaces);
-  if (scene.mesh.has_walls()) {
-    scene.features |= with_walls;
-    auto& potentials = scene.add_part<WallPotentials>();
-    for (const Surface& wall : surfaces.all) potentials.of_wall[wall.side->number()] = wall.potential;
-  }
+  if (scene.mesh.has_walls()) scene.features |= with_walls;
   if (root.find("objects")) read_objects(root.table("objects"), scene, surfaces);
   if (surfaces.any(&Surface::is_body)) scene.features |= with_births;
   if (surfaces.count() > 0) scene.add_part<Surfaces>() = surfaces;

@@ -81,6 +81,15 @@ double LaplaceGrid::share(const Extent& vertex, int except_axis) const {
   return product;
 }
 
+double LaplaceGrid::mean_on(int wall, std::span<const double> values) const {
+  double sum = 0, area = 0;
+  for (const double* value = values.data(); const Extent& vertex : vertices_on(wall)) {
+    sum += share(vertex, wall / 2) * *value++;
+    area += share(vertex, wall / 2);
+  }
+  return sum / area;
+}
+
 // The given values alone have a Laplacian beside the wall, which the free vertices must cancel.
 NodeTable LaplaceGrid::solve(int wall, std::span<const double> potentials) {
   NodeTable given{vertices_};

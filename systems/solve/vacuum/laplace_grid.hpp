@@ -19,6 +19,8 @@ class LaplaceGrid {
 
   // The vertices on a wall.
   std::vector<Point> places_on(int wall) const;
+  // Over the wall, of values at those places.
+  double mean_on(int wall, std::span<const double> values) const;
   // With these potentials at those places, and every other conductor grounded.
   NodeTable solve(int wall, std::span<const double> potentials);
 

@@ -7,8 +7,9 @@
 #include <numeric>
 
 #include "engine/mesh/level_set.hpp"
+#include "systems/shared/conductors/conductors.hpp"
 #include "systems/shared/splines/field_source.hpp"
-#include "systems/shared/surfaces/wall_potentials.hpp"
+#include "systems/shared/surfaces/surfaces.hpp"
 #include "systems/solve/vacuum/laplace_grid.hpp"
 #include "systems/solve/vacuum/wall_drive.hpp"
 
@@ -31,27 +32,21 @@ void add_scaled(double scale, const std::vector<double>& values, std::span<doubl
 
 class Vacuum {
  public:
-  Vacuum(const Scene& scene, const Mesh& mesh, bool fourth_order) : mesh_(mesh) {
+  Vacuum(const Scene& scene, const Mesh& mesh, bool fourth_order) : scene_(scene), mesh_(mesh) {
     const std::vector<Grid> grids = combination_grids(mesh);
     grids_.reserve(grids.size());
     for (const Grid& grid : grids) grids_.emplace_back(mesh, grid, fourth_order);
-    for (int wall = 0; wall < wall_count; ++wall) {
-      const Expression& potential = scene.part<WallPotentials>()->of_wall[wall];
-      if (potential.is_zero()) continue;
-      std::vector<Point> places;
-      std::vector<std::size_t> first_place{0};
-      for (const LaplaceGrid& grid : grids_) {
-        std::ranges::copy(grid.places_on(wall), std::back_inserter(places));
-        first_place.push_back(places.size());
-      }
-      walls_.push_back(
-          {wall, WallDrive(potential, std::move(places), mesh.dimension, scene.dt), first_place});
-    }
+    for (const Surface& surface : scene.part<Surfaces>()->all)
+      if (!surface.potential.is_zero()) walls_.push_back(driven_by(surface, surface.potential));
   }
 
   void add_to_fields(const Context& context) {
     for (DrivenWall& wall : walls_) {
-      if (wall.drive.move_to(context.clock().time())) respond(wall);
+      if (wall.drive.move_to(context.clock().time())) {
+        products_.clear();
+        capacitances_.clear();
+        respond(wall, !uses_slope(mesh_));
+      }
       for (int g = 0; g < mesh_.grid_count(); ++g) {
         add_scaled(wall.drive.scale(), wall.potential[g].values, context.write(components::potential, g));
         if (!uses_slope(mesh_))
@@ -63,24 +58,71 @@ class Vacuum {
   // The vacuum field is orthogonal to that of the particles, whose potential is zero on the conductors. So
   // their energies add, and the particles' is half their charge times their own potential only.
   double energy(const Context& context) {
-    if (products_.empty()) find_products();
+    if (products_.empty()) products_ = products_of(walls_);
     double twice = 0;
     const double* product = products_.data();
     for (const DrivenWall& wall : walls_) {
       for (const DrivenWall& other : walls_)
         twice += mesh_.permittivity * wall.drive.scale() * other.drive.scale() * *product++;
-      for (int g = 0; g < mesh_.grid_count(); ++g) {
-        const std::span<const double> charge = context.read(components::charge, g);
-        twice -= mesh_.grids[g].coefficient * wall.drive.scale() *
-                 std::transform_reduce(charge.begin(), charge.end(), wall.potential[g].values.begin(), 0.0);
-      }
+      for (int g = 0; g < mesh_.grid_count(); ++g)
+        twice -= mesh_.grids[g].coefficient * wall.drive.scale() * charge_times(wall, context, g);
     }
     return twice / 2;
   }
 
+  // By Green's reciprocity, a charge q induces -q times the potential that it would feel if that wall alone
+  // were at 1. This needs nothing of the solver, and the walls' charges add up to minus the plasma's.
+  void read_conductors(const Context& context) {
+    const Surfaces& surfaces = *scene_.part<Surfaces>();
+    for (const Surface& surface : surfaces.all) {
+      if (surface.kind != Surface::Kind::conductor ||
+          std::ranges::count(units_, surface.side->number(), &DrivenWall::wall) > 0)
+        continue;
+      units_.push_back(driven_by(surface, one_));
+      units_.back().drive.move_to(0);
+      respond(units_.back(), false);
+    }
+    if (capacitances_.empty()) capacitances_ = products_of(units_);
+    const double* capacitance = capacitances_.data();
+    for (const DrivenWall& unit : units_) {
+      double charge = 0;
+      for (const DrivenWall& wall : walls_)
+        charge += mesh_.permittivity * wall.drive.scale() * *capacitance++;
+      for (int g = 0; g < mesh_.grid_count(); ++g)
+        charge -= mesh_.grids[g].coefficient * charge_times(unit, context, g);
+      context.write(components::conductor_reading, surfaces.wall_at(BoxSide::numbered(unit.wall)))[0] = {
+          mean_potential(unit.wall), charge};
+    }
+  }
+
  private:
-  void respond(DrivenWall& wall) {
-    products_.clear();
+  DrivenWall driven_by(const Surface& surface, const Expression& potential) const {
+    std::vector<Point> places;
+    std::vector<std::size_t> first_place{0};
+    for (const LaplaceGrid& grid : grids_) {
+      std::ranges::copy(grid.places_on(surface.side->number()), std::back_inserter(places));
+      first_place.push_back(places.size());
+    }
+    return {surface.side->number(), WallDrive(potential, std::move(places), mesh_.dimension, scene_.dt),
+            first_place};
+  }
+
+  // The sum of the particles' charge times the potential of a wall's shape, on one grid.
+  static double charge_times(const DrivenWall& wall, const Context& context, int g) {
+    const std::span<const double> charge = context.read(components::charge, g);
+    return std::transform_reduce(charge.begin(), charge.end(), wall.potential[g].values.begin(), 0.0);
+  }
+
+  double mean_potential(int side) const {
+    const auto wall = std::ranges::find(walls_, side, &DrivenWall::wall);
+    double mean = 0;
+    for (std::size_t g = 0; wall != walls_.end() && g < grids_.size(); ++g)
+      mean += grids_[g].grid.coefficient * wall->drive.scale() *
+              grids_[g].mean_on(side, wall->drive.shape().subspan(wall->first_place[g]));
+    return mean;
+  }
+
+  void respond(DrivenWall& wall, bool with_field) {
     wall.solutions.resize(grids_.size());
     wall.potential.resize(grids_.size());
     wall.field.assign(grids_.size(), {});
@@ -89,7 +131,7 @@ class Vacuum {
       wall.solutions[g] =
           grids_[g].solve(wall.wall, wall.drive.shape().subspan(first, wall.first_place[g + 1] - first));
       wall.potential[g] = grids_[g].potential(wall.solutions[g]);
-      for (int axis = 0; axis < mesh_.dimension && !uses_slope(mesh_); ++axis)
+      for (int axis = 0; axis < mesh_.dimension && with_field; ++axis)
         std::ranges::copy(grids_[g].field(wall.solutions[g], axis).values, std::back_inserter(wall.field[g]));
     });
     if (mesh_.method == Method::hsg) wall.potential = combined_on_finest_grids(std::move(wall.potential));
@@ -112,33 +154,40 @@ class Vacuum {
     return sums;
   }
 
-  void find_products() {
-    for (const DrivenWall& wall : walls_)
+  std::vector<double> products_of(const std::vector<DrivenWall>& some) const {
+    std::vector<double> products;
+    for (const DrivenWall& wall : some)
       for (const DrivenWall& other : walls_) {
-        double& sum = products_.emplace_back();
+        double& sum = products.emplace_back();
         for (std::size_t g = 0; g < grids_.size(); ++g)
           sum += grids_[g].grid.coefficient * grids_[g].field_product(wall.solutions[g], other.solutions[g]);
       }
+    return products;
   }
 
+  const Scene& scene_;
   const Mesh& mesh_;
+  Expression one_{1};
   std::vector<LaplaceGrid> grids_;
   std::vector<DrivenWall> walls_;
-  std::vector<double> products_;  // of the fields of each pair of walls' shapes; empty when out of date
+  std::vector<DrivenWall> units_;  // each conductor at a potential of 1
+  // Of the fields of those walls, and of the units, with each wall's. They are empty when out of date.
+  std::vector<double> products_, capacitances_;
 };
 
 // Looks at a few places, at one early time.
-bool jumps_at_a_corner(const Scene& scene, const WallPotentials& potentials) {
+bool jumps_at_a_corner(const Scene& scene, const Surfaces& surfaces) {
   const MeshShape& mesh = scene.mesh;
-  std::vector<Evaluator> of_wall(potentials.of_wall.begin(), potentials.of_wall.end());
   double largest = 0, jump = 0;
-  for (int a = 0; a < wall_count; ++a)
-    for (int b = 0; b < a / 2 * 2; ++b) {
-      if (mesh.boundary[a] != Boundary::conductor || mesh.boundary[b] != Boundary::conductor) continue;
+  for (const Surface& a : surfaces.all)
+    for (const Surface& b : surfaces.all) {
+      if (a.kind != Surface::Kind::conductor || b.kind != a.kind || b.side->axis >= a.side->axis) continue;
       Point point{mesh.place(0, 0.382), mesh.place(1, 0.382), mesh.place(2, 0.382), 61.8 * scene.dt};
-      largest = std::max({largest, std::abs(of_wall[a](point)), std::abs(of_wall[b](point))});
-      for (const int wall : {a, b}) point[wall / 2] = mesh.place(wall / 2, wall % 2);
-      jump = std::max(jump, std::abs(of_wall[a](point) - of_wall[b](point)));
+      Evaluator of_a(a.potential), of_b(b.potential);
+      largest = std::max({largest, std::abs(of_a(point)), std::abs(of_b(point))});
+      for (const BoxSide& side : {*a.side, *b.side})
+        point[side.axis] = mesh.place(side.axis, side.is_high ? 1 : 0);
+      jump = std::max(jump, std::abs(of_a(point) - of_b(point)));
     }
   return jump > 1e-3 * largest;
 }
@@ -148,27 +197,38 @@ bool jumps_at_a_corner(const Scene& scene, const WallPotentials& potentials) {
 void install_vacuum(Setup& setup, bool follows_degree) {
   using namespace components;
   const Scene& scene = setup.scene;
-  const WallPotentials* potentials = scene.part<WallPotentials>();
-  if (potentials == nullptr) return;
-  const auto driven = wall_count - std::ranges::count_if(potentials->of_wall, &Expression::is_zero);
-  if (driven == 0) return;
-  if (setup.mesh.grid_count() > 1 && jumps_at_a_corner(scene, *potentials))
+  const auto* surfaces = scene.part<Surfaces>();
+  if (surfaces == nullptr) return;
+  const auto driven =
+      std::ranges::count_if(surfaces->all, [](const Surface& wall) { return !wall.potential.is_zero(); });
+  const auto read = scene.output.history_every > 0
+                        ? std::ranges::count(surfaces->all, Surface::Kind::conductor, &Surface::kind)
+                        : 0;
+  if (driven + read == 0) return;
+  if (setup.mesh.grid_count() > 1 && jumps_at_a_corner(scene, *surfaces))
     setup.note(
         "the potential jumps where two conductors meet, and a sparse grid spreads the error of that corner "
         "along both walls; raise mesh.min_level, or let the potential fall off towards the corner");
   for (const Grid& grid : combination_grids(setup.mesh))
-    setup.reserve(8.0 * static_cast<double>(grid.nodes() * (6 + driven * (2 + setup.mesh.dimension))));
+    setup.reserve(8.0 *
+                  static_cast<double>(grid.nodes() * (6 + 2 * read + driven * (2 + setup.mesh.dimension))));
 
-  Access access = Access().reads(charge).completes(potential).writes(wall_energy);
-  if (!uses_slope(setup.mesh)) access.completes(field);
+  Access access = Access().reads(charge);
+  if (driven > 0) access.completes(potential).writes(wall_energy);
+  if (driven > 0 && !uses_slope(setup.mesh)) access.completes(field);
+  for (int s = 0; read > 0 && s < surfaces->count(); ++s)
+    if (surfaces->all[s].kind == Surface::Kind::conductor) access.writes(conductor_reading, s);
   const bool fourth_order = follows_degree && setup.mesh.degree > 1;
-  setup.add_task("walls", access,
-                 [&scene, fourth_order, vacuum = std::shared_ptr<Vacuum>()](const Context& context) mutable {
-                   if (!vacuum) vacuum = std::make_shared<Vacuum>(scene, context.mesh(), fourth_order);
-                   vacuum->add_to_fields(context);
-                   if (scene.is_due(scene.output.history_every, context.clock().step))
-                     context.write(wall_energy)[0] = vacuum->energy(context);
-                 });
+  setup.add_task(
+      "walls", access,
+      [&scene, fourth_order, driven, vacuum = std::shared_ptr<Vacuum>()](const Context& context) mutable {
+        if (!vacuum) vacuum = std::make_shared<Vacuum>(scene, context.mesh(), fourth_order);
+        vacuum->add_to_fields(context);
+        const std::int64_t step = context.clock().step;
+        if (driven > 0 && scene.is_due(scene.output.history_every, step))
+          context.write(wall_energy)[0] = vacuum->energy(context);
+        if (are_plain_walls_read(scene, step)) vacuum->read_conductors(context);
+      });
 }
 
 }  // namespace sparsepic
