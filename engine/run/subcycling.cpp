@@ -67,7 +67,8 @@ bool Subcycling::starts_longest_sum() const {
 void Subcycling::settle(Species& species) {
   std::size_t rows = species.count;
   while (rows > 0 && static_cast<double>(species.id[rows - 1]) >= first_young_ids_[species.index]) --rows;
-  species.settled_count = rows / row_padding * row_padding;  // or padding would be the next rows
+  // Kernels take whole vectors, and would otherwise read the first young rows as the settled ones' padding.
+  species.settled_count = rows / row_padding * row_padding;
   const double* const weights = species.column(components::weight).data();
   species.settled_weight =
       species.weight_scale * (species.has_weights

@@ -11,7 +11,7 @@ class Dag {
   explicit Dag(int size) : successors_(size) {}
 
   int size() const { return static_cast<int>(successors_.size()); }
-  void link(int from, int to) {
+  void add_edge(int from, int to) {
     if (from != to) successors_[from].insert(to);
   }
   const std::set<int>& successors(int node) const { return successors_[node]; }

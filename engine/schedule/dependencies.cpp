@@ -66,12 +66,12 @@ Dependencies::Dependencies(const std::vector<Task>& tasks)
   for (const Resource& resource : resources_) {
     require_producer(resource);
     const bool whole = !is_column(resource.component);
-    link(resource.previous_readers, resource.writers(), whole);
-    link(resource.producers, joined(resource.completers, resource.updaters), whole);
-    link(resource.completers, resource.updaters, whole);
-    link(resource.writers(), joined(resource.readers, resource.optional_readers), whole);
+    order(resource.previous_readers, resource.writers(), whole);
+    order(resource.producers, joined(resource.completers, resource.updaters), whole);
+    order(resource.completers, resource.updaters, whole);
+    order(resource.writers(), joined(resource.readers, resource.optional_readers), whole);
   }
-  link_phases();
+  order_phases();
   require_no_cycle();
   find_events();
   order_events();
@@ -110,21 +110,21 @@ void Dependencies::require_producer(const Resource& resource) const {
                                tasks_[needy.front()].name(), resource.component.name));
 }
 
-void Dependencies::link(const std::vector<int>& from, const std::vector<int>& to, bool whole) {
+void Dependencies::order(const std::vector<int>& from, const std::vector<int>& to, bool whole) {
   for (const int earlier : from)
     for (const int later : to) {
-      dag_.link(earlier, later);
+      dag_.add_edge(earlier, later);
       if (whole) whole_.insert({earlier, later});
     }
 }
 
-void Dependencies::link_phases() {
+void Dependencies::order_phases() {
   std::map<std::string, std::vector<int>> members;
   for (int task = 0; task < dag_.size(); ++task)
     for (const std::string& phase : tasks_[task].phases) members[phase].push_back(task);
   for (int task = 0; task < dag_.size(); ++task) {
-    for (const std::string& phase : tasks_[task].access.earlier_phases) link(members[phase], {task}, false);
-    for (const std::string& phase : tasks_[task].access.later_phases) link({task}, members[phase], false);
+    for (const std::string& phase : tasks_[task].access.earlier_phases) order(members[phase], {task}, false);
+    for (const std::string& phase : tasks_[task].access.later_phases) order({task}, members[phase], false);
   }
 }
 
@@ -157,14 +157,14 @@ void Dependencies::order_writers(const Resource& resource) {
               tasks_[a].name(), tasks_[b].name(), resource.component.name));
         if (rank_b < rank_a) std::swap(a, b);
       }
-      link({a}, {b}, whole);
+      order({a}, {b}, whole);
     }
 }
 
 void Dependencies::order_collectives() {
   std::vector<int> previous;
   for (const int task : dag_.topological_order())
-    if (tasks_[task].access.collective) link(std::exchange(previous, {task}), {task}, true);
+    if (tasks_[task].access.collective) order(std::exchange(previous, {task}), {task}, true);
 }
 
 Selection Dependencies::needed_for(const std::function<bool(const Task&)>& wanted) const {

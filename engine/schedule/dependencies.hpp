@@ -1,3 +1,5 @@
+// No task names another. Each declares what it reads and changes, and this turns those declarations into a
+// graph, and picks from it the tasks that one purpose needs. dependencies.cpp gives the rules.
 #pragma once
 
 #include <functional>
@@ -50,8 +52,8 @@ class Dependencies {
   void order_events();
   void collect_resources();
   void require_producer(const Resource& resource) const;
-  void link(const std::vector<int>& from, const std::vector<int>& to, bool whole);
-  void link_phases();
+  void order(const std::vector<int>& from, const std::vector<int>& to, bool whole);
+  void order_phases();
   void require_no_cycle() const;
   void order_writers(const Resource& resource);
   void order_collectives();

@@ -26,7 +26,8 @@ bool sees_outcome(const Task& task) {
   });
 }
 
-// By index, as far as their declarations allow. What else an event waits for must not move it.
+// Events run in the order of the plan, unless one must wait for another. The graph's own order would not do,
+// since it would put off an event that waits for some other task, and so change the results.
 std::vector<int> in_order_of_phases(std::vector<int> waiting, const Dag& dag) {
   std::ranges::sort(waiting);
   std::vector<int> ordered;
@@ -59,7 +60,7 @@ void Dependencies::find_events() {
 void Dependencies::order_events() {
   for (const Resource& resource : resources_)
     for (const int writer : resource.writers())
-      if (!events_[writer]) link({writer}, resource.early_readers, false);
+      if (!events_[writer]) order({writer}, resource.early_readers, false);
 
   std::vector<int> chain, apart, births_task, before, after;
   Selection waits(tasks_.size());
@@ -76,15 +77,15 @@ void Dependencies::order_events() {
   chain = in_order_of_phases(chain, dag_);
   chain.insert(chain.end(), births_task.begin(), births_task.end());
   if (chain.empty()) return;
-  link(before, {chain.front()}, false);
-  for (std::size_t i = 1; i < chain.size(); ++i) link({chain[i - 1]}, {chain[i]}, false);
-  link(apart, births_task, false);
-  link({chain.back()}, after, false);
+  order(before, {chain.front()}, false);
+  for (std::size_t i = 1; i < chain.size(); ++i) order({chain[i - 1]}, {chain[i]}, false);
+  order(apart, births_task, false);
+  order({chain.back()}, after, false);
   // What bounds the flights runs again for the newborn, and only then are its results whole.
   for (const int task : chain)
     for (const int next : std::set(dag_.successors(task)))
       if (tasks_[task].bounds_flights && !events_[next] && needs_whole(task, next))
-        link(births_task, {next}, true);
+        order(births_task, {next}, true);
 }
 
 Selection Dependencies::advancing() const {

@@ -29,7 +29,7 @@ Schedule make_schedule(const std::vector<Task>& tasks, const Dependencies& depen
   schedule.edges = Dag(static_cast<int>(schedule.nodes.size()));
   for (int task = 0; task < dag.size(); ++task)
     for (const int next : dag.successors(task))
-      if (selection[task] && selection[next]) schedule.edges.link(node_of[task], node_of[next]);
+      if (selection[task] && selection[next]) schedule.edges.add_edge(node_of[task], node_of[next]);
   schedule.edges.reduce();
   return schedule;
 }

@@ -12,15 +12,13 @@ namespace {
 
 constexpr std::size_t event_row = 4;
 
-// Calls visit(position, weight, energy, surface). A newborn whose flight has crossed a wall counts at its
-// mirror image.
+// A newborn whose flight has crossed a wall counts at its mirror image.
 template <class Visit>
 void for_each_event(const Context& context, const Measurement& measurement, std::int64_t span,
                     const Visit& visit) {
   if (measurement.items == Items::impacts) {
     for (const Impact& impact : context.read(components::impacts))
-      if (impact.species == measurement.species && impact.span == span)
-        visit(impact.position, impact.weight, impact.energy, impact.surface);
+      if (impact.species == measurement.species && impact.span == span) visit(impact);
     return;
   }
   const Mesh& mesh = context.mesh();
@@ -31,7 +29,14 @@ void for_each_event(const Context& context, const Measurement& measurement, std:
     for (double& u : position)
       u = std::clamp(u > cells ? 2 * cells - u : std::abs(u), 0.0, mesh.highest_position());
     const auto& [vx, vy, vz] = birth.velocity;
-    visit(position, birth.weight, mass * (vx * vx + vy * vy + vz * vz) / 2, birth.surface);
+    visit(Impact{birth.surface,
+                 birth.species,
+                 position,
+                 birth.velocity,
+                 {},
+                 birth.weight,
+                 mass * (vx * vx + vy * vy + vz * vz) / 2,
+                 span});
   }
 }
 
@@ -50,10 +55,9 @@ void EventBins::declare(Access& access) {
 std::span<const double> EventBins::rows_of(const Context& context, const Measurement& measurement,
                                            std::int64_t span) {
   rows_.clear();
-  for_each_event(context, measurement, span,
-                 [&](const std::array<double, 3>& at, double weight, double, int) {
-                   rows_.insert(rows_.end(), {at[0], at[1], at[2], weight});
-                 });
+  for_each_event(context, measurement, span, [&](const Impact& event) {
+    rows_.insert(rows_.end(), {event.position[0], event.position[1], event.position[2], event.weight});
+  });
   return rows_;
 }
 
@@ -61,11 +65,11 @@ void EventBins::fill(const Context& context, const Measurement& measurement, std
                      std::span<double> bins) {
   if (measurement.bins == Bins::nodes) return deposit(rows_of(context, measurement, span), bins);
   std::ranges::fill(bins, 0.0);
-  const bool by_surface = measurement.bins == Bins::surface_and_energy;
-  for_each_event(context, measurement, span, [&](const auto&, double weight, double energy, int surface) {
-    if (by_surface && surface < 0) return;
-    const std::size_t first = by_surface ? surface_place(scene_, surface) * EnergyBins::count : 0;
-    bins[first + energies_.of(energy / scene_.elementary_charge())] += weight;
+  for_each_event(context, measurement, span, [&](const Impact& event) {
+    const std::optional<std::size_t> bin = measurement.bins == Bins::own
+                                               ? measurement.binning->bin_of(scene_, event)
+                                               : energies_.of(event.energy / scene_.elementary_charge());
+    if (bin) bins[*bin] += event.weight;
   });
 }
 

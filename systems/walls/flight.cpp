@@ -65,7 +65,7 @@ std::optional<Contact> ContactFinder::body_contact(const Flight& flight, const P
        reach *= 2) {
     const int body = body_at(end);
     if (body == Solids::plasma) return std::nullopt;
-    if (reach > 16) return Contact{body, confined(end), {1, 0, 0}, time_at_end, true};
+    if (reach > 16) return Contact{body, confined(end), {}, time_at_end, true};
   }
   std::optional<Contact> contact =
       contact_along(reach == 1 ? flight.start : along_path(end, flight.start, reach), end, flight.velocity);

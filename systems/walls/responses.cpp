@@ -2,10 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <cmath>
-#include <numbers>
-
 #include "engine/api/errors.hpp"
 #include "systems/shared/surfaces/emission.hpp"
 
@@ -36,9 +32,7 @@ double Responses::evaluate(Evaluator& formula, const Expression& source, double 
                            const Arrival& arrival) const {
   if (source.is_constant()) return source.value();
   const double energy = energy_of(arrival) / scene_.elementary_charge();
-  const double along = dot(arrival.velocity, arrival.contact.normal);
-  const Direction across = moved(arrival.velocity, arrival.contact.normal, -along);
-  const double angle = std::atan2(std::sqrt(dot(across, across)), std::abs(along)) * 180 / std::numbers::pi;
+  const double angle = angle_of_incidence(arrival.velocity, arrival.contact.normal);
   const double value = formula({energy, angle, 0, 0});
   if (!(value >= 0 && value <= most))
     throw RunError(fmt::format(

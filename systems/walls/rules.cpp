@@ -13,6 +13,7 @@ namespace sparsepic {
 namespace {
 
 using Kind = SurfaceRule::Kind;
+const std::vector<std::string> kind_names{"absorb", "reflect", "thermal"};  // in its order
 
 double speed_at(const Value& temperature, const Scene& scene, std::size_t species) {
   return thermal_speed_of(scene, temperature.real(Range::non_negative), scene.species[species].mass);
@@ -58,8 +59,8 @@ class RuleReader {
     for (std::size_t s = 0; s < rules.size(); ++s) {
       const SpeciesSpec& species = scene_.species[s];
       const std::optional<Value> given = value_for_species(table_, "particles", species);
-      const std::string kind = given ? given->choice({"absorb", "reflect", "thermal"}) : usual;
-      rules[s].kind = kind == "absorb" ? Kind::absorb : kind == "reflect" ? Kind::reflect : Kind::thermal;
+      const std::string kind = given ? given->choice(kind_names) : usual;
+      rules[s].kind = static_cast<Kind>(std::ranges::find(kind_names, kind) - kind_names.begin());
       if (!given || rules[s].kind != Kind::thermal) continue;
       if (const std::optional<Value> temperature = value_for_species(table_, "temperature", species))
         rules[s].thermal_speed = speed_at(*temperature, scene_, s);

@@ -112,10 +112,16 @@ class Walls : public ParticleWork {
         throw RunError(fmt::format("at step {}, a particle of '{}' meets the walls {} times; shorten time.dt",
                                    chunk.clock->step, chunk.species->name, max_contacts));
       const Arrival arrival{chunk, row, *contact, flight.velocity, random};
-      const SurfaceRule::Kind outcome = worker->responses.outcome(arrival);
-      if (outcome == SurfaceRule::Kind::absorb) return worker->responses.absorb(arrival);
-      flight = outcome == SurfaceRule::Kind::reflect ? mirrored(flight, *contact, chunk.species->index)
-                                                     : thermalised(arrival);
+      switch (worker->responses.outcome(arrival)) {
+        case SurfaceRule::Kind::absorb:
+          return worker->responses.absorb(arrival);
+        case SurfaceRule::Kind::reflect:
+          flight = mirrored(flight, *contact, chunk.species->index);
+          break;
+        case SurfaceRule::Kind::thermal:
+          flight = thermalised(arrival);
+          break;
+      }
     }
     const Place end = worker->finder.confined(flight.end);
     for (int axis = 0; axis < 3; ++axis) {
@@ -144,7 +150,7 @@ class Walls : public ParticleWork {
     double& end = flight.end[side->axis];
     const double cells = mesh_.finest_cells();
     bool reverses = true;
-    if (is_between_mirrors(*side, species)) {  // any number of bounces at once
+    if (meets_only_mirrors(flight, species)) {  // any number of bounces at once
       const double unfolded = std::abs(end) < 2 * cells ? std::abs(end) : std::fmod(std::abs(end), 2 * cells);
       reverses = (end < 0) != (unfolded > cells);
       end = std::min(unfolded > cells ? 2 * cells - unfolded : unfolded, mesh_.highest_position());
@@ -157,11 +163,15 @@ class Walls : public ParticleWork {
     return flight;
   }
 
-  bool is_between_mirrors(const BoxSide& side, std::size_t species) const {
-    const auto reflects = [&](const BoxSide& one) {
-      return rules_.by_species[species][surfaces_.wall_at(one)].kind == SurfaceRule::Kind::reflect;
-    };
-    return !has_objects_ && reflects(side) && reflects(side.opposite());
+  // Whether every axis that the path leaves has a plain mirror at both ends.
+  bool meets_only_mirrors(const Flight& flight, std::size_t species) const {
+    for (int index = 0; index < surfaces_.count() && !has_objects_; ++index) {
+      const double end = flight.end[surfaces_.all[index].side->axis];
+      if (rules_.by_species[species][index].kind != SurfaceRule::Kind::reflect &&
+          (end < 0 || end > mesh_.finest_cells()))
+        return false;
+    }
+    return !has_objects_;
   }
 
   const Scene& scene_;

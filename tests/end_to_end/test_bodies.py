@@ -176,6 +176,7 @@ def test_bodies_give_the_same_bytes_on_any_number_of_threads(sparsepic):
     ("box=[[1, 1], [0, 1]]", "needs a thickness"),
     ("box=[[0, 1]]", "expected 2 values"),
     ("inside='x < 1', wall='y_low'", "the scene has no [walls.y_low]"),
+    ("box=[[1, 2], [0, 1]], wall='x_low'", "does not reach the wall x_low"),
     ("inside='x < 1', permittivity=-2", "permittivity: must be positive"),
     ("inside='x < 1', permittivity=2, circuit={capacitance=1}", "circuit: only a conductor has this"),
     ("inside='x < 1', circuit={capacitance=-1}", "capacitance: must be positive"),

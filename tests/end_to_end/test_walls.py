@@ -110,3 +110,12 @@ def test_secondaries_have_the_mean_yield_and_a_thermal_flux(sparsepic):
 ])
 def test_a_wall_that_makes_no_sense_is_refused(sparsepic, changes, cause):
     assert cause in sparsepic("check", "small.toml", *settings(changes), status=2).stderr
+
+
+def test_a_particle_that_is_absorbed_between_two_bounces_releases_others_where_it_struck(sparsepic):
+    """It passes x = 3 and comes back to x = 2, where it meets y = 2. The whole step would take it past x = 0."""
+    change = sparsepic.particle_file(x=[2], y=[1], vx=[60], vy=[30], weight=[1])
+    out = sparsepic.run(sparsepic.small, change, *NEUTRAL, *walls("particles='reflect'", "x"), "walls.y_low={}",
+                        "walls.y_high={emit=[{from='e', species='s', yield=1}]}",
+                        "species.s={weight=1, mean_density=0, charge=0}")
+    assert np.allclose(particles(out, 4, "s")["position/x"], [2], rtol=1e-12)

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "systems/output/profiles/surface_bins.hpp"
+
 namespace sparsepic {
 namespace {
 
@@ -24,7 +26,7 @@ void add_profiles_diagnostic(Scene& scene, const Times& times) {
     for (const std::string& quantity : nodal_quantities)
       all.push_back({Items::particles, quantity, Bins::nodes, s});
     all.push_back({Items::births, "number", Bins::nodes, s});
-    all.push_back({Items::impacts, "number", Bins::surface_and_energy, s});
+    all.push_back({Items::impacts, "number", Bins::own, s, &by_surface_and_energy});
   }
   all.insert(all.end(), {{Items::grids, "potential"}, {Items::grids, "field"}});
   Diagnostics::add(scene, {"", times, all});

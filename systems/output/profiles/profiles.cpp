@@ -9,6 +9,7 @@
 #include "engine/io/result_row.hpp"
 #include "systems/output/output.hpp"
 #include "systems/output/profiles/means.hpp"
+#include "systems/output/profiles/surface_bins.hpp"
 #include "systems/shared/means/energy_bins.hpp"
 #include "systems/shared/surfaces/surfaces.hpp"
 
@@ -141,9 +142,9 @@ ColumnTable spectra_of(const Means& means, std::size_t species) {
   std::vector<Spectrum> spectra{
       {"volume", means.of({Items::particles, "number", Bins::energy, species}), geometry.volume()}};
   const std::span<const double> impacts =
-      means.of({Items::impacts, "number", Bins::surface_and_energy, species});
-  for (int index = 0; const Surface& surface : surfaces_of(means.scene))
-    spectra.push_back({surface.name, impacts.subspan(surface_place(means.scene, index++) * EnergyBins::count),
+      means.of({Items::impacts, "number", Bins::own, species, &by_surface_and_energy});
+  for (const Surface& surface : surfaces_of(means.scene))
+    spectra.push_back({surface.name, impacts.subspan(first_bin_of(means.scene, surface)),
                        surface.is_wall() ? geometry.wall_area(surface.side->number()) : 1});
 
   constexpr int count = EnergyBins::count;

@@ -2,19 +2,13 @@
 
 #include "systems/shared/means/energy_bins.hpp"
 #include "systems/shared/splines/field_source.hpp"
-#include "systems/shared/surfaces/surfaces.hpp"
 
 namespace sparsepic {
 namespace {
 
-std::size_t side_places(const MeshShape& mesh) { return mesh.has_walls() ? 2 * mesh.dimension : 0; }
-
 std::size_t size_of(const Measurement& measurement, const Scene& scene, const Mesh& mesh) {
   if (measurement.bins == Bins::energy) return EnergyBins::count;
-  if (measurement.bins == Bins::surface_and_energy) {
-    const auto* surfaces = scene.part<Surfaces>();
-    return EnergyBins::count * (side_places(mesh) + (surfaces == nullptr ? 0 : surfaces->all.back().object));
-  }
+  if (measurement.bins == Bins::own) return measurement.binning->count(scene);
   const bool is_vector = measurement.items == Items::grids && measurement.quantity == components::field.name;
   return first_node(mesh, mesh.grid_count()) * (!is_vector ? 1 : uses_slope(mesh) ? 0 : mesh.dimension);
 }
@@ -68,11 +62,6 @@ std::size_t first_node(const Mesh& mesh, int grid) {
   std::size_t first = 0;
   for (int g = 0; g < grid; ++g) first += mesh.grids[g].nodes();
   return first;
-}
-
-std::size_t surface_place(const Scene& scene, int surface) {
-  const Surface& own = scene.part<Surfaces>()->all[surface];
-  return own.is_wall() ? own.side->number() : side_places(scene.mesh) + own.object - 1;
 }
 
 bool WindowMeans::are_due(const Scene& scene, int diagnostic, const Context& context) {

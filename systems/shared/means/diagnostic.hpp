@@ -3,6 +3,7 @@
 // them, and a task that reads components::means finds them in the step that ends a window.
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -10,20 +11,28 @@
 #include "engine/api/scene.hpp"
 #include "engine/api/task.hpp"
 #include "systems/shared/means/times.hpp"
+#include "systems/shared/surfaces/impacts.hpp"
 
 namespace sparsepic {
 
 // Births and impacts are events, and their means are per unit time.
 enum class Items { particles, births, impacts, grids };
 
-// The nodes are those of every grid in turn, and the energies are EnergyBins, for each surface_place in turn.
-enum class Bins { nodes, energy, surface_and_energy };
+// The nodes are those of every grid in turn, and the energies are EnergyBins. Events may have a `binning`.
+enum class Bins { nodes, energy, own };
+
+// A diagnostic's own bins for events. A birth comes as an impact that has no normal, and perhaps no surface.
+struct EventBinning {
+  std::size_t (*count)(const Scene& scene);
+  std::optional<std::size_t> (*bin_of)(const Scene& scene, const Impact& event);
+};
 
 struct Measurement {
   Items items = Items::particles;
   std::string quantity;  // as systems/average/quantities.cpp names it; events have only "number"
   Bins bins = Bins::nodes;
   std::size_t species = 0;
+  const EventBinning* binning = nullptr;
 
   bool operator==(const Measurement&) const = default;
 };
@@ -64,8 +73,6 @@ void add_to(std::span<double> sums, std::span<const double> values);
 
 // Where a grid starts among the nodes of all.
 std::size_t first_node(const Mesh& mesh, int grid);
-// Every side of a box that has walls keeps a place, and the objects follow.
-std::size_t surface_place(const Scene& scene, int surface);
 
 namespace components {
 

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstdint>
+#include <numbers>
 
 #include "engine/api/task.hpp"
 
@@ -14,11 +16,19 @@ struct Impact {
   std::size_t species = 0;
   std::array<double, 3> position{};  // in finest cells, within the domain and just outside any body
   std::array<double, 3> velocity{};
-  std::array<double, 3> normal{};  // a unit vector into the plasma
+  std::array<double, 3> normal{};  // a unit vector into the plasma, or 0 if it was born inside the body
   double weight = 0;               // in physical particles
   double energy = 0;               // of one of them, in the scene's units of mass and speed
   std::int64_t span = 1;           // the steps that the push which caused it has covered
 };
+
+// Between a velocity and a normal, in degrees from 0 to 90.
+inline double angle_of_incidence(const std::array<double, 3>& velocity, const std::array<double, 3>& normal) {
+  const double along = velocity[0] * normal[0] + velocity[1] * normal[1] + velocity[2] * normal[2];
+  const double across = std::hypot(velocity[0] - along * normal[0], velocity[1] - along * normal[1],
+                                   velocity[2] - along * normal[2]);
+  return std::atan2(across, std::abs(along)) * 180 / std::numbers::pi;
+}
 
 namespace components {
 

@@ -109,6 +109,9 @@ Expression read_box(const Value& box, const MeshShape& mesh, const std::optional
     const double low = ends[0].real(), high = ends[1].real();
     if (!(low < high) && !(is_across && low == high) && !ends[0].is_faulty() && !ends[1].is_faulty())
       range.reject("a box runs from a lower coordinate to a higher one, and needs a thickness");
+    if (const double wall = is_across ? mesh.place(side->axis, side->is_high ? 1 : 0) : low;
+        is_across && std::max(low - wall, wall - high) > 1e-9 * mesh.length[side->axis])
+      range.reject(fmt::format("does not reach the wall {}, which lies at {:.6g}", side->name(), wall));
     if (!is_across) conditions.push_back(fmt::format("{0} >= {1} and {0} <= {2}", name, low, high));
   }
   Expression inside(fmt::format("{}", fmt::join(conditions, " and ")), {}, {true, true, true, false});

@@ -145,7 +145,8 @@ std::vector<double> Electrodes::meet_laws(std::span<const ConductorLaw> laws, st
   for (int row = 0; row < count; ++row) {
     const int s = vacuum_fields_[row].surface;
     const ConductorLaw& law = laws[s];
-    // Gauss's law then meets the first conductor's own.
+    // If all conductors float, the first one is held at its law's potential, to give the potential a zero.
+    // Its charge still comes out right, since the total is fixed.
     const double elastance = lacks_zero && row == 0 ? 0 : law.elastance;
     const double own = std::abs(vacuum_fields_[row].charges[s]);
     const double of_potential = elastance == ConductorLaw::isolated ? 0 : 1 / (1 + elastance * own);

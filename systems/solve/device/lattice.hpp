@@ -1,3 +1,5 @@
+// The nodes of one grid as points in space, with the distances, faces and volumes between them. The equations
+// beside objects take their whole metric from here.
 #pragma once
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "engine/platform/machine.hpp"
-#include "systems/sort/patch_order.hpp"
+#include "systems/sort/zone_order.hpp"
 #include "tests/support/scenes.hpp"
 
 namespace sparsepic::testing {
@@ -17,7 +17,7 @@ TEST_CASE("sorting gathers each tile, and keeps every particle whole") {
       simulation->step();
       const std::vector<Particle> before = particles_of(*simulation);
       Species& species = simulation->world().species[0];
-      PatchOrder order(simulation->world().mesh, 2);
+      ZoneOrder order(simulation->world().mesh, 2);
       CHECK(order.strayed_fraction(species, 1) > 0.5);
       order.sort(species);
       CHECK(order.strayed_fraction(species, 1) < 0.02);

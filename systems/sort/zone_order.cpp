@@ -1,4 +1,4 @@
-#include "systems/sort/patch_order.hpp"
+#include "systems/sort/zone_order.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -14,23 +14,23 @@ bool fits_narrow(std::uint64_t particles) { return particles >> 32 == 0; }
 
 }  // namespace
 
-PatchOrder::PatchOrder(const MeshShape& mesh, int patch_level)
+ZoneOrder::ZoneOrder(const MeshShape& mesh, int zone_level)
     : dimension_(mesh.dimension),
-      patch_level_(patch_level),
+      zone_level_(zone_level),
       cells_(mesh.finest_cells()),
-      spread_(1 << patch_level) {
-  for (std::uint32_t patch = 0; patch < spread_.size(); ++patch)
-    for (int bit = 0; bit < patch_level; ++bit) spread_[patch] |= (patch >> bit & 1) << (bit * dimension_);
+      spread_(1 << zone_level) {
+  for (std::uint32_t zone = 0; zone < spread_.size(); ++zone)
+    for (int bit = 0; bit < zone_level; ++bit) spread_[zone] |= (zone >> bit & 1) << (bit * dimension_);
 }
 
-double PatchOrder::memory(std::uint64_t particles) const {
+double ZoneOrder::memory(std::uint64_t particles) const {
   const double row_bytes = fits_narrow(particles) ? 4 : 8;
   return static_cast<double>(particles) * (8 + row_bytes) +
-         std::ldexp(2 * row_bytes, dimension_ * patch_level_);
+         std::ldexp(2 * row_bytes, dimension_ * zone_level_);
 }
 
-void PatchOrder::sort(Species& species) {
-  if (patch_level_ == 0) return;
+void ZoneOrder::sort(Species& species) {
+  if (zone_level_ == 0) return;
   if (fits_narrow(species.count))
     sort_with(species, narrow_destination_);
   else
@@ -40,48 +40,47 @@ void PatchOrder::sort(Species& species) {
 
 // A counting sort. Columns move one at a time through a single spare, which keeps the peak memory low.
 template <class Row>
-void PatchOrder::sort_with(Species& species, Buffer<Row>& destination) {
+void ZoneOrder::sort_with(Species& species, Buffer<Row>& destination) {
   const std::size_t count = species.count;
   if (!destination || destination.size() != species.capacity()) {
     destination = Buffer<Row>(species.capacity());
     spare_ = Buffer<double>(species.capacity());
   }
-  const std::size_t patches = std::size_t{1} << (dimension_ * patch_level_);
-  const std::size_t slabs =
-      std::clamp<std::size_t>(count / std::max<std::size_t>(16 * patches, 16'384), 1, 64);
+  const std::size_t zones = std::size_t{1} << (dimension_ * zone_level_);
+  const std::size_t slabs = std::clamp<std::size_t>(count / std::max<std::size_t>(16 * zones, 16'384), 1, 64);
   const auto each_slab = [&](const auto& body) {
     parallel_each(slabs, large_cost,
                   [&](std::size_t slab) { body(slab, count * slab / slabs, count * (slab + 1) / slabs); });
   };
   Row* const rows = destination.data();
 
-  std::vector<Row> next_row(slabs * patches);
+  std::vector<Row> next_row(slabs * zones);
   each_slab([&](std::size_t slab, std::size_t first, std::size_t last) {
     const double scale = static_cast<double>(spread_.size()) / cells_;
     const std::size_t mask = spread_.size() - 1;
     const std::uint32_t* spread = spread_.data();
-    Row* const counts = next_row.data() + slab * patches;
+    Row* const counts = next_row.data() + slab * zones;
     const double* x = species.column(components::position, 0).data();
     const double* y = species.column(components::position, 1).data();
     const double* z = species.column(components::position, 2).data();
     const auto bits = [&](double u) { return spread[static_cast<std::int64_t>(u * scale) & mask]; };
     for (std::size_t i = first; i < last; ++i) {
-      const std::uint32_t patch =
+      const std::uint32_t zone =
           bits(x[i]) | (y != nullptr ? bits(y[i]) << 1 : 0) | (z != nullptr ? bits(z[i]) << 2 : 0);
-      rows[i] = patch;
-      ++counts[patch];
+      rows[i] = zone;
+      ++counts[zone];
     }
   });
-  std::vector<Row> patch_start(patches);
-  parallel_ranges(patches, static_cast<double>(slabs), [&](std::size_t first, std::size_t last) {
+  std::vector<Row> zone_start(zones);
+  parallel_ranges(zones, static_cast<double>(slabs), [&](std::size_t first, std::size_t last) {
     for (std::size_t slab = 0; slab < slabs; ++slab)
-      for (std::size_t patch = first; patch < last; ++patch)
-        patch_start[patch] += std::exchange(next_row[slab * patches + patch], patch_start[patch]);
+      for (std::size_t zone = first; zone < last; ++zone)
+        zone_start[zone] += std::exchange(next_row[slab * zones + zone], zone_start[zone]);
   });
-  std::exclusive_scan(patch_start.begin(), patch_start.end(), patch_start.begin(), Row{0});
+  std::exclusive_scan(zone_start.begin(), zone_start.end(), zone_start.begin(), Row{0});
   each_slab([&](std::size_t slab, std::size_t first, std::size_t last) {
-    Row* const next = next_row.data() + slab * patches;
-    for (std::size_t patch = 0; patch < patches; ++patch) next[patch] += patch_start[patch];
+    Row* const next = next_row.data() + slab * zones;
+    for (std::size_t zone = 0; zone < zones; ++zone) next[zone] += zone_start[zone];
     for (std::size_t i = first; i < last; ++i) rows[i] = next[rows[i]]++;
   });
 
@@ -98,11 +97,11 @@ void PatchOrder::sort_with(Species& species, Buffer<Row>& destination) {
   move_column(species.id);
 }
 
-double PatchOrder::strayed_fraction(const Species& species, double patches) const {
+double ZoneOrder::strayed_fraction(const Species& species, double zones) const {
   constexpr std::size_t runs = 64, run_length = 8;  // a run is one cache line
   const std::size_t spacing = species.count / runs / run_length * run_length;
   if (spacing == 0) return 0;
-  const double limit = std::ldexp(patches * cells_, -patch_level_);
+  const double limit = std::ldexp(zones * cells_, -zone_level_);
   int strayed = 0;
   for (std::size_t run = 0; run < runs; ++run)
     for (std::size_t row = run * spacing + 1; row < run * spacing + run_length; ++row) {
