@@ -81,7 +81,8 @@ def test_a_round_mirror_sends_each_particle_along_the_chords_of_a_billiard(spars
     start, velocity = gas(dimension, lambda place: radius_of(place) < 0.9, count=600, speed=2)
     start, velocity = start[:, 30:], velocity[:, 30:]
     out = sparsepic.run(sparsepic.small, *space(dimension), load(sparsepic, start, velocity), "time.dt=0.3",
-                        *walls(axes=AXES[:dimension]), f"objects.can={{{ball(dimension, 0.9, '>')}, particles='reflect'}}")
+                        *walls(axes=AXES[:dimension]),
+                        f"objects.can={{{ball(dimension, 0.9, '>')}, particles='reflect'}}")
     place, v, left = start.copy(), velocity.copy(), np.full(start.shape[1], 1.2)
     while left.max() > 0:
         time = np.minimum(time_to_sphere(place, v, 0.9, 1), left)
@@ -108,7 +109,8 @@ def test_no_particle_is_ever_inside_a_body_with_corners(sparsepic, rule, more):
     start[:, 30:60], velocity[:, 30:60] = [[0.4], [1.2 + 1e-9]], [[5] * 30, -np.logspace(-9, -1, 30), [0] * 30]
     bodies = {"post": "box=[[0.5, 1], [0, 1.2]]", "beam": "box=[[0.8, 2], [1, 1.2]]",
               "diamond": "inside='abs(x - 2.4) + abs(y - 1) < 0.4'", "corner": "box=[[2.9, 3], [1.5, 2]]"}
-    out = sparsepic.run(sparsepic.small, *space(2), load(sparsepic, start, velocity), *walls("particles='reflect'", "y"),
+    out = sparsepic.run(sparsepic.small, *space(2), load(sparsepic, start, velocity),
+                        *walls("particles='reflect'", "y"),
                         *[f"objects.{name}={{{shape}, {rule}}}" for name, shape in bodies.items()],
                         "time.steps=12", "output.particles_every=1", *more)
     for step in range(13):
@@ -147,7 +149,8 @@ def test_what_a_thin_plate_emits_stays_on_its_own_side(sparsepic):
     start = np.array([np.linspace(1.31, 1.49, 500), np.ones(500)])
     out = sparsepic.run(sparsepic.small, *space(2), *walls(axes="x"), "species.s={weight=1, mean_density=0, charge=0}",
                         load(sparsepic, start, np.array([[1], [0], [0]]).repeat(500, 1), np.ones(500)),
-                        "objects.plate={box=[[1.5, 1.501], [0, 2]], emit=[{from='e', species='s', yield=2, temperature=0.1}]}")
+                        "objects.plate={box=[[1.5, 1.501], [0, 2]], "
+                        "emit=[{from='e', species='s', yield=2, temperature=0.1}]}")
     assert read_history(out)["s_number"][-1] == 1000 and particles(out, 4, "s")["position/x"].max() < 1.5
 
 
@@ -156,7 +159,8 @@ def test_a_patch_has_its_own_rule_and_the_later_object_holds(sparsepic):
     history = sparsepic.history(
         sparsepic.small, *space(2), *walls(axes="x"),
         load(sparsepic, [np.full(200, 2.9), y], [np.ones(200), np.zeros(200), np.zeros(200)], np.ones(200)),
-        "objects.wide={wall='x_high', box=[[0.5, 1.5]]}", "objects.gap={wall='x_high', inside='y > 1.2', particles='reflect'}")
+        "objects.wide={wall='x_high', box=[[0.5, 1.5]]}",
+        "objects.gap={wall='x_high', inside='y > 1.2', particles='reflect'}")
     assert [history[name][-1] for name in ["e_absorbed_x_high", "e_absorbed_wide", "e_absorbed_gap", "e_number"]] == [
         50, 70, 0, 80]
 
