@@ -1,6 +1,10 @@
-"""Runs the examples of docs/devices.md, and draws its figures into this folder. It needs h5py and a build."""
+"""Runs the examples of docs/devices.md and docs/surfaces.md, or those named, and draws their figures into this folder.
+
+It needs h5py and a build.
+"""
 import os
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -24,7 +28,8 @@ SPECIES = {"electrons": BLUE, "ions": ORANGE}
 class Run:
     history: NDArray[Any]
     profile: NDArray[Any]  # the last one along x
-    potential: NDArray[Any]  # the last mean over time, with x as the first index
+    meshes: dict[str, NDArray[Any]]  # the last snapshot's scalars, with x as the first index
+    spectra: dict[str, NDArray[Any]]  # the last ones, by species
 
 
 def run(name: str) -> Run:
@@ -35,7 +40,10 @@ def run(name: str) -> Run:
                             for path in (out / "history.csv", max(out.glob("profiles/x_*.csv"))))
         with h5py.File(max(out.glob("openpmd/*.h5"))) as snapshot:
             [step] = snapshot["data"].values()
-            return Run(history, profile, step["meshes/phi_mean"][()])
+            meshes = {key: record[()] for key, record in step["meshes"].items() if isinstance(record, h5py.Dataset)}
+        spectra = {path.name.partition("_")[0]: np.genfromtxt(path, delimiter=",", names=True)
+                   for path in sorted(out.glob("spectra/*.csv"))}
+        return Run(history, profile, meshes, spectra)
 
 
 def mark(axes: Axes, value: float, label: str) -> None:
@@ -74,7 +82,7 @@ def diode(result: Run, panels: Sequence[Axes]) -> None:
 
 def decay(result: Run, panels: Sequence[Axes]) -> None:
     potential, density, shares = panels
-    x, phi = result.profile["x"], result.potential
+    x, phi = result.profile["x"], result.meshes["phi_mean"]
     plane = phi if phi.ndim == 2 else phi[:, :, len(x) // 2]
     potential.figure.colorbar(potential.contourf(x, x, plane.T, levels=8), ax=potential).ax.set_title("φ")
     potential.set(xlabel="x", ylabel="y", aspect="equal")
@@ -87,12 +95,74 @@ def decay(result: Run, panels: Sequence[Axes]) -> None:
     shares.legend(frameon=False)
 
 
+def draw_map(axes: Axes, result: Run, record: str, sides: Sequence[float], title: str, unit: float = 1) -> None:
+    """With the objects in grey."""
+    values = result.meshes[record] / unit
+    x, y = (np.linspace(0, side, count, endpoint=count % 2 == 1) for side, count in zip(sides, values.shape))
+    axes.set_facecolor("lightgrey")
+    shown = axes.pcolormesh(x, y, np.ma.masked_where(result.meshes["objects"] > 0, values).T, vmin=0)
+    axes.figure.colorbar(shown, ax=axes, label=title)
+
+
+def draw_rate(axes: Axes, history: NDArray[Any], total: NDArray[Any], per_time: float, **style: Any) -> None:
+    axes.stairs(np.diff(total) / np.diff(history["time"]), per_time * history["time"], baseline=None, **style)
+
+
+def probe(result: Run, panels: Sequence[Axes]) -> None:
+    potential, density, current = panels
+    draw_map(potential, result, "phi_mean", [48, 48], "φ")
+    draw_map(density, result, "electrons_density", [48, 48], "density of the electrons")
+    for axes in potential, density:
+        axes.set(xlabel="x", ylabel="y", aspect="equal", xlim=(0, 24), ylim=(0, 24))
+    rows = result.history[::10]
+    draw_rate(current, rows, rows["electrons_absorbed_probe"] / (2.5 * np.sqrt(np.pi / 2)), 1, color=BLUE)
+    mark(current, 3.23, "Laframboise")
+    current.set(xlabel="t", ylabel="current over the thermal one")
+    current.legend(frameon=False, loc="lower right")
+
+
+def grid(result: Run, panels: Sequence[Axes]) -> None:
+    density, current = panels
+    draw_map(density, result, "ions_density", [7, 1], "ions (10¹⁵ per m³)", 1e15)
+    density.collections[0].set_clim(0, 2)
+    density.set(xlabel="x (mm)", ylabel="y (mm)", xlim=(4, 7))
+    rows = result.history[::10]
+    stopped, passed = (CHARGE * rows[f"ions_absorbed_{surface}"] / 1e-3 for surface in ("grid", "x_high"))
+    draw_rate(current, rows, stopped + passed, 1e6, color=BLUE, label="extracted")
+    draw_rate(current, rows, stopped, 1e6, color=ORANGE, label="stopped by the grid")
+    mark(current, 10.3, "theory")
+    current.set(xlabel="t (µs)", ylabel="current (A/m²)")
+    current.legend(frameon=False, loc="center right")
+
+
+def self_bias(result: Run, panels: Sequence[Axes]) -> None:
+    bias, wave, energies = panels
+    volts = result.history["x_low_potential"]
+    bias.plot(volts[1:].reshape(-1, 40).mean(axis=1), BLUE)
+    mark(bias, -43.75, "if the sheaths were alike")
+    bias.set(xlabel="periods", ylabel="mean potential (V)")
+    phase = np.linspace(0, 2, 81)
+    wave.plot(phase, 100 * (np.cos(2 * np.pi * phase) + np.cos(4 * np.pi * phase)), color=GREY, label="generator")
+    wave.plot(phase, volts[-81:], BLUE, label="electrode")
+    wave.set(xlabel="the last two periods", ylabel="potential (V)", ylim=(-170, 310))
+    ions, edges = result.spectra["ions"], np.linspace(0, 120, 31)
+    below = {wall: np.cumsum(ions[wall] * np.gradient(ions["energy"])) for wall in ("x_low", "x_high")}
+    for (wall, total), colour, label in zip(below.items(), [BLUE, ORANGE], ["driven", "grounded"]):
+        flux = np.diff(np.interp(edges, ions["energy"], total)) / np.diff(edges)
+        energies.stairs(flux / 1e16, edges, color=colour, label=f"{label}, {wall}")
+    energies.set(xlabel="energy of the ions (eV)", ylabel="flux (10¹⁶ per m² s eV)")
+    for axes in panels:
+        axes.legend(frameon=False, loc="upper right")
+
+
 FIGURES: dict[str, tuple[Callable[[Run, Sequence[Axes]], None], int]] = {
     "sheath": (sheath, 3), "diode": (diode, 2), "decaying-square": (decay, 3), "decaying-cube": (decay, 3),
+    "langmuir-probe": (probe, 3), "extraction-grid": (grid, 2), "self-bias": (self_bias, 3),
 }
 
 if __name__ == "__main__":
-    for scene, (draw, count) in FIGURES.items():
+    for scene in sys.argv[1:] or FIGURES:
+        draw, count = FIGURES[scene]
         figure = Figure(figsize=(10, 2.9), layout="constrained")
         draw(run(scene), figure.subplots(1, count))
         figure.savefig(Path(__file__).with_name(f"{scene}.png"), dpi=85)

@@ -121,6 +121,10 @@ def test_a_folder_without_descriptions_gives_the_same_page_and_units(sparsepic):
     out = sparsepic.run(SCENES / "argon-discharge.toml", "mesh.level=5", "time.steps=8", "output.modes=[[1]]",
                         "species.electrons.particles=500", "species.ions.temperature=3e3",
                         "output.history_every=1", "output.profiles_every=8", "output.average=4")
+    rows = [line.split(",") for line in (out / "history.csv").read_text().splitlines()]
+    released = [k for k, name in enumerate(rows[0]) if not re.search("_(charge|potential|current|emitted)", name)]
+    (out / "history.csv").write_text("".join(",".join(row[k] for k in released) + "\n" for row in rows))
+    sparsepic("report", out)
 
     def units():
         results = package.open(out)
@@ -149,6 +153,25 @@ def test_a_described_column_gets_its_chart_and_its_unit(sparsepic):
     steady, rising = page.figures[MARKUP]
     assert np.ptp(steady[:, 1]) == 0 < np.ptp(rising[:, 1]) and "current (A/m)" in page.text
     assert package.open(out).history["a"].units == "C/m"
+
+
+@pytest.mark.parametrize("name", [MARKUP, ' =a,"b"/{0}', "é\t*"])
+def test_an_object_of_any_name_has_its_charts_and_units(sparsepic, name):
+    body = json.dumps(name) + "={box=[[1, 2], [0.5, 1]], potential=1, circuit={resistance=1}}"
+    out = sparsepic.run(sparsepic.small, "walls={x_low={}, x_high={}}", "mesh.method=full", "output.profiles_every=4",
+                        "output.average=4", f"objects={{{body}}}")
+    page, results = page_of(out), package.open(out)
+    drawn = {caption: len(lines) for caption, lines in page.figures.items()}
+    assert drawn.items() >= {"Charge on the surfaces": 3, "Potentials of the conductors": 3, "Power to the objects": 1,
+                             "Currents into the conductors": 3, "Flux of e to the objects at step 4": 1}.items()
+    assert f"e at {name}" in page.text and "script" not in dict(page.tags) and "energy drift" not in page.text
+    assert [results.history[column].units for column in
+            [f"{name}_charge", f"{name}_potential", f"{name}_current", f"e_absorbed_{name}", f"e_emitted_{name}"]] == [
+        "n₀ λ^2 e", "kT₀/e", "n₀ λ^2 e ωₚ", "n₀ λ^2", "n₀ λ^2"]
+    spectrum = results.spectrum("e")
+    assert spectrum[name].units == "n₀ λ^2 ωₚ/kT₀"
+    assert np.trapz(spectrum[name], spectrum["energy"]) == pytest.approx(
+        results.history[f"e_absorbed_{name}"][-1] / 0.4, rel=1e-3)
 
 
 def test_a_box_of_mirrors_keeps_its_energy_drift(sparsepic):

@@ -21,6 +21,14 @@ DISCHARGE_IN_3D = [*DISCHARGE, "domain.length=[0.02, 0.02, 0.02]", "walls.x_low.
                    "external.magnetic=[0, 0.001, '0.1*x']"]
 DECAY = [FEW, SLOW_IONS, EMISSION, LOOK_OFTEN, "species.ions.thermal_speed=0.3",
          "sources.spot={species=['electrons', 'ions'], rate='exp(-((x-4)^2 + (y-9)^2)/4)'}"]
+# Every kind of surface. The bodies release and reflect what strikes them.
+RESPONSES = "reflection='angle/100', emit=[{from='electrons', species='electrons', yield='min(energy, 1.5)'}]"
+SURFACES = [FEW, SLOW_IONS, EMISSION, "species.ions.thermal_speed=0.3", "walls.x_low.potential=floating",
+            "walls.y_low.field=symmetry", "objects.gap={wall='x_low', inside='y > 11', field='symmetry'}",
+            f"objects.rod={{inside='hypot(x - 5, y - 6) < 2.6', potential='sin(t)', {RESPONSES}}}",
+            "objects.rod.circuit={capacitance=5, resistance=0.1, inductance=0.1}",
+            f"objects.glass={{inside='abs(x - 11) + abs(y - 10) < 3.3', permittivity=4, {RESPONSES}}}",
+            "sources.filament={species=['electrons', 'ions'], wall='rod', flux=0.2, temperature=1}"]
 
 CASES = {
     "diode": ("diode", "avx2", ["mesh.level=6", "time.dt=5e-11", "species.electrons.weight=2e10"]),
@@ -33,6 +41,10 @@ CASES = {
     "argon-3d-full": ("argon-discharge-2d", "", ["mesh={level=3, method='full'}", *DISCHARGE_IN_3D]),
     "square": ("decaying-square", "", ["mesh.level=5", "domain.length=[32, 32]", *DECAY]),
     "cube": ("decaying-cube", "avx2", ["mesh.level=4", "domain.length=[16, 16, 16]", *DECAY]),
+    "bias": ("self-bias", "", ["mesh={level=6, degree=2}", "gases.Ar.pressure=40", *DISCHARGE]),
+    "objects": ("decaying-square", "", ["mesh={level=5, min_level=3, degree=2}", "domain.length=[16, 16]", *SURFACES]),
+    "objects-3d": ("decaying-cube", "sse2", ["mesh={level=4, method='full'}", "domain.length=[16, 16, 16]", *SURFACES,
+                                             "objects.rod.inside=hypot(x - 5, y - 6) + abs(z - 8) < 3.6"]),
 }
 
 
