@@ -59,7 +59,7 @@ DeviceSolve by_transforms(const Setup& setup) {
   return {[limits, isa = setup.isa](const Network& network) {
             return make_capacitance_solver(network, limits, isa);
           },
-          100};
+          160};
 }
 
 [[noreturn]] void refuse_device(const std::string& solver) {

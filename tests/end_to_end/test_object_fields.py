@@ -84,8 +84,8 @@ def test_the_field_is_right_up_to_a_round_conductor(sparsepic, degree, field):
     places, outwards = on_circle(INNER + 1e-6)
     found = sparsepic.field(*concentric(2), *probes(sparsepic, places), mesh(7, degree, field))
     error = np.linalg.norm(found * INNER * np.log(OUTER / INNER) - outwards, axis=1)
-    assert error.max() < 0.05
-    assert error.mean() < (0.01 if field == "nodes" else 0.025)
+    assert error.max() < (0.01 if field == "nodes" else 0.05)
+    assert error.mean() < (0.005 if field == "nodes" else 0.025)
 
 
 def test_concentric_spheres(sparsepic):
@@ -354,3 +354,28 @@ def test_a_large_surface_is_iterated_in_few_steps_or_the_run_fails(sparsepic):
 def test_without_space_charge_only_the_conductors_make_a_field(sparsepic):
     scene = ["domain.length=[1]", *wall_fields("cc"), "objects.anode={box=[[0.8, 1]], potential=4}"]
     assert sparsepic.field(*scene, "systems.solve=none") == pytest.approx(-5)
+
+
+@pytest.mark.parametrize("degree, field", [(1, "nodes"), (2, "nodes"), (3, "nodes"), (2, "slope"), (3, "slope")])
+def test_a_cold_cathode_emits_as_a_wall_does_wherever_it_lies_in_its_cell(sparsepic, degree, field):
+    """On so few cells, both give about a tenth more than the law of Child and Langmuir."""
+
+    def current(cells, *cathode):
+        law = 4 / 9 * np.sqrt(2) / (1 - cells / 32) ** 2
+        history = sparsepic.history(
+            sparsepic.small,
+            "domain.length=[1]",
+            mesh(5, degree, field),
+            "time={dt=0.02, steps=600}",
+            *wall_fields("cc"),
+            "walls.x_high.potential=1",
+            "species.e={mean_density=0, weight=5e-4}",
+            f"sources.s={{species='e', wall='x_low', flux={2 * law}}}",
+            *cathode,
+        )
+        return np.ptp(history["e_absorbed_x_high"][300:]) / 6 / law
+
+    from_wall = current(0)
+    for cells in [1.2, 1.45, 1.6, 1.95]:
+        from_body = current(cells, f"objects.cathode.box=[[0, {cells / 32}]]", "sources.s.wall=cathode")
+        assert from_body == pytest.approx(from_wall, rel=0.08)

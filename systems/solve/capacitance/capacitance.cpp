@@ -114,11 +114,12 @@ class CapacitanceSolver {
 
   std::vector<double> block(const BoxGreen& green, std::span<const int> chosen) const {
     const auto index_of = [&](int point) { return lattice_.index(mending_.points[point]); };
+    // Seen from a small piece of a surface, the drain would only stand in for all the other pieces.
+    const bool has_drain = mending_.drain >= 0 && chosen.size() == unknowns_.size();
     const auto via_drain = [&](int point) {
-      return mending_.drain < 0 ? 0 : green(index_of(point), index_of(mending_.drain));
+      return has_drain ? green(index_of(point), index_of(mending_.drain)) : 0;
     };
-    const double constant =
-        mending_.drain < 0 ? 0 : via_drain(mending_.drain) + 1 / mending_.drain_capacitance;
+    const double constant = has_drain ? via_drain(mending_.drain) + 1 / mending_.drain_capacitance : 0;
     const std::size_t count = chosen.size();
     struct Source {
       std::size_t unknown;

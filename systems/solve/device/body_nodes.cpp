@@ -92,6 +92,20 @@ class BodyNodes {
     return blend(1 + ratio, conductor, -ratio, nearer.value);
   }
 
+  // At degree 2, the slope of an image can be least inside the plasma, and would trap cold particles there.
+  // So where E is the slope, the potential goes on as a parabola, as far as the length of the stub allows.
+  bool is_curved(const NetworkLink& link, const std::vector<LineSample>& samples, int steps) const {
+    return lattice_.mesh.field_from_slope && lattice_.grid.degree == 2 && link.is_bare && steps <= 2 &&
+           samples.size() > 1 && samples[1].at == 1;
+  }
+  static Combination curved(const NetworkLink& link, const std::vector<LineSample>& samples, int steps) {
+    const double stub = link.length, depth = steps - stub, share = std::min(2 * stub, 1.0);
+    const double of_first = -depth * (steps + 1) / stub, of_second = depth * steps / (stub + 1);
+    Combination parabola = blend(of_first, samples[0].value, of_second, samples[1].value);
+    parabola.push_back({link.far, 1 - of_first - of_second});
+    return blend(share, parabola, 1 - share, continued(link, samples, steps));
+  }
+
   // A node that a slanting surface hides may be some steps from the plasma along every axis. The fewest win.
   void enter(int node, const Heading& heading, const NetworkLink& link) {
     const int depth = lattice_.mesh.dimension + lattice_.grid.degree - 1;
@@ -106,10 +120,12 @@ class BodyNodes {
       if (!offers.empty() && offers[0].steps < steps) continue;
       if (!offers.empty() && offers[0].steps > steps) offers.clear();
       const double beyond = std::min(steps, 2), below_surface = steps - link.in_plasma;
-      offers.push_back({heading,
-                        steps,
-                        1 / (below_surface * below_surface + 1e-4),
-                        {continued(link, samples, steps), {{node, 1 + beyond}, {previous, -beyond}}}});
+      offers.push_back(
+          {heading,
+           steps,
+           1 / (below_surface * below_surface + 1e-4),
+           {is_curved(link, samples, steps) ? curved(link, samples, steps) : continued(link, samples, steps),
+            {{node, 1 + beyond}, {previous, -beyond}}}});
     }
   }
 

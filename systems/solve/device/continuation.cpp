@@ -50,26 +50,30 @@ class ContinuedValues {
   }
 
   // At a free node. In the plasma, it uses nothing from beyond a surface.
+  //
+  // The slope along a short stub is that on the conductor itself, which the node's own charge can cancel.
+  // Cold particles would then stall there. So the shorter the stub, the more the slope comes from the other
+  // side alone.
   Combination slope(int node, int axis) const {
-    std::vector<LineSample> samples{{0, {{node, 1}}}};
+    std::vector<LineSample> sides;
     for (const bool is_high : {false, true}) {
       const NetworkLink link = network_.link(node, {axis, is_high});
       const double sign = is_high ? 1 : -1;
       if (!is_usable(node, link)) continue;
       if (link.far == no_end && lattice_.has_nodes_on_walls()) return {};
       if (link.far == no_end)
-        samples.push_back({sign, {{node, 1}}});
+        sides.push_back({sign, {{node, 1}}});
       else if (network_.is_on_wall(link.far))
-        samples.push_back({sign, {{link.far, 1 / link.length}, {node, 1 - 1 / link.length}}});
+        sides.push_back({sign, {{link.far, 1 / link.length}, {node, 1 - 1 / link.length}}});
       else
-        samples.push_back({sign * link.length, {{link.far, 1}}});
+        sides.push_back({sign * link.length, {{link.far, 1}}});
     }
-    if (const int next = samples.back().value[0].entry;
-        samples.size() == 2 && next != node && network_.is_exposed(next))
-      if (const NetworkLink link = network_.link(next, {axis, samples[1].at > 0});
-          link.far != no_end && is_usable(next, link))
-        samples.push_back({samples[1].at * (1 + link.length), {{link.far, 1}}});
-    return slope_through(samples);
+    if (sides.empty()) return {};
+    if (sides.size() == 1) return one_sided_slope(node, axis, sides[0]);
+    if (std::abs(sides[1].at) < std::abs(sides[0].at)) std::swap(sides[0], sides[1]);
+    const double centred = std::abs(sides[0].at / sides[1].at);
+    return blend(centred, slope_through({{0, {{node, 1}}}, sides[0], sides[1]}), 1 - centred,
+                 one_sided_slope(node, axis, sides[1]));
   }
 
   // Of those that an index lies past, a plane of symmetry comes first.
@@ -92,6 +96,15 @@ class ContinuedValues {
   }
 
  private:
+  Combination one_sided_slope(int node, int axis, const LineSample& side) const {
+    std::vector<LineSample> samples{{0, {{node, 1}}}, side};
+    if (const int next = side.value[0].entry; next != node && network_.is_exposed(next))
+      if (const NetworkLink link = network_.link(next, {axis, side.at > 0});
+          link.far != no_end && is_usable(next, link))
+        samples.push_back({side.at * (1 + link.length), {{link.far, 1}}});
+    return slope_through(samples);
+  }
+
   bool is_usable(int node, const NetworkLink& link) const {
     return !network_.is_exposed(node) || link.is_bare || network_.is_exposed(link.far);
   }
