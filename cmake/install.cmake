@@ -6,7 +6,8 @@ include(CMakePackageConfigHelpers)
 set(include_folder ${CMAKE_INSTALL_INCLUDEDIR}/sparsepic)
 install(FILES engine/plugin.hpp systems/shared/device.hpp DESTINATION ${include_folder})
 foreach(header
-    components/buffer components/components components/geometry components/mesh components/mesh_axis components/particles
+    components/buffer components/components components/mesh components/particles
+    components/geometry/domain_geometry components/geometry/mesh_axis
     engine/api/access engine/api/description engine/api/errors engine/api/expression engine/api/isa engine/api/options engine/api/output engine/api/parallel
     engine/api/registry engine/api/scene engine/api/task engine/api/random components/physical_constants engine/mesh/level_set
     systems/shared/gases/collisions systems/shared/surfaces/impacts systems/shared/surfaces/surfaces)

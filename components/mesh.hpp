@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "components/geometry.hpp"
+#include "components/geometry/domain_geometry.hpp"
 
 namespace sparsepic {
 
@@ -50,10 +50,6 @@ constexpr int moment_slot(int degree, int monomial) {
 // What the potential does at one end of an axis. An axis is periodic at both ends or at neither.
 enum class Boundary { periodic, conductor, symmetry };
 
-// Walls are numbered 2 * axis at the low end, and 2 * axis + 1 at the high one.
-constexpr int wall_count = 6;
-constexpr std::array<const char*, wall_count> wall_names{"x_low",  "x_high", "y_low",
-                                                         "y_high", "z_low",  "z_high"};
 using Boundaries = std::array<Boundary, wall_count>;
 
 struct MeshShape {
@@ -161,7 +157,7 @@ struct Mesh : MeshShape {
 
   int grid_count() const { return static_cast<int>(grids.size()); }
   int layer_count() const { return static_cast<int>(layers.size()); }
-  double cell_volume(const Grid& grid) const { return geometry(grid.levels).cell_volume(); }
+  double cell_volume(const Grid& grid) const { return geometry(grid.levels).mean_cell_volume(); }
 };
 
 }  // namespace sparsepic

@@ -5,6 +5,8 @@
 #include <memory>
 #include <string>
 
+#include "components/geometry/domain_geometry.hpp"
+
 namespace sparsepic {
 
 // x, y, z and t.
@@ -70,9 +72,17 @@ class Evaluator {
 bool is_free_name(const std::string& name);
 
 // Of a value that is not finite: names the key, the place and the time.
-std::string describe_not_finite(const Expression& field, const Point& point, int dimension);
+std::string describe_not_finite(const Expression& field, const Point& point, const DomainGeometry& geometry);
 
 // As "(x, y) = (1, 2)".
-std::string describe_position(const Point& point, int dimension);
+std::string describe_position(const Point& point, const DomainGeometry& geometry);
+
+// The same in a Cartesian domain, for plug-ins that give only its dimension.
+inline std::string describe_not_finite(const Expression& field, const Point& point, int dimension) {
+  return describe_not_finite(field, point, DomainGeometry{dimension});
+}
+inline std::string describe_position(const Point& point, int dimension) {
+  return describe_position(point, DomainGeometry{dimension});
+}
 
 }  // namespace sparsepic

@@ -13,9 +13,7 @@ struct UnitLabels {
   std::string of(const std::string& quantity, const std::string& si_unit) const {
     return quantity + " (" + (is_si ? si_unit : "plasma units") + ")";
   }
-  std::string axis(int index) const {
-    return "xyz"[index] + std::string(is_si ? " (m)" : " (Debye lengths)");
-  }
+  std::string axis(const std::string& name) const { return name + (is_si ? " (m)" : " (Debye lengths)"); }
   std::string time_unit() const { return is_si ? "s" : "ωₚ⁻¹"; }
 };
 

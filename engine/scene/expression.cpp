@@ -112,15 +112,17 @@ bool is_free_name(const std::string& name) {
          !(formula::functions().contains(name) && formula::functions().at(name).reserved);
 }
 
-std::string describe_position(const Point& point, int dimension) {
-  if (dimension == 1) return fmt::format("x = {:.6g}", point[0]);
-  return fmt::format("({}) = ({:.6g})", dimension == 3 ? "x, y, z" : "x, y",
-                     fmt::join(point.begin(), point.begin() + dimension, ", "));
+std::string describe_position(const Point& point, const DomainGeometry& geometry) {
+  std::string names = geometry.axis_name(0);
+  if (geometry.dimension == 1) return fmt::format("{} = {:.6g}", names, point[0]);
+  for (int axis = 1; axis < geometry.dimension; ++axis) names += ", " + geometry.axis_name(axis);
+  return fmt::format("({}) = ({:.6g})", names,
+                     fmt::join(point.begin(), point.begin() + geometry.dimension, ", "));
 }
 
-std::string describe_not_finite(const Expression& field, const Point& point, int dimension) {
+std::string describe_not_finite(const Expression& field, const Point& point, const DomainGeometry& geometry) {
   return fmt::format("{}: is not finite at {} and t = {:.6g}", field.source,
-                     describe_position(point, dimension), point[3]);
+                     describe_position(point, geometry), point[3]);
 }
 
 }  // namespace sparsepic

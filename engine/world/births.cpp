@@ -41,15 +41,16 @@ BirthRecord after_flight(const World& world, const Task& task, const Newborn& re
         particle.flight <= world.clock.dt * static_cast<double>(species.every) * (1 + 1e-9)))
     refuse("whose flight is negative, or longer than a step of its species");
   const Mesh& mesh = world.mesh;
-  const auto flown = mesh.geometry().drifted(particle.position, particle.velocity, particle.flight);
+  const Motion flown = mesh.geometry().drifted({particle.position, particle.velocity}, particle.flight);
+  particle.velocity = flown.velocity;
   for (int axis = 0; axis < 3; ++axis) {
     const MeshAxis along = mesh.along(axis);
     double& position = particle.position[axis];
     if (along.walled && (position < 0 || position > along.end())) refuse("beyond a wall");
-    if (!std::isfinite(flown[axis] + particle.velocity[axis]))
+    if (!std::isfinite(flown.position[axis] + particle.velocity[axis]))
       refuse("whose position or velocity is not finite");
     particle.start[axis] = along.confined(position);
-    position = along.wrapped(flown[axis]);
+    position = along.wrapped(flown.position[axis]);
     if (position <= along.end()) position = std::min(position, along.highest());
   }
   return particle;

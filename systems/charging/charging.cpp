@@ -83,7 +83,7 @@ void install_law(Setup& setup, const Surface& surface, int s, const Array<double
                    if (surface.circuit) {
                      const double potential = (*generator)(now);
                      if (!std::isfinite(potential))
-                       throw RunError(describe_not_finite(surface.potential, now, context.mesh().dimension));
+                       throw RunError(describe_not_finite(surface.potential, now, context.mesh().geometry()));
                      law =
                          CircuitStep(account.circuit, clock.step, clock.dt).law(*surface.circuit, potential);
                    }

@@ -156,7 +156,7 @@ double Collider::density_at(Target& target, const Instant& instant, std::size_t 
   const double density = target.densities[chunk.worker](point);
   if (!(density >= 0 && std::isfinite(density)))
     throw RunError(fmt::format("{}: is negative or not finite at {}", target.gas->density.source,
-                               describe_position(point, scene_.mesh.dimension)));
+                               describe_position(point, scene_.mesh.geometry())));
   if (density > target.density_bound)
     count_excess(chunk, row, target.excess, density / target.surveyed_density);
   return density;

@@ -51,11 +51,12 @@ Vector3 Instant::pushed_halfway(std::size_t row, const Vector3& velocity, double
 }
 
 // The walls come later, and look after what has left between them.
-Vector3 Instant::moved(Vector3 position, const Vector3& velocity, double time) const {
+Motion Instant::moved(Motion motion, double time) const {
   const MeshShape& mesh = scene_.mesh;
-  position = mesh.geometry().drifted(position, velocity, time);
-  for (int axis = 0; axis < mesh.dimension; ++axis) position[axis] = mesh.along(axis).wrapped(position[axis]);
-  return position;
+  motion = mesh.geometry().drifted(motion, time);
+  for (int axis = 0; axis < mesh.dimension; ++axis)
+    motion.position[axis] = mesh.along(axis).wrapped(motion.position[axis]);
+  return motion;
 }
 
 Vector3 Instant::position(std::size_t row) const {
@@ -63,17 +64,18 @@ Vector3 Instant::position(std::size_t row) const {
   for (int axis = 0; axis < scene_.mesh.dimension; ++axis)
     place[axis] = chunk.read(components::position, axis)[row];
   if (when_ == When::after_push) return place;
-  place = moved(place, at_row(read_axes(chunk, components::velocity, 3), row), -chunk.clock->drift());
+  place =
+      moved({place, at_row(read_axes(chunk, components::velocity, 3), row)}, -chunk.clock->drift()).position;
   for (int axis = 0; axis < 3; ++axis) place[axis] = scene_.mesh.along(axis).confined(place[axis]);
   return place;
 }
 
 void Instant::push_again(std::size_t row, const Vector3& velocity) const {
   const Vector3 pushed = pushed_halfway(row, velocity, half_kick_of(*chunk.species, scene_.dt));
-  const Vector3 place = moved(position(row), pushed, chunk.clock->drift());
+  const Motion end = moved({position(row), pushed}, chunk.clock->drift());
   for (int axis = 0; axis < 3; ++axis) {
-    chunk.write(components::velocity, axis)[row] = pushed[axis];
-    if (axis < scene_.mesh.dimension) chunk.write(components::position, axis)[row] = place[axis];
+    chunk.write(components::velocity, axis)[row] = end.velocity[axis];
+    if (axis < scene_.mesh.dimension) chunk.write(components::position, axis)[row] = end.position[axis];
   }
 }
 

@@ -32,7 +32,7 @@ class Instant {
   [[gnu::noinline]] void go_back(const LocalFields& fields);
   [[gnu::noinline]] void push_again(std::size_t row, const Vector3& velocity) const;
   Vector3 pushed_halfway(std::size_t row, const Vector3& velocity, double half_kick) const;
-  Vector3 moved(Vector3 position, const Vector3& velocity, double time) const;
+  Motion moved(Motion motion, double time) const;
 
   const Scene& scene_;
   When when_;

@@ -139,7 +139,7 @@ void fill(const Scene& scene, const SpeciesSpec& spec, const Placement& placemen
       const std::size_t row = drawn.id - species.first_id;
       for (int axis = 0; axis < scene.mesh.dimension; ++axis)
         species.column(position, axis)[row] =
-            geometry.axes[axis].confined(drawn.at[axis] * geometry.axes[axis].end());
+            geometry.axes[axis].confined(position_at(scene.mesh, axis, drawn.at[axis]));
       for (int axis = 0; axis < 3; ++axis) species.column(velocity, axis)[row] = drawn.velocity[axis];
       if (species.has_weights) species.column(weight)[row] = drawn.share * species.total_weight;
     });
@@ -153,7 +153,7 @@ std::vector<Point> first_drawn_places(const Scene& scene, const SpeciesSpec& spe
   std::vector<Point> places(count);
   Sampler(scene, spec, placement).draw(0, count, [&](const Drawn& drawn) {
     for (int axis = 0; axis < scene.mesh.dimension; ++axis)
-      places[drawn.id][axis] = scene.mesh.place(axis, drawn.at[axis]);
+      places[drawn.id][axis] = coordinate_at(scene.mesh, axis, drawn.at[axis]);
   });
   return places;
 }
@@ -169,8 +169,9 @@ void fill_on_positions(const Scene& scene, const Species& leader, Species& speci
       UnitPoint at{};
       for (int axis = 0; axis < scene.mesh.dimension; ++axis) {
         species.column(position, axis)[row] = leader.column(position, axis)[row];
-        at[axis] =
+        const double fraction =
             leader.column(position, axis)[row] * scene.mesh.finest_width(axis) / scene.mesh.length[axis];
+        at[axis] = scene.mesh.geometry().share_below(axis, fraction);
       }
       const std::array<double, 3> drawn = maxwellian.velocity(at, uniforms.draw(species.first_id + row));
       for (int axis = 0; axis < 3; ++axis) species.column(velocity, axis)[row] = drawn[axis];

@@ -78,7 +78,7 @@ std::string fault_at_start(const Scene& scene, const Expression& field) {
     for (const Point& place : starting_places(scene, spec))
       if (!std::isfinite(evaluate(place)))
         return fmt::format("{}, where a particle of '{}' starts",
-                           describe_not_finite(field, place, scene.mesh.dimension), spec.name);
+                           describe_not_finite(field, place, scene.mesh.geometry()), spec.name);
   return "";
 }
 
@@ -94,7 +94,7 @@ std::vector<std::string> survey_external_fields(const Scene& scene) {
       if (const std::string error = (*fault)[3] == 0 ? fault_at_start(scene, field) : ""; !error.empty())
         errors += (errors.empty() ? "" : "\n") + error;
       else
-        warnings.push_back(describe_not_finite(field, *fault, scene.mesh.dimension) +
+        warnings.push_back(describe_not_finite(field, *fault, scene.mesh.geometry()) +
                            (varies_in_space(field) ? "; the run will fail if a particle meets such a value"
                                                    : ", as everywhere else; the run will fail then"));
     }

@@ -38,8 +38,9 @@ void require_within_walls(const SpeciesSpec& spec, const MeshShape& mesh) {
     throw InputError(fmt::format(
         "{}: the species '{}' has {} particle{} beyond the wall {} at {} = {}{}; check the file's units, "
         "domain.length and domain.origin",
-        spec.file, spec.name, count, count > 1 ? "s" : "", wall_names[wall], mesh.geometry().axis_name(axis),
-        at, first == positions.end() ? "" : fmt::format(", such as number {} at {}", number, *first)));
+        spec.file, spec.name, count, count > 1 ? "s" : "", mesh.geometry().names_of_walls()[wall],
+        mesh.geometry().axis_name(axis), at,
+        first == positions.end() ? "" : fmt::format(", such as number {} at {}", number, *first)));
   }
 }
 
@@ -56,7 +57,7 @@ void require_outside_bodies(const SpeciesSpec& spec, const Scene& scene) {
       place[axis] = mesh.place(axis, unit_position(*spec.rows, mesh, axis, row));
     if (const int body = solids.body_at(place); body != Solids::plasma && count++ == 0)
       example = fmt::format(", such as number {} at {}, in '{}'", ranks::share(spec.count).first + row + 1,
-                            describe_position({place[0], place[1], place[2], 0}, mesh.dimension),
+                            describe_position({place[0], place[1], place[2], 0}, mesh.geometry()),
                             surfaces->all[body].name);
   }
   if ((count = ranks::sum(count)) > 0)
@@ -65,7 +66,7 @@ void require_outside_bodies(const SpeciesSpec& spec, const Scene& scene) {
         spec.file, spec.name, count, count > 1 ? "s" : "", example, count > 1 ? "them" : "it"));
 }
 
-// From a histogram with a few dozen particles a bin.
+// From a histogram whose bins have equal volumes, and a few dozen particles each.
 double peak_density(const ParticleRows& rows, const MeshShape& mesh, double mean_density) {
   const int level =
       std::clamp(static_cast<int>(std::bit_width(rows.count / 64)) / mesh.dimension, 0, mesh.level);
@@ -73,7 +74,9 @@ double peak_density(const ParticleRows& rows, const MeshShape& mesh, double mean
   for (std::size_t row = 0; row < rows.count; ++row) {
     std::size_t bin = 0;
     for (int axis = 0; axis < mesh.dimension; ++axis)
-      bin = bin << level | static_cast<std::size_t>(unit_position(rows, mesh, axis, row) * (1 << level));
+      bin = bin << level |
+            static_cast<std::size_t>(mesh.geometry().share_below(axis, unit_position(rows, mesh, axis, row)) *
+                                     (1 << level));
     bins[bin] += rows.weight.empty() ? 1 : rows.weight[row];
   }
   const double sum = std::accumulate(bins.begin(), bins.end(), 0.0);

@@ -25,12 +25,14 @@ PlasmaPeak densest_bin(const Context& context, const SpeciesInfo& species) {
     position[axis] = context.read(species, components::position, axis);
     velocity[axis] = context.read(species, components::velocity, axis);
   }
+  const DomainGeometry geometry = mesh.geometry();
   const std::span<const double> weights = context.read(species, components::weight);
   for (std::size_t row = 0; row < species.count; ++row) {
     std::size_t bin = 0;
     for (int axis = 0; axis < mesh.dimension; ++axis)
       bin = bin << level |
-            static_cast<std::size_t>(mesh.along(axis).fraction(position[axis][row]) * (1 << level));
+            static_cast<std::size_t>(
+                geometry.share_below(axis, geometry.axes[axis].fraction(position[axis][row])) * (1 << level));
     double* const own = &sums[bin % bins * sum_count];
     const double w = weights.empty() ? 1 : weights[row];
     own[weight] += w;
@@ -51,7 +53,7 @@ PlasmaPeak densest_bin(const Context& context, const SpeciesInfo& species) {
     variance -= std::pow(densest[first_velocity + axis] / densest[weight], 2);
   // A beam that was born cold has a spread only because its parts have been accelerated for different times.
   constexpr double cold_beam = 0.2;
-  return {mesh.geometry().mean_density(densest[weight] * species.weight_scale * static_cast<double>(bins)),
+  return {geometry.mean_density(densest[weight] * species.weight_scale * static_cast<double>(bins)),
           variance > cold_beam * mean_square ? std::sqrt(variance / mesh.dimension) : 0};
 }
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "components/mesh_axis.hpp"
+#include "components/geometry/mesh_axis.hpp"
 
 namespace sparsepic {
 

@@ -56,24 +56,26 @@ class Gyration {
 };
 
 void push_exactly(const Scene& scene, const Chunk& chunk) {
-  const MeshShape& mesh = scene.mesh;
+  const DomainGeometry geometry = scene.mesh.geometry();
   const SpeciesInfo& species = *chunk.species;
   const Gyration gyration({scene.magnetic[0].value(), scene.magnetic[1].value(), scene.magnetic[2].value()},
                           species, *chunk.clock);
-  const WriteAxes position = write_axes(chunk, components::position, mesh.dimension);
+  const WriteAxes position = write_axes(chunk, components::position, geometry.dimension);
   const WriteAxes velocity = write_axes(chunk, components::velocity, 3);
   const ReadAxes field = read_axes(chunk, components::electric, 3);
   for (std::size_t i = 0; i < chunk.count; ++i) {
-    Vector3 v, a;
+    Vector3 x{}, v, a;
     for (int k = 0; k < 3; ++k) {
+      if (k < geometry.dimension) x[k] = position[k][i];
       v[k] = velocity[k][i];
       a[k] = field[k] != nullptr ? species.charge / species.mass * field[k][i] : 0;
     }
     const Vector3 moved = gyration.advance(v, a);
+    const Motion end = geometry.displaced({x, v}, moved);
     for (int k = 0; k < 3; ++k) {
       if (!std::isfinite(v[k])) refuse_not_finite(chunk.clock->step, species.name);
-      velocity[k][i] = v[k];
-      if (k < mesh.dimension) position[k][i] += moved[k] / mesh.finest_width(k);
+      velocity[k][i] = end.velocity[k];
+      if (k < geometry.dimension) position[k][i] = end.position[k];
     }
   }
 }

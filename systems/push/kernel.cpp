@@ -1,5 +1,6 @@
 #include "systems/push/kernel.hpp"
 
+#include "components/geometry/in_lanes.hpp"
 #include "systems/shared/simd/simd.hpp"
 
 namespace sparsepic {
@@ -20,16 +21,11 @@ inline bool all_below(Words largest, double power_of_two) {
   return below;
 }
 
-// The domain is a power of two wide, so this is exact however often a particle crosses it. Returns whether
-// all the positions are finite.
+// Returns whether all the positions are finite.
 bool wrap(double* position, std::size_t rows, double cells) {
   Batch poison(0.0);
-  for (std::size_t row = 0; row < rows; row += simd::lanes) {
-    const Batch moved = simd::load(position + row);
-    const Batch wrapped = moved - cells * xsimd::floor(moved * (1 / cells));
-    simd::store(position + row, xsimd::select(wrapped < cells, xsimd::max(wrapped, Batch(0.0)), Batch(0.0)));
-    poison += wrapped;
-  }
+  for (std::size_t row = 0; row < rows; row += simd::lanes)
+    simd::store(position + row, wrap_in_lanes(simd::load(position + row), cells, poison));
   return xsimd::all(poison == poison);  // NOLINT(misc-redundant-expression): false for NaN
 }
 
@@ -68,17 +64,15 @@ template <int Dim, int Axes, Rotation Turn, bool Sums>
       v = boris_rotation(v, t);
     }
 
+    std::array<Batch, Dim> x;
+    for (int axis = 0; axis < Axes; ++axis) v[axis] = xsimd::fma(half_kick, field[axis], v[axis]);
+    for (int axis = 0; axis < Dim; ++axis) x[axis] = simd::load(columns.position[axis] + row);
+    drift_in_lanes(x, v, constants.cells_per_speed);
     for (int axis = 0; axis < Axes; ++axis) {
-      v[axis] = xsimd::fma(half_kick, field[axis], v[axis]);
       simd::store(columns.velocity[axis] + row, v[axis]);
       after[axis] += v[axis];
-      Batch watched = xsimd::abs(v[axis]);
-      if (axis < Dim) {
-        double* position = columns.position[axis] + row;
-        watched = xsimd::fma(v[axis], Batch(constants.cells_per_speed[axis]), simd::load(position));
-        simd::store(position, watched);
-      }
-      largest[axis] = xsimd::max(largest[axis], words_of(watched));
+      if (axis < Dim) simd::store(columns.position[axis] + row, x[axis]);
+      largest[axis] = xsimd::max(largest[axis], words_of(axis < Dim ? x[axis] : xsimd::abs(v[axis])));
     }
   }
 

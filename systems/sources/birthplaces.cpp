@@ -27,13 +27,14 @@ void require_room(const Expression& strength, double births) {
 
 }  // namespace
 
-double checked_strength(const Expression& strength, Evaluator& evaluate, const Point& point, int dimension) {
+double checked_strength(const Expression& strength, Evaluator& evaluate, const Point& point,
+                        const DomainGeometry& geometry) {
   const double value = evaluate(point);
-  if (!std::isfinite(value)) throw RunError(describe_not_finite(strength, point, dimension));
+  if (!std::isfinite(value)) throw RunError(describe_not_finite(strength, point, geometry));
   if (value < 0)
     throw RunError(
         fmt::format("{}: is negative ({:.6g}) at {} and t = {:.6g}; max(0, ...) cuts off such values",
-                    strength.source, value, describe_position(point, dimension), point[3]));
+                    strength.source, value, describe_position(point, geometry), point[3]));
   return value;
 }
 
@@ -96,7 +97,7 @@ void Birthplaces::survey_in_time() {
 }
 
 double Birthplaces::strength_at(const UnitPoint& at, double time) {
-  return checked_strength(strength_, evaluate_, point_at(scene_.mesh, at, time), scene_.mesh.dimension);
+  return checked_strength(strength_, evaluate_, point_at(scene_.mesh, at, time), scene_.mesh.geometry());
 }
 
 std::size_t Birthplaces::take_whole(double expected, std::span<double> memory) const {

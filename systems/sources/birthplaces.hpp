@@ -13,7 +13,8 @@
 namespace sparsepic {
 
 // Throws a RunError if it is negative or not finite there.
-double checked_strength(const Expression& strength, Evaluator& evaluate, const Point& point, int dimension);
+double checked_strength(const Expression& strength, Evaluator& evaluate, const Point& point,
+                        const DomainGeometry& geometry);
 
 // Turns a source's strength into the places of one step's births.
 class Birthplaces {

@@ -97,7 +97,8 @@ void BodySurface::cross(const Region& cell, int axis) {
 
 void BodySurface::add_piece(const Region& cell, int axis, const Place& place, const Place& normal) {
   if (!above(place, normal, 0)) return;
-  const double section = cell_size_[(axis + 1) % 3] * cell_size_[(axis + 2) % 3];
+  const double section =
+      mesh_.geometry().area_at(place, cell_size_[(axis + 1) % 3] * cell_size_[(axis + 2) % 3]);
   const double shares = std::pow(normal[0], 4) + std::pow(normal[1], 4) + std::pow(normal[2], 4);
   pieces_.push_back({place,
                      normal,

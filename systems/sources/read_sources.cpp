@@ -32,7 +32,7 @@ bool read_members(const Options& table, const Scene& scene, SourceSpec& source) 
 void read_surface(const Value& wall, const Scene& scene, SourceSpec& source) {
   const Surfaces none;
   const Surfaces& surfaces = scene.part<Surfaces>() != nullptr ? *scene.part<Surfaces>() : none;
-  std::vector<std::string> names(wall_names.begin(), wall_names.end());
+  std::vector<std::string> names = scene.mesh.geometry().names_of_walls();
   for (const Surface& surface : surfaces.all)
     if (!surface.is_wall()) names.push_back(surface.name);
   // A wall may be named in any letter case, but two objects may differ in that alone.
@@ -44,8 +44,9 @@ void read_surface(const Value& wall, const Scene& scene, SourceSpec& source) {
 }
 
 void read_plane(const Options& plane, const MeshShape& mesh, SourceSpec& source) {
-  std::vector<std::string> directions{"+x", "-x", "+y", "-y", "+z", "-z"};
-  directions.resize(2 * static_cast<std::size_t>(mesh.dimension));
+  std::vector<std::string> directions;
+  for (int axis = 0; axis < mesh.dimension; ++axis)
+    for (const char* sign : {"+", "-"}) directions.push_back(sign + mesh.geometry().axis_name(axis));
   const std::string direction = plane.required("towards").choice(directions);
   source.side =
       BoxSide::numbered(static_cast<int>(std::ranges::find(directions, direction) - directions.begin()));
@@ -120,7 +121,7 @@ void read_velocities(const Options& table, const Scene& scene, const SourceSpec&
         source.plane
             ? "points against the plane's direction, so no cold particle can cross; reverse its sign"
             : fmt::format("points out through the wall {}, so no cold particle can come in; reverse its sign",
-                          side->name()));
+                          side->name(scene.mesh)));
 }
 
 }  // namespace

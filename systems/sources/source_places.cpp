@@ -20,7 +20,7 @@ bool SourcePlaces::varies_over_body() const {
 double SourcePlaces::weigh_body(double time) {
   return body_->weigh([&](const Place& place) {
     return checked_strength(source_.strength, flux_, {place[0], place[1], place[2], time},
-                            scene_.mesh.dimension);
+                            scene_.mesh.geometry());
   });
 }
 
@@ -55,7 +55,7 @@ std::span<const Birthplace> SourcePlaces::draw(double time, std::span<double> me
   for (const UnitPoint& at : births_.draw(time, memory, random)) {
     Birthplace& place = places_.emplace_back(body_ ? body_->draw(random) : Birthplace());
     for (int axis = 0; !body_ && axis < mesh.dimension; ++axis)
-      place.position[axis] = at[axis] * mesh.finest_cells();
+      place.position[axis] = position_at(mesh, axis, at[axis]);
     if (const std::optional<BoxSide>& side = source_.side) {
       place.normal[side->axis] = side->inwards();
       place.position[side->axis] =

@@ -46,9 +46,9 @@ class Maxwellian {
       if (!std::isfinite(thermal_speed[axis]))
         throw RunError(fmt::format("{}: is negative or not finite at {} and t = {:.6g}",
                                    member_.temperature[axis].source,
-                                   describe_position(point, scene_.mesh.dimension), point[3]));
+                                   describe_position(point, scene_.mesh.geometry()), point[3]));
       if (!std::isfinite(drift[axis]))
-        throw RunError(describe_not_finite(member_.drift[axis], point, scene_.mesh.dimension));
+        throw RunError(describe_not_finite(member_.drift[axis], point, scene_.mesh.geometry()));
     }
     if (source.side && !source.is_gaussian)
       return velocity_from_wall(random, *source.side, thermal_speed, drift);

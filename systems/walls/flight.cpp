@@ -48,7 +48,7 @@ std::optional<Contact> ContactFinder::wall_contact(const Flight& flight) {
   }
   if (!side) return std::nullopt;
   Contact contact{wall_surfaces_[side->number()],
-                  geometry_.drifted(flight.end, flight.velocity, -time_left),
+                  geometry_.drifted({flight.end, flight.velocity}, -time_left).position,
                   {},
                   time_left};
   contact.position[side->axis] = side->is_high ? geometry_.axes[side->axis].highest() : 0;

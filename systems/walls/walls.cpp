@@ -96,7 +96,7 @@ class Walls : public ParticleWork {
     }
     if (!std::isfinite(flight.end[0] + flight.end[1] + flight.end[2]))
       refuse_not_finite(chunk.clock->step, chunk.species->name);
-    flight.start = geometry_.drifted(flight.end, flight.velocity, -flight.duration);
+    flight.start = geometry_.drifted({flight.end, flight.velocity}, -flight.duration).position;
     return flight;
   }
 
@@ -131,8 +131,8 @@ class Walls : public ParticleWork {
   }
 
   Flight leaving(const Contact& contact, const Direction& velocity) const {
-    return {contact.position, geometry_.drifted(contact.position, velocity, contact.time_left), velocity,
-            contact.time_left};
+    const Motion end = geometry_.drifted({contact.position, velocity}, contact.time_left);
+    return {contact.position, end.position, end.velocity, contact.time_left};
   }
 
   Flight thermalised(const Arrival& arrival) const {

@@ -179,7 +179,7 @@ class FigurePainter {
       fill({plot_.left - 6, y, 6, 1}, ink);
       text(tick.label, {plot_.left - 11, y + 5, 1});
     }
-    text(style_.units.axis(style_.x_axis), {plot_.x_at(0.5), plot_.bottom() + 43, 0.5});
+    text(style_.x_label, {plot_.x_at(0.5), plot_.bottom() + 43, 0.5});
     text(style_.y_label, {plot_.left - widest_label(y_ticks) - 24, plot_.y_at(0.5), 0.5, true});
   }
 

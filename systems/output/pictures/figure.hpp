@@ -26,13 +26,12 @@ struct PlotPixels {
 
 struct FigureStyle {
   UnitLabels units;
-  std::string title, y_label, colour_label{};
+  std::string title, x_label, y_label, colour_label{};
   double aspect = 1;             // the plot's width over its height
   bool nodal = false;            // values belong to the nodes of a grid, and not to bins
   std::array<bool, 2> walled{};  // the last node lies on a wall, and not a cell short of the period
   bool is_curve = false;  // the frame has one row, which is drawn as a line; `colours` is then the range of y
   bool square_root = false;  // shades follow the root of the value, to bring out the tails
-  int x_axis = 0;
   std::function<void(const PlotPixels&)> overlay{};  // paints over the values
 };
 

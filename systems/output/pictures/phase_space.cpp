@@ -82,7 +82,7 @@ Frame phase_space_histogram(const Context& context, const SpeciesInfo& species) 
   return frame;
 }
 
-Frame distribution(const Frame& histogram, const Interval& velocities, double volume) {
+Frame distribution(const Frame& histogram, const Interval& velocities, const DomainGeometry& geometry) {
   const std::size_t side = histogram.rows;
   const auto bins = static_cast<double>(side);
   const auto new_place = [&](std::size_t edge) {
@@ -101,8 +101,14 @@ Frame distribution(const Frame& histogram, const Interval& velocities, double vo
     }
   }
   Frame frame{histogram.time, histogram.x, velocities, side, side, {}};
-  const double per_weight = bins * bins / (volume * velocities.width());
-  for (const double weight : weights) frame.values.push_back(finite_float(weight * per_weight));
+  const auto below = [&](std::size_t edge) {
+    return geometry.share_below(0, static_cast<double>(edge) / bins);
+  };
+  for (std::size_t x = 0; x < side; ++x) {
+    const double per_weight = bins / (geometry.volume() * (below(x + 1) - below(x)) * velocities.width());
+    for (std::size_t v = 0; v < side; ++v)
+      frame.values.push_back(finite_float(weights[x * side + v] * per_weight));
+  }
   return frame;
 }
 

@@ -11,6 +11,6 @@ Frame phase_space_histogram(const Context& context, const SpeciesInfo& species);
 
 // Shares the weights out among as many bins over a wider range of vx, and divides by the bins' size. The
 // result is the distribution f, whose integral over vx is the density's mean over the other axes.
-Frame distribution(const Frame& histogram, const Interval& velocities, double volume);
+Frame distribution(const Frame& histogram, const Interval& velocities, const DomainGeometry& geometry);
 
 }  // namespace sparsepic::pictures

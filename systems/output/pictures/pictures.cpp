@@ -15,6 +15,9 @@ namespace pictures {
 namespace {
 
 UnitLabels labels_of(const Scene& scene) { return {scene.is_si(), scene.mesh.dimension}; }
+std::string axis_label_of(const Scene& scene, int axis) {
+  return labels_of(scene).axis(scene.mesh.geometry().axis_name(axis));
+}
 
 // Objects are grey, and behind a curve. A mean over z has plasma in front of them, so there they are
 // outlines.
@@ -57,7 +60,8 @@ Film density_film(const Scene& scene) {
   return {"density",
           {.units = units,
            .title = mesh.dimension == 3 ? "density, mean over z" : "density",
-           .y_label = units.axis(1),
+           .x_label = axis_label_of(scene, 0),
+           .y_label = axis_label_of(scene, 1),
            .colour_label = units.of(negated ? "charge density −ρ" : "charge density ρ", "C/m³"),
            .aspect = mesh.length[0] / mesh.length[1],
            .nodal = true,
@@ -75,6 +79,7 @@ Film curve_film(const Scene& scene, const char* name, const char* quantity, cons
   return {name,
           {.units = labels_of(scene),
            .title = name,
+           .x_label = axis_label_of(scene, 0),
            .y_label = labels_of(scene).of(quantity, si_unit),
            .aspect = 1.6,
            .walled = {scene.mesh.has_walls(0), false},
@@ -89,13 +94,14 @@ Film phase_space_film(const Scene& scene, const SpeciesInfo& species) {
   return {fmt::format("phase_{}", species.index),
           {.units = units,
            .title = fmt::format("phase space of {:.100}", name),
-           .y_label = units.of("vx", "m/s"),
+           .x_label = axis_label_of(scene, 0),
+           .y_label = units.of("v" + scene.mesh.geometry().axis_name(0), "m/s"),
            .colour_label = units.of("distribution f", "s/m⁴"),
            .aspect = 4.0 / 3,
            .square_root = true,
            .overlay = scene.mesh.dimension == 1 ? object_overlay(scene, false) : nullptr},
-          [volume = scene.mesh.volume()](const Frame& frame, const Interval& y) {
-            return distribution(frame, y, volume);
+          [geometry = scene.mesh.geometry()](const Frame& frame, const Interval& y) {
+            return distribution(frame, y, geometry);
           }};
 }
 

@@ -30,8 +30,8 @@ std::string section_title(const MeshShape& mesh, const std::array<int, 2>& axes)
   return fmt::format("section at {} = {:.6g}", mesh.geometry().axis_name(across), mesh.place(across, 0.5));
 }
 
-std::string describe_surface(const Surface& surface) {
-  const std::string place = surface.is_patch() ? fmt::format(", on {}", surface.side->name()) : "";
+std::string describe_surface(const Surface& surface, const MeshShape& mesh) {
+  const std::string place = surface.is_patch() ? fmt::format(", on {}", surface.side->name(mesh)) : "";
   if (surface.kind == Surface::Kind::symmetry) return "plane of symmetry" + place;
   if (surface.kind == Surface::Kind::dielectric)
     return fmt::format("dielectric of permittivity {:.6g}", surface.permittivity);
@@ -90,7 +90,7 @@ TextDrawing draw_as_text(const Scene& scene) {
   if (surfaces == nullptr) return drawing;
   for (const Surface& surface : surfaces->all)
     if (!surface.is_wall())
-      drawing.legend.push_back({letter_of(surface), surface.name, describe_surface(surface)});
+      drawing.legend.push_back({letter_of(surface), surface.name, describe_surface(surface, scene.mesh)});
   if (!drawing.legend.empty())
     for (const std::array<int, 2>& axes : section_axes(scene.mesh))
       add_text_section(scene, axes, drawing.lines);
@@ -108,9 +108,10 @@ Image draw_section(const Scene& scene, const std::array<int, 2>& axes) {
   const UnitLabels units{scene.is_si(), mesh.dimension};
   const FigureStyle style{.units = units,
                           .title = section_title(mesh, axes),
-                          .y_label = mesh.dimension > 1 ? units.axis(axes[1]) : "",
+                          .x_label = units.axis(mesh.geometry().axis_name(axes[0])),
+                          .y_label = mesh.dimension > 1 ? units.axis(mesh.geometry().axis_name(axes[1])) : "",
                           .aspect = section_aspect(mesh, axes),
-                          .x_axis = axes[0],
+
                           .overlay = [&](const PlotPixels& plot) {
                             const Section section(scene, axes, {plot.width, plot.height}, 5);
                             plot.each([&](int x, int y, std::uint8_t& pixel) {
@@ -138,7 +139,7 @@ std::string draw_as_png(const Scene& scene) {
                                  font_has(surface.name) && surface.name.size() <= 100
                                      ? surface.name
                                      : fmt::format("object {}", surface.object),
-                                 describe_surface(surface)));
+                                 describe_surface(surface, scene.mesh)));
     width = std::max(width, margin + 32 + text_width(legend.back()));
   }
 

@@ -37,7 +37,7 @@ struct LinePanel {
 double checked_density(double value, const Point& point, const MeshShape& mesh) {
   if (std::isfinite(value) && value >= 0) return value;
   throw InputError(fmt::format("is {} at {}", std::isfinite(value) ? "negative" : "not finite",
-                               describe_position(point, mesh.dimension)));
+                               describe_position(point, mesh.geometry())));
 }
 
 class BoxIntegral {
@@ -95,8 +95,8 @@ class BoxIntegral {
   }
 
   // A slight shift keeps the samples off the domain's sides and centre, where formulas are often singular.
-  double at(std::size_t depth, double fraction) {
-    point_[axes_[depth]] = mesh_.place(axes_[depth], 1.3e-13 + fraction * (1 - 3.7e-13));
+  double at(std::size_t depth, double share) {
+    point_[axes_[depth]] = coordinate_at(mesh_, axes_[depth], 1.3e-13 + share * (1 - 3.7e-13));
     return mean(depth + 1);
   }
 

@@ -24,7 +24,8 @@ void Envelope::reset(const Segment& span, bool halves_time) {
 Bounds Envelope::bounds_during(const Cell& cell, const Segment& span) {
   Region region{{{}, {}, {}, span}};
   for (int axis = 0; axis < mesh_.dimension; ++axis)
-    region[axis] = {mesh_.place(axis, cell.part[axis].low), mesh_.place(axis, cell.part[axis].high)};
+    region[axis] = {coordinate_at(mesh_, axis, cell.part[axis].low),
+                    coordinate_at(mesh_, axis, cell.part[axis].high)};
   return bounder_(region);
 }
 

@@ -17,7 +17,7 @@ namespace sparsepic {
 class Envelope {
  public:
   struct Cell {
-    Region part;  // as fractions of the domain and of the span
+    Region part;  // in the units of a UnitPoint, and as fractions of the span
     Bounds bounds;
     double volume = 1;
     std::uint32_t child = 0;  // the lower half; the upper follows it. None: 0

@@ -10,11 +10,18 @@
 
 namespace sparsepic {
 
-// A place as fractions of the domain.
+// A place, as the share of the volume below it on each axis. So what is even in these is even in volume.
 using UnitPoint = std::array<double, 3>;
 
+inline double coordinate_at(const MeshShape& mesh, int axis, double share) {
+  return mesh.place(axis, mesh.geometry().fraction_holding(axis, share));
+}
+// In the cells in which positions are stored.
+inline double position_at(const MeshShape& mesh, int axis, double share) {
+  return mesh.geometry().fraction_holding(axis, share) * mesh.along(axis).end();
+}
 inline Point point_at(const MeshShape& mesh, const UnitPoint& at, double time = 0) {
-  return {mesh.place(0, at[0]), mesh.place(1, at[1]), mesh.place(2, at[2]), time};
+  return {coordinate_at(mesh, 0, at[0]), coordinate_at(mesh, 1, at[1]), coordinate_at(mesh, 2, at[2]), time};
 }
 
 // Irrational strides spread the places evenly, and keep them off single points, lines and the domain's sides.
@@ -38,7 +45,7 @@ class Profile {
     if (!std::isfinite(value) || (value < 0 && !may_be_negative_)) [[unlikely]]
       refuse(fmt::format("is {} at {}",
                          std::isfinite(value) ? fmt::format("negative ({:.6g})", value) : "not finite",
-                         describe_position(point, mesh_.dimension)));
+                         describe_position(point, mesh_.geometry())));
     return value;
   }
 

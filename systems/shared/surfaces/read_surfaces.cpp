@@ -111,7 +111,7 @@ Expression read_box(const Value& box, const MeshShape& mesh, const std::optional
       range.reject("a box runs from a lower coordinate to a higher one, and needs a thickness");
     if (const double wall = is_across ? mesh.place(side->axis, side->is_high ? 1 : 0) : low;
         is_across && std::max(low - wall, wall - high) > 1e-9 * mesh.length[side->axis])
-      range.reject(fmt::format("does not reach the wall {}, which lies at {:.6g}", side->name(), wall));
+      range.reject(fmt::format("does not reach the wall {}, which lies at {:.6g}", side->name(mesh), wall));
     if (!is_across) conditions.push_back(fmt::format("{0} >= {1} and {0} <= {2}", name, low, high));
   }
   Expression inside(fmt::format("{}", fmt::join(conditions, " and ")), {}, {true, true, true, false});
@@ -129,16 +129,16 @@ Expression read_condition(const Value& formula, const Scene& scene) {
       point[axis] = scene.mesh.place(axis, std::fmod(k * std::sqrt(2.0 + axis * axis), 1.0));
     if (const double value = holds(point); !(value >= 0 && value == std::floor(value)))
       formula.reject(fmt::format("must be a condition, such as \"abs(x - 1) < 0.5\", but is {:.6g} at {}",
-                                 value, describe_position(point, scene.mesh.dimension)));
+                                 value, describe_position(point, scene.mesh.geometry())));
   }
   return inside;
 }
 
 void read_shape(const Options& table, const Scene& scene, Surface& surface) {
   if (const std::optional<Value> wall = table.find("wall")) {
-    const std::string name = wall->choice({wall_names.begin(), wall_names.end()});
-    surface.side =
-        BoxSide::numbered(static_cast<int>(std::ranges::find(wall_names, name) - wall_names.begin()));
+    const std::vector<std::string> names = scene.mesh.geometry().names_of_walls();
+    const std::string name = wall->choice(names);
+    surface.side = BoxSide::numbered(static_cast<int>(std::ranges::find(names, name) - names.begin()));
     if (!scene.mesh.has_walls(surface.side->axis))
       wall->reject(fmt::format("the scene has no [walls.{}]", name));
   }
@@ -158,8 +158,8 @@ void read_objects(const Options& objects, const Scene& scene, Surfaces& surfaces
   int count = 0;
   for (const std::string& name : objects.keys()) {
     const Options table(objects.required(name));
-    if (name.empty() || std::ranges::count(wall_names, name) > 0 || name == "gas" || name == "volume" ||
-        name == "energy")
+    if (name.empty() || std::ranges::count(scene.mesh.geometry().names_of_walls(), name) > 0 ||
+        name == "gas" || name == "volume" || name == "energy")
       table.reject(
           "this name already stands for something else in the columns of the results; choose another");
     Surface& surface = surfaces.all.emplace_back();
@@ -174,21 +174,21 @@ void read_objects(const Options& objects, const Scene& scene, Surfaces& surfaces
 void read_walls(const Options& walls, Scene& scene, Surfaces& surfaces) {
   for (int number = 0; number < wall_count; ++number) {
     const BoxSide side = BoxSide::numbered(number);
-    const std::optional<Value> own = walls.find(side.name());
+    const std::optional<Value> own = walls.find(side.name(scene.mesh));
     if (!own) continue;
     Surface wall;
-    wall.name = side.name();
+    wall.name = side.name(scene.mesh);
     wall.source = own->source();
     wall.side = side;
     read_electrics(Options(*own), scene, wall);
     if (side.axis >= scene.mesh.dimension) {
       own->reject(fmt::format("the domain is {}D, so it has no such wall", scene.mesh.dimension));
-    } else if (!walls.find(side.opposite().name())) {
+    } else if (!walls.find(side.opposite().name(scene.mesh))) {
       own->reject(
           fmt::format("an axis has a wall at both ends or is periodic; add [walls.{}], or remove this table "
                       "for a periodic "
                       "axis",
-                      side.opposite().name()));
+                      side.opposite().name(scene.mesh)));
     } else {
       scene.mesh.boundary[number] =
           wall.kind == Surface::Kind::conductor ? Boundary::conductor : Boundary::symmetry;

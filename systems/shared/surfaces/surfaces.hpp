@@ -2,6 +2,7 @@
 // names, and follow one set of rules. Code knows a surface by its index in Surfaces::all.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string>
@@ -18,9 +19,9 @@ struct BoxSide {
   bool is_high = false;
 
   static BoxSide numbered(int number) { return {number / 2, number % 2 == 1}; }
-  // Its place in wall_names and in MeshShape::boundary.
+  // Its place among the walls' names and in MeshShape::boundary.
   int number() const { return 2 * axis + (is_high ? 1 : 0); }
-  const char* name() const { return wall_names[number()]; }
+  std::string name(const MeshShape& mesh) const { return mesh.geometry().names_of_walls()[number()]; }
   BoxSide opposite() const { return {axis, !is_high}; }
   double inwards() const { return is_high ? -1 : 1; }
   // As near to it as a particle inside can be, in finest cells.
@@ -80,7 +81,11 @@ struct Surfaces {
     const auto found = std::ranges::find(all, name, &Surface::name);
     return found == all.end() ? -1 : static_cast<int>(found - all.begin());
   }
-  int wall_at(const BoxSide& side) const { return named(side.name()); }
+  int wall_at(const BoxSide& side) const {
+    const auto wall =
+        std::ranges::find_if(all, [&](const Surface& own) { return own.is_wall() && own.side == side; });
+    return wall == all.end() ? -1 : static_cast<int>(wall - all.begin());
+  }
 };
 
 }  // namespace sparsepic

@@ -55,7 +55,7 @@ void Mending::compare(const Network& network, int node) {
     if (!lattice.is_inside(next) && boundary[side] == Boundary::symmetry) continue;
     const Image image = images.of(next[heading.axis]);
     next[heading.axis] = static_cast<int>(images.first_free + image.free_node);
-    const double in_box = lattice.vacuum_capacitance(at, heading.axis);
+    const double in_box = lattice.vacuum_capacitance(at, heading);
     diagonal += in_box;
     excess[node] -= in_box;
     excess[lattice.node(next)] += image.sign * in_box;

@@ -25,7 +25,7 @@ DielectricCharge::DielectricCharge(const Network& network)
       if (!network.is_terminal(link.far) || network.is_free(lattice_.node(next))) continue;
       if (!lattice_.is_inside(next)) taken_by[lattice_.node(next)] = link.far;
       const double coating =
-          lattice_.vacuum_capacitance(lattice_.index(node), heading.axis) / link.capacitance - link.in_plasma;
+          lattice_.vacuum_capacitance(lattice_.index(node), heading) / link.capacitance - link.in_plasma;
       if (network.is_exposed(node) && !link.is_bare && coating > 0)
         permittivity_[lattice_.node(next)] = (1 - link.in_plasma) / coating;
     }

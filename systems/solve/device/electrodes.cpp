@@ -30,7 +30,7 @@ std::vector<double> plasma_shares_of(const Network& network) {
   for (int node = 0; node < lattice.size(); ++node)
     for (int number = 0; number < lattice.headings() && network.is_exposed(node); ++number) {
       const NetworkLink link = network.link(node, Heading::numbered(number));
-      const double volume = lattice.link_volume(lattice.index(node), number / 2);
+      const double volume = lattice.link_volume(lattice.index(node), Heading::numbered(number));
       if (network.is_exposed(link.far)) {
         shares[node] += volume / 2;
         continue;
@@ -74,7 +74,7 @@ void Electrodes::move_drives_to(double time) {
     const Point point{place[0], place[1], place[2], time};
     value = drives_[s](point);
     if (!std::isfinite(value))
-      throw RunError(describe_not_finite(potential, point, network_.lattice.mesh.dimension));
+      throw RunError(describe_not_finite(potential, point, network_.lattice.mesh.geometry()));
   };
   for (int s = 0; s < network_.surfaces.count(); ++s)
     if (!varies_in_place(surfaces[s].potential)) update(s, {}, given_[s]);

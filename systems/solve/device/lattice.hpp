@@ -96,20 +96,27 @@ class Lattice {
     return axes[axis].walled && has_nodes_on_walls() && is_outermost ? 0.5 : 1;
   }
   double share(const NodeIndex& at) const { return share(at, 0) * share(at, 1) * share(at, 2); }
-  // The volume that a whole link along the axis stands for, and its capacitance in a vacuum.
-  double link_volume(const NodeIndex& at, int axis) const {
-    return cell_volume_ * share(at) / share(at, axis);
+  // The volume that a whole link stands for, and its capacitance in a vacuum.
+  double link_volume(const NodeIndex& at, const Heading& heading) const {
+    return volume_round(at, heading) * share(at) / share(at, heading.axis);
   }
-  double vacuum_capacitance(const NodeIndex& at, int axis) const {
-    return inner_capacitance(axis) * share(at) / share(at, axis);
+  double vacuum_capacitance(const NodeIndex& at, const Heading& heading) const {
+    return capacitance_of(volume_round(at, heading), heading.axis) * share(at) / share(at, heading.axis);
   }
-  // Of a link that does not run along a wall.
-  double inner_capacitance(int axis) const {
-    return mesh.permittivity * cell_volume_ / (axes[axis].width() * axes[axis].width());
-  }
+  // Of a link that does not run along a wall, for solvers that need all cells to be alike.
+  double inner_capacitance(int axis) const { return capacitance_of(geometry_.mean_cell_volume(), axis); }
 
  private:
-  double cell_volume_ = mesh.geometry(grid.levels).cell_volume();
+  double volume_round(const NodeIndex& at, const Heading& heading) const {
+    Place middle = in_cells(at);
+    middle[heading.axis] += heading.is_high ? 0.5 : -0.5;
+    return geometry_.cell_volume(middle);
+  }
+  double capacitance_of(double volume, int axis) const {
+    return mesh.permittivity * volume / (axes[axis].width() * axes[axis].width());
+  }
+
+  DomainGeometry geometry_ = mesh.geometry(grid.levels);
 };
 
 }  // namespace sparsepic

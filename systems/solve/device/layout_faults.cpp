@@ -23,10 +23,11 @@ bool have_one_potential(const Surface& a, const Surface& b, const Place& place) 
   return true;
 }
 
-std::string describe_contact(const Surface& body, const Surface& other, const Place& place, int dimension) {
+std::string describe_contact(const Surface& body, const Surface& other, const Place& place,
+                             const MeshShape& mesh) {
   const bool either_answers = body.answers_to_charge() || other.answers_to_charge();
   return fmt::format("{}: the conductors '{}' and '{}' touch near {}, but {}; {}", body.source, body.name,
-                     other.name, describe_position({place[0], place[1], place[2], 0}, dimension),
+                     other.name, describe_position({place[0], place[1], place[2], 0}, mesh.geometry()),
                      either_answers ? "one that floats or has a circuit has a potential of its own"
                                     : "have different potentials",
                      other.is_body() ? "part them with a gap or a dielectric, or make them one object"
@@ -67,7 +68,7 @@ void require_sound_layout(const Network& network, const SurfaceLayout& layout) {
     const bool is_hidden = !all[other].is_body() && !network.is_linked[other];
     const bool is_repeat = other > body && layout.contacts.contains({other, body});
     if (!is_hidden && !is_repeat && !have_one_potential(all[body], all[other], place))
-      faults.push_back(describe_contact(all[body], all[other], place, network.lattice.mesh.dimension));
+      faults.push_back(describe_contact(all[body], all[other], place, network.lattice.mesh));
   }
   if (faults.empty() && std::ranges::count(network.exposed, 1) == 0)
     faults.push_back(fmt::format(

@@ -205,7 +205,7 @@ class NetworkBuilder {
     if (has_dielectric_ && length > on_surface && is_of_one_body(gap))
       thickness = length / tracer_.permittivity_around(low, axis, (a.at + b.at) / 2, length / thickness);
     const bool is_open = a.end != no_end && b.end != no_end;
-    const double capacitance = is_open ? lattice_.vacuum_capacitance(low, axis) / thickness : 0;
+    const double capacitance = is_open ? lattice_.vacuum_capacitance(low, {axis, true}) / thickness : 0;
 
     const bool is_bare = solid == gap.end();
     set_link(a.end, {axis, true},

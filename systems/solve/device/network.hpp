@@ -90,7 +90,7 @@ struct Network {
     const NodeIndex at = lattice.index(node);
     const bool is_bare = body[node] == Solids::plasma;
     return {lattice.node(lattice.stepped(at, heading)), is_bare,
-            permittivity_of(body[node]) * lattice.vacuum_capacitance(at, heading.axis), 1, is_bare ? 1.0 : 0};
+            permittivity_of(body[node]) * lattice.vacuum_capacitance(at, heading), 1, is_bare ? 1.0 : 0};
   }
 };
 

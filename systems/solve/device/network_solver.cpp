@@ -21,7 +21,8 @@ NetworkSolver factorise_network(const Network& network) {
         matrix.entries.push_back({unknown[node], unknown[link.far], -link.capacitance});
     }
   // No flux takes this way to the ground, but it gives the potential a zero.
-  if (network.stubs.empty()) matrix.entries.push_back({0, 0, lattice.vacuum_capacitance(lattice.first, 0)});
+  if (network.stubs.empty())
+    matrix.entries.push_back({0, 0, lattice.vacuum_capacitance(lattice.first, {0, true})});
 
   return [nodes, solve = make_cholesky(matrix), values = std::vector<double>(nodes.size())](
              std::span<const double> charge, std::span<double> potential) mutable {

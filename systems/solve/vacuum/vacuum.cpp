@@ -103,7 +103,7 @@ class Vacuum {
       std::ranges::copy(grid.places_on(surface.side->number()), std::back_inserter(places));
       first_place.push_back(places.size());
     }
-    return {surface.side->number(), WallDrive(potential, std::move(places), mesh_.dimension, scene_.dt),
+    return {surface.side->number(), WallDrive(potential, std::move(places), mesh_.geometry(), scene_.dt),
             first_place};
   }
 

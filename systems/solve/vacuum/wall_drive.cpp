@@ -8,11 +8,12 @@
 
 namespace sparsepic {
 
-WallDrive::WallDrive(const Expression& potential, std::vector<Point> places, int dimension, double dt)
+WallDrive::WallDrive(const Expression& potential, std::vector<Point> places, const DomainGeometry& geometry,
+                     double dt)
     : potential_(potential),
       evaluate_(potential),
       places_(std::move(places)),
-      dimension_(dimension),
+      geometry_(geometry),
       usual_(places_.size(), 1.0) {
   const bool is_uniform = !potential.uses(0) && !potential.uses(1) && !potential.uses(2);
   if (is_uniform) places_.resize(1);
@@ -46,7 +47,7 @@ bool WallDrive::follows_usual_shape() const {
 
 bool WallDrive::move_to(double time) {
   if (has_usual_shape_ && !potential_.uses(3)) return false;
-  if (const Point* fault = sample(time)) throw RunError(describe_not_finite(potential_, *fault, dimension_));
+  if (const Point* fault = sample(time)) throw RunError(describe_not_finite(potential_, *fault, geometry_));
   const bool had_usual_shape = std::exchange(has_usual_shape_, follows_usual_shape());
   scale_ = has_usual_shape_ ? now_[peak_] : 1;
   return !(had_usual_shape && has_usual_shape_);

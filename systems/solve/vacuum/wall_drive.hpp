@@ -12,7 +12,8 @@ namespace sparsepic {
 // repeats them.
 class WallDrive {
  public:
-  WallDrive(const Expression& potential, std::vector<Point> places, int dimension, double dt);
+  WallDrive(const Expression& potential, std::vector<Point> places, const DomainGeometry& geometry,
+            double dt);
 
   // Returns whether the shape has changed. Throws a RunError if the potential is not finite.
   bool move_to(double time);
@@ -28,7 +29,7 @@ class WallDrive {
   const Expression& potential_;
   Evaluator evaluate_;
   std::vector<Point> places_;
-  int dimension_;
+  DomainGeometry geometry_;
   std::vector<double> usual_;  // 1 at its peak
   std::vector<double> now_;    // at one place only, if the potential is the same all along the wall
   std::size_t peak_ = 0;

@@ -34,8 +34,10 @@ TEST_CASE("the geometry gives volumes, areas and the drift") {
   const MeshShape mesh{.dimension = 2, .length = {6, 2, 1}, .level = 2};
   CHECK(mesh.geometry().total(0.5) == 6);
   CHECK(mesh.geometry().wall_area(1) == 2);
-  CHECK(mesh.geometry({2, 1, 0}).cell_volume() == 1.5);
-  CHECK(mesh.geometry().drifted({1, 1, 0}, {3, -1, 5}, 2) == std::array<double, 3>{5, -3, 0});
+  CHECK(mesh.geometry({2, 1, 0}).cell_volume({0.5, 0.5, 0}) == 1.5);
+  const Motion end = mesh.geometry().drifted({{1, 1, 0}, {3, -1, 5}}, 2);
+  CHECK(end.position == std::array<double, 3>{5, -3, 0});
+  CHECK(end.velocity == std::array<double, 3>{3, -1, 5});
 }
 
 }  // namespace sparsepic

@@ -75,8 +75,8 @@ TEST_CASE("a stored frame comes back, unless any byte of it has changed") {
 
 TEST_CASE("the distribution integrates to the mean density, and keeps the mean velocity") {
   for (const Interval& velocities : {Interval{1, 2}, Interval{1.5, 1.5}, Interval{-3, 6}}) {
-    const Frame f =
-        distribution({0, {0, 5}, velocities, 64, 64, std::vector<float>(64 * 64, 0.5)}, {-3, 7}, 20);
+    const Frame f = distribution({0, {0, 5}, velocities, 64, 64, std::vector<float>(64 * 64, 0.5)}, {-3, 7},
+                                 MeshShape{.length = {5, 4, 1}}.geometry());
     double density = 0, flux = 0;
     for (int bin = 0; bin < 64; ++bin) {
       density += f.values[bin] * 10.0 / 64;

@@ -9,9 +9,16 @@
 
 namespace sparsepic {
 
+// Of a number or a batch. The period is a power of two, so this is exact however often it was crossed.
+template <class Number>
+[[gnu::always_inline]] inline Number less_whole_periods(const Number& u, double cells) {
+  using std::floor;
+  return u - cells * floor(u * (1 / cells));
+}
+
 // Takes a coordinate into [0, cells), where cells is a power of two.
 inline double wrap_position(double u, double cells) {
-  const double wrapped = u - cells * std::floor(u / cells);
+  const double wrapped = less_whole_periods(u, cells);
   return wrapped < cells ? wrapped : 0;  // a tiny negative u rounds up to `cells`
 }
 
