@@ -60,7 +60,6 @@ void install_accounts(Setup& setup, const Surfaces& surfaces, const Array<double
                    context.sum_over_ranks(arrived);
                    for (int s = 0; s < surfaces.count(); ++s) {
                      const Surface& surface = surfaces.all[s];
-                     if (surface.kind == Surface::Kind::symmetry) continue;
                      Account account = Account::at(context.read(state), s);
                      if (is_conductor(surface))
                        account.circuit = CircuitStep(account.circuit, clock.row, clock.dt)

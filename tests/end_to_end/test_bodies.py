@@ -185,6 +185,7 @@ def test_bodies_give_the_same_bytes_on_any_number_of_threads(sparsepic):
     ("inside='x < 1', permittivity=2, circuit={capacitance=1}", "circuit: only a conductor has this"),
     ("inside='x < 1', circuit={capacitance=-1}", "capacitance: must be positive"),
     ("inside='x < 1', potential='floating', circuit={resistance=1}", "a floating conductor has no circuit"),
+    ("inside='x < 1', potential='float'", "'floating'"),
     ("inside='x < 1', charge=1", "only a conductor with potential = \"floating\""),
     ("inside='x < 1', potential='x'", "cannot depend on x"),
     ("inside='x < 1', reflection=1.5", "reflection: must be at most 1"),

@@ -173,3 +173,19 @@ def test_a_sheath_at_a_floating_or_a_dielectric_wall(sparsepic, surface, changes
     late = read_history(out)[-81:]
     electrons, ions = (np.ptp(late[f"{species}_absorbed_{surface}"]) for species in ["electrons", "ions"])
     assert electrons == pytest.approx(ions, rel=0.02)
+
+
+def test_a_resume_refuses_objects_in_another_order(sparsepic):
+    scene = ["domain.length=[3]", "walls.x_low={}", "walls.x_high={}", "output.checkpoint_every=4"]
+    first, second = "objects.a={box=[[0.5, 1]], potential='floating'}", "objects.b={box=[[2, 2.5]]}"
+    out = sparsepic.run(sparsepic.small, *scene, first, second)
+    said = sparsepic("run", sparsepic.small, "--out", out, "--resume",
+                     *settings([*scene, second, first, "time.steps=6"]), status=2)
+    assert "the order of [objects] is b, a, but was a, b" in said.stderr
+
+
+def test_a_gap_that_absorbs_counts_its_charge(sparsepic):
+    history = sparsepic.history(sparsepic.small, "walls.x_low={}", "walls.x_high={}",
+                                "objects.gap={wall='x_low', box=[[0.5, 1.5]], field='symmetry', particles='absorb'}")
+    assert history["e_absorbed_gap"][-1] > 0
+    assert np.allclose(history["gap_charge"], -history["e_absorbed_gap"], rtol=1e-12)

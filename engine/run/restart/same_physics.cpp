@@ -32,7 +32,14 @@ void flatten(const Setting& setting, const std::string& path, FlatScene& flat) {
 
 FlatScene physics_of(const std::string& text, const std::string& origin, bool with_paths) {
   FlatScene flat;
-  flatten(parse_settings(text, origin), "", flat);
+  Setting root = parse_settings(text, origin);
+  flatten(root, "", flat);
+  // It decides which holds where two overlap, and whose sums are whose.
+  if (const Setting* objects = root.find("objects"))
+    for (const Setting& object : objects->items) {
+      std::string& order = flat["the order of [objects]"];
+      order += (order.empty() ? "" : ", ") + toml_key(object.key);
+    }
   std::erase_if(flat, [&](const auto& entry) {
     const std::string& key = entry.first;
     if (key == "units.system") return entry.second == "\"plasma\"";  // which is the default

@@ -56,7 +56,7 @@ SeriesCircuit read_circuit(const Options& table) {
 void read_conductor(const Options& table, const Scene& scene, Surface& surface) {
   const Value potential = table.get("potential", "0");
   surface.is_floating = potential.is_text() && lower_case(potential.text()) == "floating";
-  if (surface.is_floating) {
+  if (surface.is_floating || (potential.is_text() && lower_case(potential.text()) == "float")) {
     potential.choice({"floating"});
     refuse_keys(table, {"circuit"}, "a floating conductor has no circuit; give its generator's 'potential'");
     if (const std::optional<Value> charge = table.find("charge")) surface.charge = charge->real();
