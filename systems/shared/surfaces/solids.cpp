@@ -97,7 +97,7 @@ std::optional<Solids::Change> Solids::search(Search& path, double start, double 
 std::optional<double> Solids::height_at(const Place& foot, const Place& up, double reach) {
   const auto is_solid = [&](double height) { return body_at(moved(foot, up, height)) != plasma; };
   if (!is_solid(-reach) || is_solid(reach)) return std::nullopt;
-  return bisect({-reach, reach}, 0x1p-30 * reach, is_solid).at(0.5);
+  return bisect({-reach, reach}, 0x1p-40 * reach, is_solid).at(0.5);
 }
 
 // From the heights of the surface on either side of the place, measured along a guess at the normal.
