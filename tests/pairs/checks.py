@@ -50,6 +50,31 @@ def charge_balances(trial):
     return [] if gap <= 1e-11 * history["electrons_number"][0] else [f"the mesh's charge is off by {gap:.3g}"]
 
 
+def charge_ledger_closes(trial):
+    """A surface's charge changes by what particles bring and take, and by its circuit's current. By Gauss's law, the
+    conductors hold the opposite of all the other charge, if any of them has a current to draw it by."""
+    run = trial.original
+    history, faults = history_of(run), []
+    scene = run.draft.scene
+    surfaces = [name for name, keys in (scene.get("walls", {}) | scene.get("objects", {})).items()
+                if keys.get("field") != "symmetry"]
+    allowed = 1e-10 * history["electrons_number"][0]
+    for surface in surfaces:
+        brought = sum(CHARGES[species] * sign * history.get(f"{species}_{tally}_{surface}", 0)
+                      for species in scene["species"] for tally, sign in [("absorbed", 1), ("emitted", -1)])
+        current = history.get(f"{surface}_current", 0 * history["step"])
+        if current.any() and len(current) <= STEPS:  # a sparse history lacks the current between its rows
+            continue
+        supplied = DT * (np.cumsum(current) - current[0])
+        gap = np.abs(history[f"{surface}_charge"] - history[f"{surface}_charge"][0] - brought - supplied).max()
+        if not gap <= allowed:
+            faults.append(f"the charge of {surface} is off by {gap:.3g}")
+    gap = np.abs(history["charge"] + sum(history[f"{surface}_charge"] for surface in surfaces)).max()
+    if any(np.any(history.get(f"{surface}_current", 0)) for surface in surfaces) and not gap <= allowed:
+        faults.append(f"the plasma and the surfaces have a net charge of {gap:.3g}")
+    return faults
+
+
 def means_balance(trial):
     """The means of the last window add up to what the history has for its steps."""
     run = trial.original
@@ -70,7 +95,8 @@ def means_balance(trial):
             for name, rate in rates.items():
                 if name.startswith(f"{species}_absorbed_"):
                     wall = name.removeprefix(f"{species}_absorbed_")
-                    expected[f"spectra/{species}", f"{wall} number"] = rate * sides[wall[0]] / volume
+                    area = 1 if wall == "thing" else volume / sides[wall[0]]
+                    expected[f"spectra/{species}", f"{wall} number"] = rate / area
         faults += [f"{name} in {table} is {mean_of(run.outcome[table, name]):.9g}, and in the history {value:.9g}"
                    for (table, name), value in expected.items()
                    if not abs(mean_of(run.outcome[table, name]) - value) <= 1e-9]
@@ -131,6 +157,13 @@ def one_sided(trial):
     return [(f"profiles/{trial.mirror}", f"e{trial.mirror}")] if jumps else []
 
 
+def pulsed(trial):
+    """A species with `every` drives its current in pulses, and a circuit's potential answers to each. The charges
+    that those currents add up to are still compared."""
+    endings = ("_current", "thing_potential") if trial.choice["objects"] == "circuit" else "_current"
+    return [key for key in trial.original.outcome if key[1].endswith(endings) and trial.choice["every"] > 1]
+
+
 def mirrored_exactly(trial):
     """Random numbers are not mirrored, so these twins start from mirrored files, and go without random events."""
     choice = {name: plain.get(trial.choice[name], trial.choice[name]) for name, plain in WITHOUT_CHANCE.items()}
@@ -151,7 +184,8 @@ def mirrored_and_pushed_in_every_step(trial):
         return 1 / math.sqrt(6) / PARTICLES / (trial.original.draft.scene["output"]["average"] * DT)
 
     def faults(name, **differences):
-        found = beyond_noise(with_seeds("original"), with_seeds(name, **differences), one_sided(trial), rounding)
+        ignored = one_sided(trial) + pulsed(trial)
+        found = beyond_noise(with_seeds("original"), with_seeds(name, **differences), ignored, rounding)
         return [f"{name}: {fault}" for fault in found]
 
     if trial.choice["every"] == 1:
@@ -160,9 +194,9 @@ def mirrored_and_pushed_in_every_step(trial):
     return both and (faults("every-1", choice={"every": 1}) or both)
 
 
-CHECKS = [features_act, particles_balance, charge_balances, means_balance, other_output, other_threads,
-          killed_and_resumed, ended_early_and_extended, other_coupling, other_units, field_from_the_scene,
-          mirrored_exactly, mirrored_and_pushed_in_every_step]
+CHECKS = [features_act, particles_balance, charge_balances, charge_ledger_closes, means_balance, other_output,
+          other_threads, killed_and_resumed, ended_early_and_extended, other_coupling, other_units,
+          field_from_the_scene, mirrored_exactly, mirrored_and_pushed_in_every_step]
 
 
 def faults_of(trial):

@@ -12,6 +12,7 @@ PARTICLES = 2500  # of each species; more than one block, so that threads share 
 CHARGES = {"electrons": -1, "ions": 1, "secondaries": -1}
 ION_MASS = 40
 TEMPERATURES = {"electrons": 1, "ions": 0.2}
+BALL_CENTRE, BALL_RADIUS = [5.4, 3.3, 2.9], 1.45
 ION_DRIFT, ION_RIPPLE = -0.35, 0.1
 
 
@@ -24,6 +25,7 @@ class Draft:
         ripple = f"{ION_RIPPLE}*sin({phase})"
         self.needs_si = False
         self.reads_files = False
+        self.has_ball = False
         self.nonzero = []  # columns of the history that show that a feature has acted
         self.scene = {
             "units": {"system": lambda frame: "si" if frame.is_si else "plasma"},
@@ -55,8 +57,10 @@ class Draft:
         if species == "ions":
             ripple = ION_RIPPLE * np.sin(position @ self.wave_numbers)
             velocity = velocity / math.sqrt(ION_MASS) + ripple[:, None] + [ION_DRIFT, 0, 0]
-        return {
+        columns = {
             **{axis: frame.reflected(axis, x) * frame.size("length") for axis, x in zip(AXES, position.T)},
             **{f"v{axis}": frame.sign(axis) * v * frame.size("speed") for axis, v in zip(AXES, velocity.T)},
             "weight": self.weight(frame) * (1 + 0.2 * np.sin(2 * math.pi * position[:, 0] / 8)),
         }
+        in_ball = self.has_ball & (np.linalg.norm(position - BALL_CENTRE[:self.dimension], axis=1) <= BALL_RADIUS)
+        return {name: values[~in_ball] for name, values in columns.items()}

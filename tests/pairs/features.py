@@ -1,5 +1,5 @@
 """The features that are tested in pairs: their values, and what each adds to a draft. README.md says how to add one."""
-from drafts import ION_MASS, PARTICLES, Draft
+from drafts import BALL_CENTRE, BALL_RADIUS, ION_MASS, PARTICLES, Draft
 from frames import LENGTHS, plane, scalar, vector
 
 VALUES = {"dimension": [1, 2, 3]}
@@ -118,6 +118,37 @@ def source(draft, value):
                                   "flux": scalar("flux", "0.1*pi*(1 + t/9)"), "temperature": scalar("eV", 1)})
 
 
+@feature("none", "electrode", "dielectric", "floating", "circuit", "patch")
+def objects(draft, value):
+    """A ball that is clear of the walls and of the sources' planes, or a patch of x_high. Whatever the walls release
+    or send in, it does too."""
+    if value == "none":
+        return
+    drive = scalar("potential", "sin(t) - 1")
+    ball = " + ".join(f"({axis} - {at})^2" for axis, at in zip(draft.axes, BALL_CENTRE))
+    strip = "abs(y - 3.4) < 1.7" if draft.dimension > 1 else "1"
+    circuit = {"capacitance": scalar("capacitance", 3), "resistance": scalar("resistance", 0.2),
+               "inductance": scalar("inductance", 0.1)}
+    thing = {"inside": scalar("one", f"{ball} < {BALL_RADIUS}^2")} | {
+        "electrode": {"potential": drive},
+        "dielectric": {"permittivity": 3},
+        "floating": {"potential": "floating", "charge": scalar("total charge", -0.5)},
+        "circuit": {"potential": drive, "circuit": circuit},
+        "patch": {"wall": "x_high", "inside": scalar("one", strip), "potential": drive}}[value]
+    draft.set("objects.thing", thing)
+    draft.has_ball = value != "patch"
+    draft.nonzero.append("electrons_absorbed_thing")
+    if "secondaries" in draft.scene["species"]:
+        thing["reflection"] = {"electrons": "angle/200"}
+        thing["emit"] = [{"from": "electrons", "species": "secondaries", "temperature": scalar("eV", 2),
+                          "yield": lambda frame: f"min(0.2*energy/{frame.size('eV')}, 0.6)"}]
+        draft.nonzero.append("secondaries_emitted_thing")
+    if "wall" in draft.scene.get("sources", {}).get("pairs", {}):
+        draft.set("sources.filament", {"species": "electrons", "wall": "thing", "flux": scalar("flux", "0.05*pi"),
+                                       "temperature": scalar("eV", 1)})
+        draft.nonzero.append("electrons_emitted_thing")
+
+
 @feature("none", "null", "plain", "mid-push")
 def collisions(draft, value):
     """At any energy, an ion's rate times its longest step is small, since it collides at most once in that step."""
@@ -193,6 +224,9 @@ REFUSED = {
     **refusals("x_high", "emission", ["by ions", "by both"], "walls", ["periodic"]),
     **refusals("emit", "emission", ["by ions", "by both"], "walls", ["closed"]),
     **refusals("sources.pairs.wall", "source", ["wall"], "walls", ["periodic"]),
+    **refusals("objects.thing.wall", "objects", ["patch"], "walls", ["periodic"]),
+    **refusals("hsg", "objects", VALUES["objects"][1:], "method", ["hsg"]),
+    **refusals("auto", "objects", VALUES["objects"][1:], "grids", ["auto"]),
 }
 
 # Pairs in which the first value changes nothing. A scene with one would seem to cover more than it does.

@@ -32,7 +32,11 @@ class Frame:
         """Of a plasma unit. `number` counts physical particles, which in 1D and 2D are per area and per length."""
         if not self.is_si:
             return 1
-        return DENSITY * LENGTH**self.dimension if unit == "number" else SI[unit]
+        number = DENSITY * LENGTH**self.dimension
+        capacitance = number * Q_E / ELECTRONVOLTS
+        return (SI | {"number": number, "arrivals": number / TIME, "total charge": number * Q_E,
+                      "current": number * Q_E / TIME, "capacitance": capacitance, "resistance": TIME / capacitance,
+                      "inductance": TIME**2 / capacitance})[unit]
 
     def reflected(self, axis, coordinate):
         return LENGTHS[AXES.index(axis)] - coordinate if axis == self.mirror else coordinate
@@ -43,7 +47,7 @@ class Frame:
     def walls_in(self, name):
         """Swaps the names of the two walls that the mirror swaps."""
         other = {"low": "high", "high": "low"}
-        return re.sub(r"(?<![a-z])([xyz])_(low|high)\b",
+        return re.sub(r"(?<![a-z])([xyz])_(low|high)(?![a-z])",
                       lambda wall: f"{wall[1]}_{other[wall[2]]}" if wall[1] == self.mirror else wall[0], name)
 
     def scaled(self, value, factor):

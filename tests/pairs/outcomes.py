@@ -6,7 +6,8 @@ import numpy as np
 from drafts import STEPS
 
 # By a pattern of a column's name, the units whose product is its unit. The first that matches holds.
-HISTORY_UNITS = {"step|.*particles": ["one"], "time": ["time"], "charge": ["number", "charge"],
+HISTORY_UNITS = {"step|.*particles": ["one"], "time": ["time"], ".*charge": ["total charge"],
+                 ".*_potential": ["potential"], ".*_current": ["current"],
                  "momentum_.": ["number", "momentum"], ".*energy.*": ["number", "energy"], ".*": ["number"]}
 PROFILE_UNITS = {"phi": ["potential"], "e[xyz]": ["electric"], ".*_density": ["density"], ".*_velocity_.": ["speed"],
                  ".*_temperature": ["eV"], ".*_power": ["power"], ".*_creation_rate": ["rate"]}
@@ -54,7 +55,8 @@ def spectrum(path, frame):
     energy = columns.pop("energy")
     found = {}
     for name, values in columns.items():
-        in_bins = values * energy * BIN_WIDTH / frame.size("density" if name == "volume" else "flux")
+        unit = {"volume": "density", "thing": "arrivals"}.get(name, "flux")
+        in_bins = values * energy * BIN_WIDTH / frame.size(unit)
         found[f"{frame.walls_in(name)} number"] = in_bins.sum(keepdims=True)
         found[f"{frame.walls_in(name)} energy"] = (in_bins * energy / frame.size("eV")).sum(keepdims=True)
     return found
