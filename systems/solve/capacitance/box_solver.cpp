@@ -139,6 +139,8 @@ void BoxSolver::spread(const double* on_points, double* table) {
   const std::size_t rows = waves_[across].count;
   parallel_each(planes_.size(), static_cast<double>(plane_size_), [&](std::size_t index) {
     const Plane& plane = planes_[index];
+    if (plane.lines == 0)
+      return std::fill(table + index * plane_size_, table + (index + 1) * plane_size_, 0.0);
     std::vector<const double*> of_lines(plane.lines);
     for (std::size_t k = 0; k < plane.lines; ++k) {
       const auto [point, count] = lines_[plane.first_line + k];

@@ -58,9 +58,8 @@ class CapacitanceSolver {
                     plain[node] = factors[node] * from[node];
                   });
     // The charge that stands for a very short stub's potential is huge, and would cost the box its digits.
-    std::ranges::transform(mending_.equations, unknowns_.begin(), [&](const Mending::Equation& equation) {
-      return equation.partner >= 0 ? 0 : std::exchange(plain[mending_.points[equation.point]], 0);
-    });
+    for (std::size_t k = 0; k < unknowns_.size(); ++k)
+      unknowns_[k] = std::exchange(plain[mending_.points[mending_.equations[k].point]], 0);
     const double drained =
         mending_.drain < 0 ? 0 : drain(plain_charge_.span(), mending_.points[mending_.drain]);
     box_.begin(plain, at_points_.data());
@@ -84,10 +83,7 @@ class CapacitanceSolver {
 
   double place(const double* unknowns) {
     std::ranges::fill(on_points_, 0.0);
-    for (const Mending::Equation& equation : mending_.equations) {
-      if (equation.partner >= 0) on_points_[equation.partner] = equation.partner_share * *unknowns;
-      on_points_[equation.point] = *unknowns++;
-    }
+    for (std::size_t k = 0; k < unknowns_.size(); ++k) on_points_[mending_.equations[k].point] = unknowns[k];
     return mending_.drain < 0 ? 0 : drain(on_points_, mending_.drain);
   }
 
@@ -121,21 +117,14 @@ class CapacitanceSolver {
     };
     const double constant = has_drain ? via_drain(mending_.drain) + 1 / mending_.drain_capacitance : 0;
     const std::size_t count = chosen.size();
-    struct Source {
-      std::size_t unknown;
-      double share;
-      NodeIndex at;
-      double offset;
-    };
-    std::vector<Source> sources;
-    std::vector<double> rows(count * count), potentials(count);
+    std::vector<NodeIndex> sources;
+    std::vector<double> offsets, rows(count * count), potentials(count);
     // By point, its weight in each of the equations.
     std::map<int, Combination> uses;
     for (std::size_t row = 0; row < count; ++row) {
       const Mending::Equation& equation = mending_.equations[chosen[row]];
-      for (const auto& [point, share] :
-           Combination{{equation.point, 1}, {equation.partner, equation.partner_share}})
-        if (point >= 0) sources.push_back({row, share, index_of(point), constant - via_drain(point)});
+      sources.push_back(index_of(equation.point));
+      offsets.push_back(constant - via_drain(equation.point));
       rows[row * count + row] = equation.scale;
       for (const auto& [point, weight] : equation.excess)
         uses[point].push_back({static_cast<int>(row), equation.scale * weight});
@@ -143,9 +132,7 @@ class CapacitanceSolver {
     for (const auto& [point, in_rows] : uses) {
       const NodeIndex at = index_of(point);
       const double own = via_drain(point);
-      std::ranges::fill(potentials, 0.0);
-      for (const Source& source : sources)
-        potentials[source.unknown] += source.share * (green(at, source.at) + source.offset - own);
+      for (std::size_t k = 0; k < count; ++k) potentials[k] = green(at, sources[k]) + offsets[k] - own;
       for (const auto& [row, weight] : in_rows)
         for (std::size_t k = 0; k < count; ++k) rows[row * count + k] += weight * potentials[k];
     }

@@ -137,49 +137,55 @@ class DenseIteration {
   std::vector<Direction> directions_;
 };
 
-// Eigen finds the factors. They are applied by our kernel, whose vectors are as wide as the processor's.
+// Eigen finds the factors. They are kept as padded rows in the order of their use, so that a solve reads them
+// as one stream, with a kernel whose vectors are as wide as the processor's.
 class DenseFactors {
  public:
   explicit DenseFactors(const DenseSystem& system)
       : kernels_(system.kernels),
         count_(system.places.size()),
         width_(padded_width(count_)),
-        factors_(count_ * width_),
-        lower_(width_),
-        upper_(width_) {
+        rows_(count_),
+        pivots_(count_),
+        factors_(count_ * (width_ + wave_padding)),
+        known_(width_) {
     if (count_ == 0) return;
-    std::vector<int> all(count_);
-    std::iota(all.begin(), all.end(), 0);
-    std::vector<double> block = system.block(all);
-    const auto size = static_cast<Eigen::Index>(count_);
-    const Eigen::PartialPivLU<Eigen::MatrixXd> found(Eigen::Map<RowMatrix>(block.data(), size, size));
-    Eigen::Map<RowMatrix>(factors_.data(), size, static_cast<Eigen::Index>(width_)).leftCols(size) =
-        found.matrixLU();
-    for (std::size_t row = 0; row < count_; ++row)
-      all[found.permutationP().indices()[static_cast<Eigen::Index>(row)]] = static_cast<int>(row);
-    rows_ = all;
+    std::iota(rows_.begin(), rows_.end(), 0);
+    const int size = static_cast<int>(count_);
+    const Eigen::PartialPivLU<Eigen::MatrixXd> found(
+        Eigen::Map<const RowMatrix>(system.block(rows_).data(), size, size));
+    const Eigen::MatrixXd& both = found.matrixLU();
+    double* next = factors_.data();
+    for (int row = 0; row < size; next += padded_width(row++)) {
+      rows_[found.permutationP().indices()[row]] = row;
+      pivots_[row] = both(row, row);
+      for (int column = 0; column < row; ++column) next[column] = both(row, column);
+    }
+    for (int row = size - 1; row >= 0; next += width_ - first_column(row--))
+      for (int column = row + 1; column < size; ++column)
+        next[column - first_column(row)] = both(row, column);
   }
 
-  // What is not yet known is zero, so a product may run on into the other factor.
   void operator()(std::span<double> values) {
-    std::ranges::fill(lower_.span(), 0.0);
-    std::ranges::fill(upper_.span(), 0.0);
-    for (std::size_t row = 0; row < count_; ++row)
-      lower_[row] =
-          values[rows_[row]] - kernels_.dot(&factors_[row * width_], lower_.data(), padded_width(row));
-    for (std::size_t row = count_; row-- > 0;) {
-      const std::size_t first = row - row % wave_padding;
-      const double* const own = &factors_[row * width_];
-      values[row] = upper_[row] =
-          (lower_[row] - kernels_.dot(own + first, &upper_[first], width_ - first)) / own[row];
-    }
+    std::ranges::fill(known_.span(), 0.0);
+    const double* next = factors_.data();
+    for (std::size_t row = 0; row < count_; next += padded_width(row++))
+      known_[row] = values[rows_[row]] - kernels_.dot(next, known_.data(), padded_width(row));
+    for (std::size_t row = count_; row-- > 0; next += width_ - first_column(row))
+      values[row] = known_[row] =
+          (known_[row] - kernels_.dot(next, &known_[first_column(row)], width_ - first_column(row))) /
+          pivots_[row];
   }
 
  private:
+  // Of a row of the upper factor.
+  static std::size_t first_column(std::size_t row) { return row - row % wave_padding; }
+
   BoxKernels kernels_;
   std::size_t count_, width_;
   std::vector<int> rows_;  // of the system, in the order of the factors
-  Buffer<double> factors_, lower_, upper_;
+  std::vector<double> pivots_;
+  Buffer<double> factors_, known_;
 };
 
 }  // namespace

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "systems/shared/splines/images.hpp"
 
@@ -29,7 +28,6 @@ Mending::Mending(const Network& network) : boundary(box_walls(network)) {
   for (const Network::TracedNode& own : network.traced)
     if (network.is_free(own.node)) compare(network, own.node);
   if (drain >= 0 && network.traced_place[points[drain]] < 0) compare(network, points[drain]);
-  join_pairs();
 }
 
 int Mending::point_of(int node) {
@@ -67,24 +65,6 @@ void Mending::compare(const Network& network, int node) {
   if (excess.empty()) return;
   Equation& equation = equations.emplace_back(Equation{point_of(node), {}, scale});
   for (const auto& [other, weight] : excess) equation.excess.push_back({point_of(other), weight});
-}
-
-void Mending::join_pairs() {
-  std::map<std::pair<int, int>, Equation*> by_link;
-  for (Equation& equation : equations) {
-    const Combination& terms = equation.excess;
-    if (terms.size() != 2 || std::abs(terms[0].weight + terms[1].weight) > 1e-13 * std::abs(terms[0].weight))
-      continue;
-    const auto [found, is_new] = by_link.try_emplace({terms[0].entry, terms[1].entry}, &equation);
-    if (is_new) continue;
-    Equation *larger = found->second, *smaller = &equation;
-    if (std::abs(larger->excess[0].weight) < std::abs(terms[0].weight)) std::swap(larger, smaller);
-    larger->partner = smaller->point;
-    larger->partner_share = smaller->excess[0].weight / larger->excess[0].weight;
-    smaller->excess.clear();
-    by_link.erase(found);
-  }
-  std::erase_if(equations, [](const Equation& equation) { return equation.excess.empty(); });
 }
 
 }  // namespace sparsepic

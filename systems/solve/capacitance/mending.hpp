@@ -16,10 +16,6 @@ struct Mending {
     int point;
     Combination excess;
     double scale;  // that makes it about as large as the others
-    // Where only one link differs, its two ends need charges in a fixed ratio, and so one unknown. That comes
-    // on top of the nodes' own charges.
-    int partner = -1;
-    double partner_share = 0;
   };
 
   explicit Mending(const Network& network);
@@ -33,7 +29,6 @@ struct Mending {
  private:
   int point_of(int node);
   void compare(const Network& network, int node);
-  void join_pairs();
 
   std::map<int, int> point_of_;
 };
