@@ -73,6 +73,18 @@ void read_conductor(const Options& table, const Scene& scene, Surface& surface) 
   surface.potential = potential.expression(allowed);
 }
 
+// A greater contrast between neighbouring links leaves the solve too few digits.
+double read_permittivity(const Value& given) {
+  constexpr double least = 1e-6, most = 1e6;
+  const double value = given.real(Range::positive);
+  if (given.is_faulty() || (value >= least && value <= most)) return value;
+  given.reject(fmt::format("must be from {:g} to {:g}, or round-off would spoil the field; {}", least, most,
+                           value > most
+                               ? "for a body with no field inside, give potential = \"floating\" in its place"
+                               : "it is relative to the vacuum's, also in an SI scene"));
+  return 1;
+}
+
 void read_electrics(const Options& table, const Scene& scene, Surface& surface) {
   if (surface.side) {
     refuse_keys(table, {"permittivity"}, dielectric_advice);
@@ -83,7 +95,7 @@ void read_electrics(const Options& table, const Scene& scene, Surface& surface) 
     refuse_keys(table, {"field"}, "a body is a conductor, or a dielectric if it has a 'permittivity'");
     if (const std::optional<Value> permittivity = table.find("permittivity")) {
       surface.kind = Surface::Kind::dielectric;
-      surface.permittivity = permittivity->real(Range::positive);
+      surface.permittivity = read_permittivity(*permittivity);
     }
   }
   if (surface.kind == Surface::Kind::conductor) return read_conductor(table, scene, surface);

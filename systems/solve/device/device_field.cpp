@@ -1,7 +1,5 @@
 #include "systems/solve/device/device_field.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <numeric>
 #include <optional>
@@ -13,6 +11,7 @@
 #include "systems/solve/device/continuation.hpp"
 #include "systems/solve/device/dielectric_charge.hpp"
 #include "systems/solve/device/electrodes.hpp"
+#include "systems/solve/device/layout_advice.hpp"
 
 namespace sparsepic {
 namespace {
@@ -126,20 +125,6 @@ class DeviceField {
   std::vector<double> arrived_;
 };
 
-void note_device(Setup& setup, const Network& network) {
-  const Surfaces& surfaces = network.surfaces;
-  std::vector<bool> holds_node(surfaces.count());
-  for (const int body : network.body)
-    if (body >= 0) holds_node[body] = true;
-  for (int s = 0; s < surfaces.count(); ++s)
-    if (surfaces.all[s].is_body() && !holds_node[s])
-      setup.note(
-          fmt::format("the object '{}' lies between the nodes; the field sees it, but a particle in one of "
-                      "its cells also feels the "
-                      "field beyond it",
-                      surfaces.all[s].name));
-}
-
 }  // namespace
 
 bool is_device(const Scene& scene) {
@@ -165,7 +150,7 @@ void install_device_field(Setup& setup, const DeviceSolve& how) {
   // `check` finds the faults of the layout too, unless the mesh is so large that its memory must be checked
   // first.
   constexpr std::size_t most_nodes_to_check = 20'000'000;
-  if (nodes <= most_nodes_to_check) note_device(setup, device->network());
+  if (nodes <= most_nodes_to_check) advise_on_layout(setup, device->network());
 
   Access access = Access().reads(charge, 0).writes(potential, 0).writes(wall_energy);
   if (!uses_slope(setup.mesh)) access.writes(field, 0);

@@ -1,21 +1,14 @@
 #pragma once
 
-#include <map>
-#include <utility>
-#include <vector>
-
 #include "systems/solve/device/network.hpp"
 
 namespace sparsepic {
 
-// What tracing the links has shown of the surfaces.
-struct SurfaceLayout {
-  std::vector<bool> is_seen;                      // by surface: it holds a node, or lies across a link
-  std::map<std::pair<int, int>, Place> contacts;  // where a conducting body touches another conductor
-};
+// Whether two conductors have the same given potential at a place, at all times.
+bool have_one_potential(const Surface& a, const Surface& b, const Place& place);
 
 // Throws an InputError that names each object that the grid misses, and each pair of unlike conductors that
 // touch.
-void require_sound_layout(const Network& network, const SurfaceLayout& layout);
+void require_sound_layout(const Network& network);
 
 }  // namespace sparsepic

@@ -22,9 +22,10 @@ class NetworkBuilder {
         lattice_(network.lattice),
         tracer_(surfaces_, lattice_),
         has_dielectric_(surfaces_.any([](const Surface& s) { return s.kind == Surface::Kind::dielectric; })),
-        layout_{std::vector<bool>(surfaces_.count()), {}} {}
+        layout_(network.layout) {}
 
-  SurfaceLayout build() {
+  void build() {
+    layout_.is_seen.resize(surfaces_.count());
     survey(lattice_.first, lattice_.last);
     for (const Network::TracedNode& own : network_.traced) settle(own.node);
     for (const Network::TracedNode& own : network_.traced)
@@ -34,7 +35,6 @@ class NetworkBuilder {
         if (!lattice_.is_inside(below) || network_.traced_place[lattice_.node(below)] < 0)
           connect(below, axis);
       }
-    return layout_;
   }
 
  private:
@@ -190,6 +190,7 @@ class NetworkBuilder {
   void bridge(const NodeIndex& low, int axis, const GapEnd& a, const GapEnd& b,
               std::span<const Stretch> gap) {
     const double length = b.at - a.at;
+    note_faces(low, axis, a.end, b.end, gap);
     if (a.end == b.end && (a.end == no_end || network_.is_terminal(a.end))) return;
     if (length <= on_surface && network_.is_terminal(a.end) && network_.is_terminal(b.end)) {
       Place cells = lattice_.in_cells(low);
@@ -228,10 +229,36 @@ class NetworkBuilder {
   void note_touch(int a, int b, const Place& cells) {
     if (network_.is_on_wall(a)) std::swap(a, b);
     if (network_.is_on_wall(a)) return;
-    if (b < network_.terminal_of(surfaces_.count())) return note_contact(a, b - lattice_.size(), cells);
-    for (const Network::TerminalPart& part :
-         std::ranges::equal_range(network_.terminal_parts, b, {}, &Network::TerminalPart::terminal))
-      note_contact(a, part.surface, cells);
+    for (const int surface : network_.surfaces_of(b)) note_contact(a, surface, cells);
+  }
+
+  // The body, or the wall across the axis, at one end of a gap.
+  std::optional<int> surface_at(int end, const Heading& outwards) const {
+    if (!network_.is_terminal(end)) return std::nullopt;
+    for (const int surface : network_.surfaces_of(end))
+      if (surfaces_.all[surface].side.value_or(outwards.opposite()) == outwards.opposite()) return surface;
+    return std::nullopt;
+  }
+
+  void note_faces(const NodeIndex& low, int axis, int low_end, int high_end, std::span<const Stretch> gap) {
+    for (const Stretch& own : gap) {
+      if (own.body != Solids::plasma || own.end - own.start <= on_surface) continue;
+      const auto face = [&](bool is_low) -> std::optional<SurfaceLayout::Face> {
+        const Heading outwards{axis, is_low};
+        const bool is_last =
+            (is_low ? own.start - gap.front().start : gap.back().end - own.end) <= on_surface;
+        const std::optional<int> surface =
+            is_last ? surface_at(is_low ? low_end : high_end, outwards) : (&own)[is_low ? -1 : 1].body;
+        if (!surface) return std::nullopt;
+        Place cells = lattice_.in_cells(low);
+        cells[axis] = lattice_.axes[axis].wrapped(cells[axis] + (is_low ? own.start : own.end));
+        const SurfaceLayout::Face found{*surface, lattice_.coordinates(cells), outwards};
+        if (surfaces_.all[*surface].is_body()) layout_.faces.push_back(found);
+        return found;
+      };
+      const auto lower = face(true), upper = face(false);
+      if (lower && upper) layout_.slits.push_back({*lower, *upper, own.end - own.start});
+    }
   }
 
   void set_link(int end, const Heading& heading, const NetworkLink& link) {
@@ -244,7 +271,7 @@ class NetworkBuilder {
   const Lattice& lattice_;
   LinkTracer tracer_;
   bool has_dielectric_;
-  SurfaceLayout layout_;
+  SurfaceLayout& layout_;
   std::unordered_map<std::int64_t, std::vector<Stretch>> stretches_;
 };
 
@@ -258,7 +285,7 @@ Network::Network(const Surfaces& all_surfaces, const MeshShape& mesh, const Grid
       exposed(lattice.size()),
       traced_place(lattice.size(), -1),
       size(lattice.size() + surfaces.count()) {
-  const SurfaceLayout layout = NetworkBuilder(*this).build();
+  NetworkBuilder(*this).build();
   for (int node = 0; node < lattice.size(); ++node) {
     if (!is_terminal(holder[node])) continue;
     if (node == 0 || holder[node - 1] != holder[node]) held_runs.push_back({node, 0, holder[node]});
@@ -271,7 +298,16 @@ Network::Network(const Surfaces& all_surfaces, const MeshShape& mesh, const Grid
   for (const TerminalPart& part : terminal_parts)
     if (is_linked[part.terminal - lattice.size()]) is_linked[part.surface] = true;
   is_linked.resize(surfaces.count());
-  require_sound_layout(*this, layout);
+  require_sound_layout(*this);
+}
+
+std::vector<int> Network::surfaces_of(int terminal) const {
+  if (terminal < terminal_of(surfaces.count())) return {terminal - lattice.size()};
+  std::vector<int> found;
+  for (const TerminalPart& part :
+       std::ranges::equal_range(terminal_parts, terminal, {}, &TerminalPart::terminal))
+    found.push_back(part.surface);
+  return found;
 }
 
 }  // namespace sparsepic

@@ -13,6 +13,8 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
+#include <utility>
 #include <vector>
 
 #include "systems/solve/device/lattice.hpp"
@@ -28,6 +30,26 @@ struct NetworkLink {
   double capacitance = 0;
   double length = 1;     // in cells
   double in_plasma = 1;  // the part of that before any body
+};
+
+// What tracing the links has shown of the surfaces.
+struct SurfaceLayout {
+  // Where a link passes from a surface into the plasma.
+  struct Face {
+    int surface;
+    Place place;
+    Heading outwards;
+  };
+  // Plasma that lies along a link between two faces, and holds no node.
+  struct Slit {
+    Face low, high;
+    double width;  // in cells along the link
+  };
+
+  std::vector<bool> is_seen;                      // by surface: it holds a node, or lies across a link
+  std::map<std::pair<int, int>, Place> contacts;  // where a conducting body touches another conductor
+  std::vector<Face> faces;                        // of bodies
+  std::vector<Slit> slits;
 };
 
 struct Network {
@@ -71,6 +93,10 @@ struct Network {
   std::vector<HeldRun> held_runs;
   std::vector<bool> is_linked;  // by surface: some stub ends at it
   int size = 0;                 // of the table of nodes and terminals
+  SurfaceLayout layout;
+
+  // Those whose potentials make up a terminal's.
+  std::vector<int> surfaces_of(int terminal) const;
 
   int terminal_of(int surface) const { return lattice.size() + surface; }
   bool is_terminal(int end) const { return end >= lattice.size(); }
