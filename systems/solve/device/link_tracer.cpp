@@ -41,24 +41,52 @@ std::vector<LinkTracer::Stretch> LinkTracer::link(const NodeIndex& low, int axis
   return line(lattice_.in_cells(low), axis);
 }
 
-// Of the lines across the link's middle, the one that differs most from it decides.
+// The flux along a surface must stay on the side with the higher permittivity. On a link of the other side it
+// would tie nodes together that a slanting surface leaves at very different potentials. So of two parallel
+// links, the lesser takes the least permittivity between them over its half, and the greater takes the rest.
+LinkTracer::Flank LinkTracer::flank(const Place& middle, const Heading& heading) {
+  const auto permittivity = [&](int body) { return body >= 0 ? surfaces_.all[body].permittivity : 1; };
+  const auto permittivity_at = [&](Place cells) {
+    cells[heading.axis] = lattice_.axes[heading.axis].wrapped(cells[heading.axis]);
+    return permittivity(solids.body_at(lattice_.coordinates(cells)));
+  };
+  Place next = middle;
+  next[heading.axis] += heading.is_high ? 1 : -1;
+  std::vector<Stretch> across = line(heading.is_high ? middle : next, heading.axis);
+  if (!heading.is_high) {
+    std::ranges::reverse(across);
+    for (Stretch& part : across) part = {1 - part.end, 1 - part.start, part.body};
+  }
+
+  const double own = permittivity_at(middle);
+  double least = own, whole = 0, nearer = 0;  // the last two are of the excess over `own`
+  Flank half;
+  for (const auto& [from, to, body] : across) {
+    if (body == past_wall) return half;
+    if (body >= 0 && surfaces_.all[body].kind == Surface::Kind::conductor)
+      return {std::min(half.excess, 0.0), half.width};
+    const double excess = permittivity(body) - own, width = std::max(std::min(to, 0.5) - from, 0.0);
+    half = {half.excess + width * excess, half.width + width};
+    least = std::min(least, permittivity(body));
+    whole += (to - from) * excess;
+    nearer += (to - from) * excess * (1 - (from + to) / 2);
+  }
+  const double other = permittivity_at(next), lacking = (own - std::min(least, other)) / 2;
+  return {own == other ? nearer : own < other ? -lacking : whole + lacking, 0.5};
+}
+
+// Of the axes across the link, the one that changes it most decides.
 double LinkTracer::permittivity_around(const NodeIndex& low, int axis, double along, double own) {
   Place middle = lattice_.in_cells(low);
   middle[axis] = lattice_.axes[axis].confined(middle[axis] + along);
-  double result = own;
+  double excess = 0;
   for (int across = 0; across < lattice_.mesh.dimension; ++across) {
     if (across == axis) continue;
-    Place start = middle;
-    start[across] -= 0.5;
-    double excess = 0, width = 0;
-    for (const auto& [from, to, body] : line(start, across)) {
-      if (body == past_wall || (body >= 0 && surfaces_.all[body].kind != Surface::Kind::dielectric)) continue;
-      excess += (to - from) * ((body >= 0 ? surfaces_.all[body].permittivity : 1) - own);
-      width += to - from;
-    }
-    if (width > 0 && std::abs(excess / width) > std::abs(result - own)) result = own + excess / width;
+    const Flank below = flank(middle, {across, false}), above = flank(middle, {across, true});
+    const double width = below.width + above.width, sum = below.excess + above.excess;
+    if (width > 0 && std::abs(sum / width) > std::abs(excess)) excess = sum / width;
   }
-  return result;
+  return own + excess;
 }
 
 std::vector<LinkTracer::WallPart> LinkTracer::wall_facing(const NodeIndex& at, const BoxSide& side) {

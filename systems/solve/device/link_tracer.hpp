@@ -35,6 +35,12 @@ class LinkTracer {
   std::vector<WallPart> wall_facing(const NodeIndex& at, const BoxSide& side);
 
  private:
+  // What lies on one side of a link: its width in cells, and the permittivity that it adds, times the width.
+  struct Flank {
+    double excess = 0, width = 0;
+  };
+
+  Flank flank(const Place& middle, const Heading& heading);
   // One cell long, from a place in cells.
   std::vector<Stretch> line(const Place& start, int axis);
   void follow(const Place& from, const Place& to, const Segment& part, std::vector<Stretch>& found);
