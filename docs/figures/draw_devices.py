@@ -100,7 +100,7 @@ def draw_map(axes: Axes, result: Run, record: str, sides: Sequence[float], title
     values = result.meshes[record] / unit
     x, y = (np.linspace(0, side, count, endpoint=count % 2 == 1) for side, count in zip(sides, values.shape))
     axes.set_facecolor("lightgrey")
-    shown = axes.pcolormesh(x, y, np.ma.masked_where(result.meshes["objects"] > 0, values).T, vmin=0)
+    shown = axes.pcolormesh(x, y, np.where(result.meshes["objects"] > 0, np.nan, values).T, vmin=0)
     axes.figure.colorbar(shown, ax=axes, label=title)
 
 

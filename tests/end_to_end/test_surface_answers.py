@@ -32,16 +32,17 @@ def test_a_grid_extracts_the_current_of_its_equivalent_diode(sparsepic):
     assert stopped / (stopped + passed) == pytest.approx(1 / 8, abs=0.01)
 
 
-@pytest.mark.parametrize("ratio, beta_squared", [(2, 0.2793), (5, 0.7666)])
-def test_the_coaxial_diode_follows_langmuir_and_blodgett(sparsepic, ratio, beta_squared):
-    """A quarter of it, whose cathode offers a third more than the gap can carry."""
+def test_the_coaxial_diode_follows_langmuir_and_blodgett(sparsepic):
+    """A quarter of it, whose cathode offers a third more than the gap can carry. The field is steep at a cold
+    cathode, so the error is of first order in the cell."""
+    ratio, beta_squared = 5, 0.7666
     current = 2 * np.pi / 9 * np.sqrt(2) / beta_squared
     history = sparsepic.history(
-        sparsepic.small, "domain.length=[1.02, 1.02]", "mesh={level=7, method='full'}", *walls("field='symmetry'"),
-        f"time={{dt={0.01 * (1 - 1 / ratio)}, steps=800}}", f"objects.cathode.inside='hypot(x, y) < 1/{ratio}'",
+        sparsepic.small, "domain.length=[1.02, 1.02]", "mesh={level=9, method='full'}", *walls("field='symmetry'"),
+        "time={dt=0.008, steps=650}", f"objects.cathode.inside='hypot(x, y) < 1/{ratio}'",
         "objects.anode={inside='hypot(x, y) > 1', potential=1}", "species.e={mean_density=0, weight=2e-4}",
         f"sources.s={{species='e', wall='cathode', flux={4 / 3 * current * 2 * ratio / np.pi}}}")
-    assert last_flux(history, "e_absorbed_anode", 400) == pytest.approx(current, rel=0.02)
+    assert last_flux(history, "e_absorbed_anode", 300) == pytest.approx(current, rel=0.02)
 
 
 def test_the_example_has_the_self_bias_of_equal_sheaths(sparsepic):

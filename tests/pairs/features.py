@@ -143,7 +143,8 @@ def objects(draft, value):
         thing["emit"] = [{"from": "electrons", "species": "secondaries", "temperature": scalar("eV", 2),
                           "yield": lambda frame: f"min(0.2*energy/{frame.size('eV')}, 0.6)"}]
         draft.nonzero.append("secondaries_emitted_thing")
-    if "wall" in draft.scene.get("sources", {}).get("pairs", {}):
+    if "wall" in draft.scene.get("sources", {}).get("pairs", {}) and not (draft.has_ball and draft.dimension == 3):
+        # In 3D, finding the ball's area would take longer than the run.
         draft.set("sources.filament", {"species": "electrons", "wall": "thing", "flux": scalar("flux", "0.05*pi"),
                                        "temperature": scalar("eV", 1)})
         draft.nonzero.append("electrons_emitted_thing")
