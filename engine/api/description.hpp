@@ -6,7 +6,7 @@
 
 namespace sparsepic {
 
-struct Description {
+struct ColumnDescription {
   // A kind of quantity, whose unit follows from the scene. "number", "energy", "momentum", "charge" and
   // "current" are totals over the domain; others are "potential", "field", "density", "temperature",
   // "velocity", "length" and "time". Any other text is itself the unit, and none means a pure number.

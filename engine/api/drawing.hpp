@@ -16,7 +16,7 @@ struct TextDrawing {
   std::vector<Key> legend;
 };
 
-// A part of the scene, with which `check` shows its geometry.
+// A scene holds this, and with it `check` shows its geometry.
 struct SceneDrawing {
   TextDrawing (*text)(const Scene&);
   std::string (*png)(const Scene&);

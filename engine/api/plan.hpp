@@ -29,7 +29,7 @@ struct HistoryColumn {
   std::string name;
   Access access;  // what the history must declare, to call `value`
   std::function<double(const Context&)> value;
-  Description description{};
+  ColumnDescription description{};
   bool leads = false;  // comes before the columns that do not
 };
 
@@ -37,7 +37,7 @@ struct HistoryColumn {
 struct TableDescription {
   std::string name;
   std::string against;  // the column that the others are functions of
-  std::vector<std::pair<std::string, Description>> columns{};
+  std::vector<std::pair<std::string, ColumnDescription>> columns{};
 };
 
 // Numbers for the history that each rank finds for its own particles, and the exchange adds up.
@@ -59,7 +59,7 @@ inline constexpr const char* created_tally = "created";
 struct NamedTally {
   std::string name;
   Tally tally;
-  Description description{};
+  ColumnDescription description{};
 };
 
 struct NamedState {

@@ -54,16 +54,16 @@ class Setup {
   Array<double> add_grid_state(const std::string& name, std::size_t size);
   // Systems that give the same name share it.
   Tally add_tally(std::size_t species, const std::string& name, std::size_t size = 1,
-                  Description description = {});
+                  ColumnDescription description = {});
   // One that an earlier system has added, as "absorbed_x_low". An InputError if there is none.
   Tally tally(std::size_t species, const std::string& name) const;
   RandomStream random_stream(const std::string& name) const;
   // A column of history.csv. What it reads, it sees as it is at the row's time.
   void add_history_column(const std::string& name, Access access, std::function<double(const Context&)> value,
-                          Description description = {});
+                          ColumnDescription description = {});
   // The same, for the sum of a term over all chunks and ranks.
   void add_history_sum(const std::string& name, Access access, std::function<double(const Chunk&)> term,
-                       Description description = {});
+                       ColumnDescription description = {});
 
   // For a system whose tasks depend on what the others write. `install` runs once every system is installed,
   // without the options, and its tasks take this place in the plan.
@@ -91,7 +91,7 @@ class Setup {
 
  private:
   Task& new_task(const std::string& label, Access access);
-  int new_history_column(const std::string& name, bool is_sum, Access& access, Description description);
+  int new_history_column(const std::string& name, bool is_sum, Access& access, ColumnDescription description);
 
   const Registry& registry_;
   Task identity_;

@@ -100,16 +100,25 @@ struct Scene {
   double elementary_charge() const { return is_si() ? si::elementary_charge : 1; }
 
   // What a reader has found for systems to use, under its type, so that a new table needs no new member here.
-  std::map<std::type_index, std::any> parts;
-  template <class Part>
-  Part& add_part() {
-    return parts[typeid(Part)].template emplace<Part>();
+  template <class T>
+  T& add() {
+    return parts[typeid(T)].template emplace<T>();
   }
   // Null if the scene has none.
-  template <class Part>
-  const Part* part() const {
-    const auto found = parts.find(typeid(Part));
-    return found == parts.end() ? nullptr : std::any_cast<Part>(&found->second);
+  template <class T>
+  const T* find() const {
+    const auto found = parts.find(typeid(T));
+    return found == parts.end() ? nullptr : std::any_cast<T>(&found->second);
+  }
+  // Older names, which plug-ins may use. Elsewhere a part is always that of a component.
+  std::map<std::type_index, std::any> parts;
+  template <class T>
+  T& add_part() {
+    return add<T>();
+  }
+  template <class T>
+  const T* part() const {
+    return find<T>();
   }
 
   // The variables that an expression of place, and perhaps of time, may use.

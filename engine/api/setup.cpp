@@ -157,15 +157,15 @@ Array<double> Setup::add_grid_state(const std::string& name, std::size_t size) {
 }
 
 Tally Setup::add_tally(std::size_t species, const std::string& name, std::size_t size,
-                       Description description) {
+                       ColumnDescription description) {
   const Tally added = plan_.add_tally(species, name, size);
   if (added.size != size || species >= scene.species.size())
     throw InputError(
         fmt::format("the system '{}' adds the tally '{}' with another size than it has, or for no species",
                     identity_.system, name));
-  Description& kept = std::ranges::find(plan_.tallies, added.first, [](const NamedTally& named) {
-                        return named.tally.first;
-                      })->description;
+  ColumnDescription& kept = std::ranges::find(plan_.tallies, added.first, [](const NamedTally& named) {
+                              return named.tally.first;
+                            })->description;
   if (kept.unit.empty() && !kept.is_hidden) kept = std::move(description);
   kept.species = scene.species[species].name;
   kept.is_running_total = true;
@@ -184,7 +184,8 @@ RandomStream Setup::random_stream(const std::string& name) const {
   return {scene.seed, stable_hash(identity_.system + "/" + name)};
 }
 
-int Setup::new_history_column(const std::string& name, bool is_sum, Access& access, Description description) {
+int Setup::new_history_column(const std::string& name, bool is_sum, Access& access,
+                              ColumnDescription description) {
   if (name.empty())
     throw InputError(fmt::format("the system '{}' adds a history column without a name", identity_.system));
   const int part = static_cast<int>(plan_.history_columns.size());
@@ -200,7 +201,7 @@ int Setup::new_history_column(const std::string& name, bool is_sum, Access& acce
 }
 
 void Setup::add_history_column(const std::string& name, Access access,
-                               std::function<double(const Context&)> value, Description description) {
+                               std::function<double(const Context&)> value, ColumnDescription description) {
   const int part = new_history_column(name, false, access, std::move(description));
   add_task(name, access, [part, value = std::move(value), &whole = scene](const Context& context) {
     if (context.clock().stage != Stage::fields &&
@@ -210,7 +211,7 @@ void Setup::add_history_column(const std::string& name, Access access,
 }
 
 void Setup::add_history_sum(const std::string& name, Access access, std::function<double(const Chunk&)> term,
-                            Description description) {
+                            ColumnDescription description) {
   const int part = new_history_column(name, true, access, std::move(description));
   add_particle_task(name, access, std::make_shared<HistorySum>(scene, part, std::move(term)));
 }

@@ -16,7 +16,7 @@ namespace sparsepic {
 namespace {
 
 void draw_scene(const Scene& scene, const std::string& picture) {
-  const SceneDrawing& drawing = *scene.part<SceneDrawing>();
+  const SceneDrawing& drawing = *scene.find<SceneDrawing>();
   const TextDrawing text = drawing.text(scene);
   for (const std::string& line : text.lines) fmt::print("# {}\n", line);
   for (const auto& [symbol, name, meaning] : text.legend)

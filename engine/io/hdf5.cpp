@@ -191,9 +191,9 @@ Hdf5 Hdf5::operator[](const std::string& name) const { return own(H5Oopen(id_, n
 
 Hdf5 Hdf5::find(const std::string& path) const {
   std::string walked = ".";
-  for (const std::filesystem::path& part : std::filesystem::path(path).relative_path()) {
-    if (part.empty() || part == ".") continue;
-    walked.append("/").append(part.string());
+  for (const std::filesystem::path& segment : std::filesystem::path(path).relative_path()) {
+    if (segment.empty() || segment == ".") continue;
+    walked.append("/").append(segment.string());
     if (!has(walked)) return {};
   }
   return (*this)[walked];

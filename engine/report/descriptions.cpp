@@ -17,12 +17,14 @@ namespace {
 
 #include "column_tables.inc"  // units_json and released_columns_json
 
-const std::map<std::string, std::string Description::*> text_keys{
-    {"kind", &Description::unit},       {"group", &Description::group},     {"label", &Description::label},
-    {"species", &Description::species}, {"surface", &Description::surface}, {"ledger", &Description::ledger}};
-const std::map<std::string, bool Description::*> flag_keys{{"running_total", &Description::is_running_total},
-                                                           {"logarithmic", &Description::is_logarithmic},
-                                                           {"hidden", &Description::is_hidden}};
+const std::map<std::string, std::string ColumnDescription::*> text_keys{
+    {"kind", &ColumnDescription::unit},       {"group", &ColumnDescription::group},
+    {"label", &ColumnDescription::label},     {"species", &ColumnDescription::species},
+    {"surface", &ColumnDescription::surface}, {"ledger", &ColumnDescription::ledger}};
+const std::map<std::string, bool ColumnDescription::*> flag_keys{
+    {"running_total", &ColumnDescription::is_running_total},
+    {"logarithmic", &ColumnDescription::is_logarithmic},
+    {"hidden", &ColumnDescription::is_hidden}};
 
 // Empty for a unit that a plug-in has spelled out.
 Json kind_named(const std::string& name) {
@@ -35,8 +37,8 @@ std::string unit_of(const std::string& kind, const UnitLabels& units) {
   return (unit.is_array() ? unit[std::clamp(units.dimension, 1, 3) - 1] : unit).get<std::string>();
 }
 
-Description description_in(const Json& entry) {
-  Description description;
+ColumnDescription description_in(const Json& entry) {
+  ColumnDescription description;
   for (const auto& [key, member] : text_keys) description.*member = entry.value(key, "");
   for (const auto& [key, member] : flag_keys) description.*member = entry.value(key, false);
   return description;
@@ -49,13 +51,13 @@ std::optional<std::string> ending_after(const std::string& species, const std::s
   return column.starts_with(prefix[0]) ? std::optional(column.substr(prefix[0].size())) : std::nullopt;
 }
 
-std::optional<Description> by_rule(const Json& rule, const std::string& name, const std::string& species,
-                                   const std::string& subject) {
+std::optional<ColumnDescription> by_rule(const Json& rule, const std::string& name,
+                                         const std::string& species, const std::string& subject) {
   for (const Json& entry : rule["names"]) {
     const auto& pattern = entry.get_ref<const std::string&>();
     if (fnmatch(pattern.c_str(), name.c_str(), 0) != 0) continue;
     const std::string rest = name.substr(std::min(pattern.find_first_of("[*"), name.size()));
-    Description description = description_in(rule);
+    ColumnDescription description = description_in(rule);
     for (std::string* text : {&description.group, &description.label})
       *text = fmt::format(fmt::runtime(*text), fmt::arg("species", species), fmt::arg("rest", rest),
                           fmt::arg("subject", subject));
@@ -86,8 +88,8 @@ std::string descriptions_text(const std::vector<TableDescription>& tables, const
 namespace pages {
 
 // Where one species' name starts another's, a column belongs to the longer.
-Description DescribedTable::describe(const std::string& column,
-                                     const std::vector<std::string>& species) const {
+ColumnDescription DescribedTable::describe(const std::string& column,
+                                           const std::vector<std::string>& species) const {
   if (const auto found = columns.find(csv_text(column)); found != columns.end()) return found->second;
   static const Json released = Json::parse(released_columns_json);
   const auto rules = released.find(name.substr(0, name.find('/')));
@@ -132,7 +134,8 @@ std::vector<DescribedTable> read_descriptions(const std::filesystem::path& folde
   return tables;
 }
 
-std::string axis_label(const Description& description, const UnitLabels& units, const std::string& name) {
+std::string axis_label(const ColumnDescription& description, const UnitLabels& units,
+                       const std::string& name) {
   const Json known = kind_named(description.unit);
   const bool is_rate = description.is_running_total;
   const std::string kind = is_rate ? known.value("rate", description.unit) : description.unit;
@@ -145,7 +148,7 @@ std::string axis_label(const Description& description, const UnitLabels& units, 
   return unit.empty() || unit == "1" ? what : fmt::format("{} ({})", what, unit);
 }
 
-bool is_distribution(const Description& description) {
+bool is_distribution(const ColumnDescription& description) {
   return kind_named(description.unit).contains("is_distribution");
 }
 

@@ -21,11 +21,11 @@ std::string descriptions_text(const std::vector<TableDescription>& tables, const
 namespace pages {
 
 struct DescribedTable {
-  std::string name, against;                     // as in a TableDescription
-  std::string subject{};                         // the axis or species of a released table
-  std::map<std::string, Description> columns{};  // by their spelling in the header
+  std::string name, against;                           // as in a TableDescription
+  std::string subject{};                               // the axis or species of a released table
+  std::map<std::string, ColumnDescription> columns{};  // by their spelling in the header
 
-  Description describe(const std::string& column, const std::vector<std::string>& species) const;
+  ColumnDescription describe(const std::string& column, const std::vector<std::string>& species) const;
 };
 
 // The history comes first. Not every table need have a file. A damaged columns.json sets `fault`.
@@ -33,10 +33,11 @@ std::vector<DescribedTable> read_descriptions(const std::filesystem::path& folde
                                               const std::vector<std::string>& species, std::string& fault);
 
 // As "power (W/m)". A running total is drawn as its rate. The name defaults to that of the kind.
-std::string axis_label(const Description& description, const UnitLabels& units, const std::string& name = "");
+std::string axis_label(const ColumnDescription& description, const UnitLabels& units,
+                       const std::string& name = "");
 
 // Whether it is an amount per unit of what it is drawn against.
-bool is_distribution(const Description& description);
+bool is_distribution(const ColumnDescription& description);
 
 }  // namespace pages
 }  // namespace sparsepic

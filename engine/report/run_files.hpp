@@ -18,7 +18,7 @@ struct Quantity {
   std::string name;
   std::vector<Point> points;
   double last = no_number;  // in the last row
-  Description description{};
+  ColumnDescription description{};
 };
 
 struct RunTable {

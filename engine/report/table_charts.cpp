@@ -49,15 +49,15 @@ void widen_bins(std::vector<Line>& lines) {
   }
 }
 
-Axis axis_of(const Description& description) {
+Axis axis_of(const ColumnDescription& description) {
   return description.is_logarithmic ? Axis::logarithmic : Axis::linear;
 }
 
 std::vector<Line> lines_of(const Group& group) {
-  const Description& first = group.front()->description;
+  const ColumnDescription& first = group.front()->description;
   std::vector<Line> lines;
   for (const Quantity* quantity : group) {
-    const Description& own = quantity->description;
+    const ColumnDescription& own = quantity->description;
     const std::string& name = group.size() > 1 ? quantity->name : own.label;
     // On a logarithmic axis an idle total draws nothing, and stays so that the others keep their colours.
     if (!own.is_running_total || first.is_logarithmic || !is_all_zero({"", quantity->points}))
@@ -70,11 +70,11 @@ std::vector<Line> lines_of(const Group& group) {
 std::string charts_of(const RunTable& table, const UnitLabels& units, bool keeps_zeros) {
   const Quantity* against = table.find(table.against);
   if (against == nullptr) return "";
-  const Description& x = against->description;
+  const ColumnDescription& x = against->description;
   const std::string x_label = axis_label(x, units, x.label.empty() ? against->name : x.label);
   std::string charts;
   for (const Group& group : groups_of(table)) {
-    const Description& first = group.front()->description;
+    const ColumnDescription& first = group.front()->description;
     std::vector<Line> lines = lines_of(group);
     if (!keeps_zeros && std::ranges::all_of(lines, is_all_zero)) continue;
     std::string title = first.group.empty() ? group.front()->name : first.group;

@@ -101,10 +101,10 @@ struct Chooser {
       install(system, options, identity);
       if (system != nullptr)
         by_phase[phase.name] = {system->name, identity, plan.reserved_bytes - reserved_before};
-      for (const std::string& part : phase.parts) {
-        whole_of[part] = phase.name;
+      for (const std::string& member : phase.parts) {
+        whole_of[member] = phase.name;
         if (system != nullptr && system->install)
-          replaced[part] = fmt::format("{} = \"{}\" stands for it", phase.name, system->name);
+          replaced[member] = fmt::format("{} = \"{}\" stands for it", phase.name, system->name);
       }
     }
   }

@@ -86,16 +86,16 @@ std::string Setting::to_toml() const {
   if (kind == Kind::integer) return fmt::format("{}", integer);
   if (kind == Kind::real) return fmt::format("{}", real);
   if (kind == Kind::flag) return integer != 0 ? "true" : "false";
-  std::vector<std::string> parts;
+  std::vector<std::string> entries;
   if (kind == Kind::list) {
-    for (const Setting& item : items) parts.push_back(item.to_toml());
-    return fmt::format("[{}]", fmt::join(parts, ", "));
+    for (const Setting& item : items) entries.push_back(item.to_toml());
+    return fmt::format("[{}]", fmt::join(entries, ", "));
   }
   for (const Setting* item : read_items(*this))
-    parts.push_back(toml_key(item->key) + " = " + item->to_toml());
+    entries.push_back(toml_key(item->key) + " = " + item->to_toml());
   // A system without options goes by its name alone.
-  if (parts.size() == 1 && known.front() == "use") return read_items(*this).front()->to_toml();
-  return fmt::format("{{ {} }}", fmt::join(parts, ", "));
+  if (entries.size() == 1 && known.front() == "use") return read_items(*this).front()->to_toml();
+  return fmt::format("{{ {} }}", fmt::join(entries, ", "));
 }
 
 void expand_system_name(Setting& setting) {

@@ -100,9 +100,9 @@ void apply_override(Setting& root, const std::string& assignment, const std::str
   const std::optional<Setting> key = try_parse(assignment.substr(0, equals) + " = 0", origin);
   if (equals == std::string::npos || !key) throw InputError(origin + ": expected KEY=VALUE, as mesh.level=8");
   std::vector<std::string> path{key->key};
-  for (const Setting* part = &*key; !part->items.empty();) {
-    part = &part->items.front();
-    path.push_back(part->key);
+  for (const Setting* inner = &*key; !inner->items.empty();) {
+    inner = &inner->items.front();
+    path.push_back(inner->key);
   }
 
   const std::string text = assignment.substr(equals + 1);

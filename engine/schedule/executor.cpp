@@ -92,10 +92,10 @@ Executor::Executor(const Schedule& schedule, const std::vector<Task>& tasks, Wor
           const double parallelisable_before = seconds_parallelisable();
           double spent = 0;
           if (pass) {
-            const std::span<const double> parts = pass->run();
+            const std::span<const double> shares = pass->run();
             for (std::size_t i = 0; i < node.size(); ++i) {
-              seconds_[node[i]] += parts[i];
-              spent += parts[i];
+              seconds_[node[i]] += shares[i];
+              spent += shares[i];
             }
           } else {
             const Stopwatch stopwatch;

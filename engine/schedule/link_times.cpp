@@ -18,7 +18,10 @@ double sum_of(const std::vector<double>& values) {
 }  // namespace
 
 LinkTimes::LinkTimes(std::size_t links, std::size_t workers)
-    : samples_(workers, std::vector<double>(links)), serial_(links), parts_(links), detailed_totals_(links) {}
+    : samples_(workers, std::vector<double>(links)),
+      serial_(links),
+      shares_(links),
+      detailed_totals_(links) {}
 
 void LinkTimes::start_pass() { is_detailed_ = passes_++ % passes_per_timing == 0 || was_long_; }
 
@@ -35,18 +38,18 @@ std::span<const double> LinkTimes::end_pass(double seconds) {
   was_long_ = seconds > long_pass_seconds;
   if (!is_detailed_) {
     const double scale = seconds / sum_of(detailed_totals_);
-    std::ranges::transform(detailed_totals_, parts_.begin(), [=](double total) { return scale * total; });
-    return parts_;
+    std::ranges::transform(detailed_totals_, shares_.begin(), [=](double total) { return scale * total; });
+    return shares_;
   }
-  std::ranges::fill(parts_, 0.0);
+  std::ranges::fill(shares_, 0.0);
   for (std::vector<double>& own : samples_)
-    for (std::size_t link = 0; link < own.size(); ++link) parts_[link] += std::exchange(own[link], 0);
-  const double sampled = sum_of(parts_), on_chunks = std::max(seconds - sum_of(serial_), 0.0);
-  for (std::size_t link = 0; link < parts_.size(); ++link) {
-    const double share = sampled > 0 ? parts_[link] / sampled : 1 / static_cast<double>(parts_.size());
-    detailed_totals_[link] += parts_[link] = on_chunks * share + std::exchange(serial_[link], 0);
+    for (std::size_t link = 0; link < own.size(); ++link) shares_[link] += std::exchange(own[link], 0);
+  const double sampled = sum_of(shares_), on_chunks = std::max(seconds - sum_of(serial_), 0.0);
+  for (std::size_t link = 0; link < shares_.size(); ++link) {
+    const double share = sampled > 0 ? shares_[link] / sampled : 1 / static_cast<double>(shares_.size());
+    detailed_totals_[link] += shares_[link] = on_chunks * share + std::exchange(serial_[link], 0);
   }
-  return parts_;
+  return shares_;
 }
 
 }  // namespace sparsepic

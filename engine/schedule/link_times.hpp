@@ -20,12 +20,12 @@ class LinkTimes {
   // Time that one thread spends before or after the chunks.
   void add_serial(std::size_t link, double seconds) { serial_[link] += seconds; }
   void add_sample(int worker, std::size_t link, double seconds) { samples_[worker][link] += seconds; }
-  // Returns each link's part of the whole pass.
+  // Returns each link's share of the whole pass.
   std::span<const double> end_pass(double seconds);
 
  private:
   std::vector<std::vector<double>> samples_;  // by worker and link
-  std::vector<double> serial_, parts_, detailed_totals_;
+  std::vector<double> serial_, shares_, detailed_totals_;
   std::size_t passes_ = 0;
   bool is_detailed_ = true, was_long_ = true;
 };

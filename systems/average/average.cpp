@@ -61,9 +61,9 @@ class Windows {
   Windows(Setup& setup, int index, std::shared_ptr<EventRates> events)
       : scene_(setup.scene),
         index_(index),
-        times_(scene_.part<Diagnostics>()->all[index].times),
+        times_(scene_.find<Diagnostics>()->all[index].times),
         events_(std::move(events)) {
-    const Diagnostic& diagnostic = scene_.part<Diagnostics>()->all[index];
+    const Diagnostic& diagnostic = scene_.find<Diagnostics>()->all[index];
     const std::vector<Slot> slots = slots_of(diagnostic, scene_, setup.mesh);
     of_particles_ = slots_with(slots, {Items::particles});
     of_grids_ = slots_with(slots, {Items::grids});
@@ -170,7 +170,7 @@ class Windows {
 };
 
 void install_average(Setup& setup) {
-  const auto* diagnostics = setup.scene.part<Diagnostics>();
+  const auto* diagnostics = setup.scene.find<Diagnostics>();
   if (diagnostics == nullptr) return;
   for (int index = 0; const Diagnostic& diagnostic : diagnostics->all) {
     const auto loads = std::make_shared<NodalLoads>(setup);

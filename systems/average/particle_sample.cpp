@@ -28,7 +28,7 @@ class ParticleSample : public ParticleWork {
     setup.reserve(8 * static_cast<double>(size_));
   }
 
-  const Diagnostic& spec() const { return scene_.part<Diagnostics>()->all[diagnostic_]; }
+  const Diagnostic& spec() const { return scene_.find<Diagnostics>()->all[diagnostic_]; }
 
   // The carriers take their memory only once a window opens.
   double pending_bytes(double particles) const {

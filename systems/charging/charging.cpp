@@ -117,9 +117,9 @@ void add_surface_columns(Setup& setup, const Surfaces& surfaces, const Array<dou
 }
 
 void install_charging(Setup& setup) {
-  const auto* surfaces = setup.scene.part<Surfaces>();
+  const auto* surfaces = setup.scene.find<Surfaces>();
   if (surfaces == nullptr) return;
-  if (!surfaces->is_device()) return add_plain_wall_columns(setup);
+  if (!surfaces->is_beyond_plain_walls()) return add_plain_wall_columns(setup);
   const Array<double> state = setup.add_state("surface accounts", Account::size * surfaces->all.size());
   install_accounts(setup, *surfaces, state);
   for (int s = 0; s < surfaces->count(); ++s)

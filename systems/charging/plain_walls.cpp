@@ -32,7 +32,7 @@ struct Supply {
 
 void add_plain_wall_columns(Setup& setup) {
   const Scene& scene = setup.scene;
-  const Surfaces& surfaces = *scene.part<Surfaces>();
+  const Surfaces& surfaces = *scene.find<Surfaces>();
   if (scene.output.history_every == 0) return;
   // By surface, the supplies of the step before a row; then the step of that row.
   const Array<double> earlier = setup.add_state("earlier supplies", surfaces.all.size() + 1);

@@ -126,7 +126,7 @@ Access access_at(When when) {
 template <class Work>
 void install_collide(Setup& setup) {
   const CollisionRules rules = read_rules(setup.options);
-  const auto* collisions = setup.scene.part<Collisions>();
+  const auto* collisions = setup.scene.find<Collisions>();
   if (collisions == nullptr) return;
   const auto work = std::make_shared<Work>(setup, *collisions, rules);
   Access access = access_at(rules.when);
@@ -147,7 +147,7 @@ void install_collide(Setup& setup) {
 void register_collide(Registry& registry) {
   registry.readers.emplace_back([](const Options& root, Scene& scene) {
     read_collisions(root, scene);
-    if (scene.part<Collisions>() != nullptr) scene.features |= with_collisions;
+    if (scene.find<Collisions>() != nullptr) scene.features |= with_collisions;
   });
   registry.alternatives.push_back({"gases.*", {"pressure", "density"}, {"pressure", "density"}});
   registry.alternatives.push_back({"collisions.*", {"file"}, {"builtin", "processes"}});

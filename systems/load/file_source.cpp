@@ -45,7 +45,7 @@ void require_within_walls(const SpeciesSpec& spec, const MeshShape& mesh) {
 }
 
 void require_outside_bodies(const SpeciesSpec& spec, const Scene& scene) {
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   if (surfaces == nullptr || !surfaces->any(&Surface::is_body)) return;
   const MeshShape& mesh = scene.mesh;
   Solids solids(*surfaces, mesh);

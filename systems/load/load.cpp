@@ -19,7 +19,7 @@ namespace sparsepic {
 namespace {
 
 void fill_all(const Scene& scene, std::vector<ParticleSource>& sources, std::vector<Species>& all) {
-  const SpeciesStarts& starts = *scene.part<SpeciesStarts>();
+  const SpeciesStarts& starts = *scene.find<SpeciesStarts>();
   for (Species& species : all)
     if (const ParticleSource source = std::exchange(sources[species.index], {});
         !starts[species.index].leader)

@@ -40,12 +40,12 @@ void note_periodic_axes(Setup& setup) {
 
 void note_background(Setup& setup) {
   const Scene& scene = setup.scene;
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   const auto takes_up_charge = [](const Surface& surface) {
     return surface.kind == Surface::Kind::conductor && !surface.is_floating;
   };
   if (surfaces != nullptr && surfaces->any(takes_up_charge)) return;
-  if (surfaces != nullptr && surfaces->is_device())
+  if (surfaces != nullptr && surfaces->is_beyond_plain_walls())
     setup.note(
         "no conductor has a given potential, so a uniform background neutralises the net charge at every "
         "step");

@@ -269,7 +269,7 @@ void read_all_species(const Options& root, Scene& scene) {
   const std::vector<std::string> names = species.keys();
   if (names.empty()) species.reject("a scene needs a species, as [species.electrons]");
   const std::vector<std::optional<std::size_t>> leaders = read_leaders(species);
-  SpeciesStarts& starts = scene.add_part<SpeciesStarts>() = SpeciesStarts(names.size());
+  SpeciesStarts& starts = scene.add<SpeciesStarts>() = SpeciesStarts(names.size());
   scene.species.resize(names.size());
   // The scene's mean densities are those of the space outside the bodies, but a spec's is the whole domain's.
   OpenShare open_share(scene);

@@ -16,11 +16,11 @@ struct SpeciesStart {
   std::optional<CellLayout> layout;
 };
 
-// A part of every scene, in the order of its species.
+// Every scene has this, in the order of its species.
 using SpeciesStarts = std::vector<SpeciesStart>;
 
 inline const SpeciesStart& start_of(const Scene& scene, const SpeciesSpec& spec) {
-  return (*scene.part<SpeciesStarts>())[&spec - scene.species.data()];
+  return (*scene.find<SpeciesStarts>())[&spec - scene.species.data()];
 }
 
 }  // namespace sparsepic

@@ -35,7 +35,7 @@ std::string mode_group(std::size_t index) {
 
 void add_standard_columns(Setup& setup) {
   using namespace components;
-  const auto add = [&](const std::string& name, const Description& description, const Access& access,
+  const auto add = [&](const std::string& name, const ColumnDescription& description, const Access& access,
                        const ColumnValue& value) {
     setup.plan().history_columns.push_back({name, access, kept_finite(name, value), description, true});
   };
@@ -45,7 +45,7 @@ void add_standard_columns(Setup& setup) {
   const auto kinetic_energy = [](const Context& context) {
     return context.read(totals_before_push)[kinetic_slot];
   };
-  const Description energy{.unit = "energy", .group = "Energies", .is_logarithmic = true};
+  const ColumnDescription energy{.unit = "energy", .group = "Energies", .is_logarithmic = true};
   add(history_names::field_energy, energy, totals, field_energy);
   add(history_names::kinetic_energy, energy, totals, kinetic_energy);
   add(history_names::total_energy, energy, totals,
@@ -74,7 +74,7 @@ void add_standard_columns(Setup& setup) {
 void add_species_columns(Setup& setup) {
   for (std::size_t s = 0; s < setup.scene.species.size(); ++s) {
     const std::string& species = setup.scene.species[s].name;
-    const auto add = [&](const std::string& name, const Description& description, const Access& access,
+    const auto add = [&](const std::string& name, const ColumnDescription& description, const Access& access,
                          const ColumnValue& value) {
       const std::string column = fmt::format("{}_{}", species, name);
       setup.plan().history_columns.push_back({column, access, kept_finite(column, value), description});

@@ -60,7 +60,7 @@ void read_output(const Options& root, Scene& scene) {
   output.particles_stride = table.get("particles_stride", "1").integer(1, std::int64_t{1} << 48);
   if (const std::optional<Value> momenta = table.find("momenta");
       momenta && momenta->choice({"staggered", "centred", "centered"}) != "staggered")
-    scene.add_part<CentredMomenta>();
+    scene.add<CentredMomenta>();
   output.pictures_every = table.get("pictures_every", "0").integer(0);
   if (const std::optional<Value> species = table.find("species")) output.species = species->flag();
   output.checkpoint_every = table.get("checkpoint_every", "0").integer(0);

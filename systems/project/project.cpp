@@ -18,9 +18,9 @@ namespace {
 constexpr const char* device_kinds = "objects, floating walls or circuits";
 
 void keep_finest_grid(const Options& root, Scene& scene) {
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   MeshShape& mesh = scene.mesh;
-  if (surfaces == nullptr || !surfaces->is_device() || mesh.method == Method::full) return;
+  if (surfaces == nullptr || !surfaces->is_beyond_plain_walls() || mesh.method == Method::full) return;
   const Options table = root.table("mesh");
   const LevelSet sparse = mesh.level_set();
   if (mesh.method == Method::hsg)

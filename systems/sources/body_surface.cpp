@@ -9,7 +9,7 @@ namespace sparsepic {
 
 // The domain is cut a little short, since a body that stands on a wall may leave out its own edge there.
 BodySurface::BodySurface(const Scene& scene, int surface)
-    : mesh_(scene.mesh), surface_(surface), solids_(*scene.part<Surfaces>(), scene.mesh) {
+    : mesh_(scene.mesh), surface_(surface), solids_(*scene.find<Surfaces>(), scene.mesh) {
   fine_width_ = mesh_.finest_width(0);
   for (int axis = 0; axis < mesh_.dimension; ++axis) {
     const double inset = 1e-6 * mesh_.finest_width(axis);
@@ -17,7 +17,7 @@ BodySurface::BodySurface(const Scene& scene, int surface)
     cell_size_[axis] = domain_[axis].width();
     fine_width_ = std::min(fine_width_, mesh_.finest_width(axis));
   }
-  for (const Region& cell : doubtful_cells(scene.part<Surfaces>()->all[surface].inside))
+  for (const Region& cell : doubtful_cells(scene.find<Surfaces>()->all[surface].inside))
     for (int axis = 0; axis < mesh_.dimension; ++axis) cross(cell, axis);
 }
 

@@ -31,7 +31,7 @@ bool read_members(const Options& table, const Scene& scene, SourceSpec& source) 
 
 void read_surface(const Value& wall, const Scene& scene, SourceSpec& source) {
   const Surfaces none;
-  const Surfaces& surfaces = scene.part<Surfaces>() != nullptr ? *scene.part<Surfaces>() : none;
+  const Surfaces& surfaces = scene.find<Surfaces>() != nullptr ? *scene.find<Surfaces>() : none;
   std::vector<std::string> names = scene.mesh.geometry().names_of_walls();
   for (const Surface& surface : surfaces.all)
     if (!surface.is_wall()) names.push_back(surface.name);
@@ -88,7 +88,7 @@ void hide_behind_objects(const Options& table, const Scene& scene, SourceSpec& s
     source.strength =
         on_open_plane(whole, scene, *source.side, scene.mesh.place(source.side->axis, *source.plane));
   else if (source.side && source.surface >= 0)
-    source.strength = on_open_side(whole, scene, scene.part<Surfaces>()->all[source.surface]);
+    source.strength = on_open_side(whole, scene, scene.find<Surfaces>()->all[source.surface]);
   if (is_wholly_hidden(whole, source.strength, scene))
     table.reject(
         source.surface < 0
@@ -152,7 +152,7 @@ void read_sources(const Options& root, Scene& scene) {
   }
   if (sources.all.empty()) return;
   scene.features |= with_births;
-  scene.add_part<Sources>() = sources;
+  scene.add<Sources>() = sources;
 }
 
 }  // namespace sparsepic

@@ -27,7 +27,7 @@ struct SourceSpec {
   bool is_in_volume() const { return surface < 0 && !side; }
 };
 
-// A part of a scene that has sources.
+// A scene has this if it has sources.
 struct Sources {
   std::vector<SourceSpec> all;
 };

@@ -33,7 +33,7 @@ double SourcePlaces::measure() {
   if (area == 0)
     throw InputError(
         fmt::format("{}: the plasma reaches no part of the surface of '{}'; check which objects cover it",
-                    source_.strength.source, scene_.part<Surfaces>()->all[source_.surface].name));
+                    source_.strength.source, scene_.find<Surfaces>()->all[source_.surface].name));
   if (!varies_over_body()) return area;
   const int looks = source_.strength.uses(3) ? 32 : 1;
   double greatest = 0;

@@ -165,7 +165,7 @@ class Source {
 };
 
 void install_sources(Setup& setup) {
-  const auto* sources = setup.scene.part<Sources>();
+  const auto* sources = setup.scene.find<Sources>();
   if (sources == nullptr) return;
   for (const SourceSpec& spec : sources->all) {
     if (spec.members.empty()) continue;  // a fault that has been reported

@@ -16,7 +16,7 @@ double energy_of(const Arrival& arrival) {
 
 Responses::Responses(const Scene& scene, const SurfaceTallies& tallies)
     : scene_(scene),
-      rules_(*scene.part<SurfaceRules>()),
+      rules_(*scene.find<SurfaceRules>()),
       tallies_(tallies),
       formulas_(rules_.by_species.size()) {
   for (std::size_t s = 0; s < formulas_.size(); ++s)

@@ -98,7 +98,7 @@ class RuleReader {
 }  // namespace
 
 void read_surface_rules(const Options& root, Scene& scene) {
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   if (surfaces == nullptr) return;
   SurfaceRules rules{std::vector<std::vector<SurfaceRule>>(scene.species.size())};
   for (const Surface& surface : surfaces->all) {
@@ -110,7 +110,7 @@ void read_surface_rules(const Options& root, Scene& scene) {
     const RuleReader reader(table, surface, scene);
     for (std::size_t s = 0; s < scene.species.size(); ++s) rules.by_species[s].push_back(reader.rules[s]);
   }
-  scene.add_part<SurfaceRules>() = rules;
+  scene.add<SurfaceRules>() = rules;
 }
 
 }  // namespace sparsepic

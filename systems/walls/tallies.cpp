@@ -8,7 +8,7 @@ namespace sparsepic {
 namespace {
 
 Tally add_surface_tally(Setup& setup, std::size_t species, const Surface& surface, const std::string& name,
-                        Description description) {
+                        ColumnDescription description) {
   description.label = setup.scene.species[species].name + " at " + surface.name;
   description.group += surface.is_wall() ? " the walls" : " the objects";
   description.surface = surface.name;
@@ -20,7 +20,7 @@ Tally add_surface_tally(Setup& setup, std::size_t species, const Surface& surfac
 
 SurfaceTallies::SurfaceTallies(Setup& setup) : by_species_(setup.scene.species.size()) {
   for (std::size_t s = 0; s < by_species_.size(); ++s)
-    for (const Surface& surface : setup.scene.part<Surfaces>()->all)
+    for (const Surface& surface : setup.scene.find<Surfaces>()->all)
       by_species_[s].push_back(
           {add_surface_tally(setup, s, surface, "absorbed",
                              {.unit = "number", .group = "Particles absorbed by"}),
@@ -31,7 +31,7 @@ SurfaceTallies::SurfaceTallies(Setup& setup) : by_species_(setup.scene.species.s
 void install_emitted_tallies(Setup& setup) {
   std::vector<std::vector<Tally>> emitted(setup.scene.species.size());
   for (std::size_t s = 0; s < emitted.size(); ++s)
-    for (const Surface& surface : setup.scene.part<Surfaces>()->all)
+    for (const Surface& surface : setup.scene.find<Surfaces>()->all)
       emitted[s].push_back(
           add_surface_tally(setup, s, surface, "emitted",
                             {.unit = "number", .group = "Particles emitted by", .comes_last = true}));

@@ -28,8 +28,8 @@ class Walls : public ParticleWork {
         mesh_(setup.mesh),
         geometry_(setup.mesh.geometry()),
         isa_(setup.isa),
-        surfaces_(*setup.scene.part<Surfaces>()),
-        rules_(*setup.scene.part<SurfaceRules>()),
+        surfaces_(*setup.scene.find<Surfaces>()),
+        rules_(*setup.scene.find<SurfaceRules>()),
         has_objects_(!std::ranges::all_of(surfaces_.all, &Surface::is_wall)),
         stream_(setup.random_stream("")),
         groups_outside_(with_isa(setup.isa, []<Isa Set>() { return outside_kernel<Set>(); })),
@@ -189,9 +189,9 @@ class Walls : public ParticleWork {
 };
 
 void install_walls(Setup& setup) {
-  const auto* surfaces = setup.scene.part<Surfaces>();
+  const auto* surfaces = setup.scene.find<Surfaces>();
   if (surfaces == nullptr) return;
-  const auto& rules = setup.scene.part<SurfaceRules>()->by_species;
+  const auto& rules = setup.scene.find<SurfaceRules>()->by_species;
   for (std::size_t s = 0; s < rules.size(); ++s)
     for (int index = 0; index < surfaces->count(); ++index)
       for (const SurfaceRule::Emission& emission : rules[s][index].emissions) {

@@ -43,8 +43,8 @@ void sweep(Setup& setup) {
   });
 }
 void read_device(Setup& setup) {
-  const Expression& potential = setup.scene.part<Surfaces>()->all[1].potential;
-  const Process& process = setup.scene.part<Collisions>()->by_species[0][0];
+  const Expression& potential = setup.scene.find<Surfaces>()->all[1].potential;
+  const Process& process = setup.scene.find<Collisions>()->by_species[0][0];
   setup.add_history_column("drive", {}, [&](const Context& context) {
     return Evaluator(potential)({0, 0.5, 0, context.clock().time()});
   });
@@ -74,7 +74,7 @@ void split(Setup& setup) {
 }
 void count_impacts(Setup& setup) {
   const Tally struck = setup.add_tally(0, "struck");
-  const int wall = setup.scene.part<Surfaces>()->named("x_high");
+  const int wall = setup.scene.find<Surfaces>()->named("x_high");
   setup.add_task("", Access().reads_if_present(impacts), [=](const Context& context) {
     for (const Impact& impact : context.read(impacts))
       if (impact.surface == wall && impact.normal[0] == -1) context.add_to(struck, impact.weight * impact.energy);

@@ -95,7 +95,7 @@ void run_both(Variant& a, Variant& b, std::vector<Look>& looks) {
 void print_times(Variant& a, Variant& b, const Registry& registry) {
   std::vector<std::string> order = registry.phase_names();
   std::map<std::string, std::array<std::optional<double>, 2>> seconds;
-  std::set<std::string> parts;
+  std::set<std::string> members;
   for (const int side : {0, 1})
     for (const auto& [system, spent] : (side == 0 ? a : b).simulation.step_times().by_system) {
       if (std::find(order.begin(), order.end(), system) == order.end()) order.push_back(system);
@@ -103,7 +103,7 @@ void print_times(Variant& a, Variant& b, const Registry& registry) {
       for (const PhaseInfo& phase : registry.phases())
         if (std::find(phase.parts.begin(), phase.parts.end(), system) != phase.parts.end()) {
           seconds[phase.name][side] = seconds[phase.name][side].value_or(0) + spent;
-          parts.insert(system);
+          members.insert(system);
         }
     }
   const auto print_row = [](const std::string& name, std::optional<double> first,
@@ -115,7 +115,7 @@ void print_times(Variant& a, Variant& b, const Registry& registry) {
   fmt::print("{:<14}{:>11}{:>11}{:>11}\n", "seconds", "A", "B", "speed-up");
   for (const std::string& name : order)
     if (seconds.contains(name))
-      print_row((parts.contains(name) ? "  " : "") + name, seconds[name][0], seconds[name][1]);
+      print_row((members.contains(name) ? "  " : "") + name, seconds[name][0], seconds[name][1]);
   print_row("all steps", a.stepping_seconds, b.stepping_seconds);
 }
 

@@ -54,14 +54,14 @@ std::vector<std::string> split_varied_values(const std::string& argument, std::s
 // Keeps what every file system and shell takes. Each run of other characters becomes one '_'.
 std::string plain_name_part(const std::string& text) {
   constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._+-";
-  std::string part;
+  std::string piece;
   for (const char c : text) {
     if (plain.find(c) != std::string_view::npos)
-      part += c;
-    else if (!part.ends_with('_'))
-      part += '_';
+      piece += c;
+    else if (!piece.ends_with('_'))
+      piece += '_';
   }
-  return part;
+  return piece;
 }
 
 // A name that lost anything ends in '~' and a hash of the whole. No other name holds a '~'.
@@ -72,10 +72,10 @@ std::string combination_folder(std::vector<std::string> assignments) {
   std::string whole;
   for (const std::string& assignment : assignments) {
     const std::size_t equals = assignment.find('=');
-    const std::string part =
+    const std::string piece =
         plain_name_part(assignment.substr(0, equals)) + "=" + plain_name_part(assignment.substr(equals + 1));
-    exact = exact && part == assignment;
-    name += (name.empty() ? "" : ",") + part;
+    exact = exact && piece == assignment;
+    name += (name.empty() ? "" : ",") + piece;
     whole += assignment + '\0';
   }
   if (exact && name.size() <= max_readable_name && !name.ends_with('.')) return name;

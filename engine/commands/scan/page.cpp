@@ -70,7 +70,7 @@ std::string overlaid_histories(const ScanResults& results) {
   for (const std::string& name : results.history_columns()) {
     const auto run = std::ranges::find_if(
         results.runs, [&](const ScanRun& one) { return one.history.find(name) != nullptr; });
-    const Description& description = run->history.find(name)->description;
+    const ColumnDescription& description = run->history.find(name)->description;
     if (std::ranges::count(history_names::standard, name) > 0 || description.is_hidden ||
         further++ >= max_further_charts)
       continue;

@@ -252,7 +252,7 @@ void read_collisions(const Options& root, Scene& scene) {
 
   for (std::vector<Process>& processes : collisions.by_species) name_processes(processes, collisions.gases);
   if (std::ranges::any_of(collisions.by_species, [](const auto& processes) { return !processes.empty(); }))
-    scene.add_part<Collisions>() = std::move(collisions);
+    scene.add<Collisions>() = std::move(collisions);
 }
 
 }  // namespace sparsepic

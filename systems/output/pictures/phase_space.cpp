@@ -9,14 +9,14 @@
 namespace sparsepic::pictures {
 namespace {
 
-// Parts depend on the count alone, so the sums do not depend on the threads.
-std::size_t part_count(std::size_t particles) { return std::min<std::size_t>(particles / 200'000 + 1, 32); }
+// Batches depend on the count alone, so the sums do not depend on the threads.
+std::size_t batch_count(std::size_t particles) { return std::min<std::size_t>(particles / 200'000 + 1, 32); }
 
 template <class Body>
-void for_each_part(std::size_t particles, const Body& body) {
-  const std::size_t parts = part_count(particles);
-  parallel_each(parts, large_cost, [&](std::size_t part) {
-    body(part, particles * part / parts, particles * (part + 1) / parts);
+void for_each_batch(std::size_t particles, const Body& body) {
+  const std::size_t batches = batch_count(particles);
+  parallel_each(batches, large_cost, [&](std::size_t batch) {
+    body(batch, particles * batch / batches, particles * (batch + 1) / batches);
   });
 }
 
@@ -24,15 +24,15 @@ void for_each_part(std::size_t particles, const Body& body) {
 bool is_drawable(double velocity) { return std::abs(velocity) < 1e150; }
 
 Interval velocity_range(std::span<const double> velocities) {
-  std::vector<Interval> by_part(part_count(velocities.size()));
-  for_each_part(velocities.size(), [&](std::size_t part, std::size_t first, std::size_t last) {
+  std::vector<Interval> by_batch(batch_count(velocities.size()));
+  for_each_batch(velocities.size(), [&](std::size_t batch, std::size_t first, std::size_t last) {
     Interval range;
     for (std::size_t i = first; i < last; ++i)
       if (is_drawable(velocities[i])) range.include(velocities[i]);
-    by_part[part] = range;
+    by_batch[batch] = range;
   });
   Interval own, all;
-  for (const Interval& range : by_part) own.include(range);
+  for (const Interval& range : by_batch) own.include(range);
 
   std::vector<double> by_rank(2 * ranks::count());
   by_rank[2 * ranks::index()] = own.low;
@@ -63,17 +63,17 @@ Frame phase_space_histogram(const Context& context, const SpeciesInfo& species) 
   const double per_x = static_cast<double>(side) / context.mesh().finest_cells();
   const double per_v = range.width() > 1e-300 ? static_cast<double>(side) / range.width() : 0;
 
-  std::vector<std::vector<double>> by_part(part_count(v.size()));
-  for_each_part(v.size(), [&](std::size_t part, std::size_t first, std::size_t last) {
+  std::vector<std::vector<double>> by_batch(batch_count(v.size()));
+  for_each_batch(v.size(), [&](std::size_t batch, std::size_t first, std::size_t last) {
     std::vector<double> bins(side * side);
     for (std::size_t i = first; i < last; ++i)
       if (is_drawable(v[i]))
         bins[bin_at(x[i] * per_x, side) * side + bin_at((v[i] - range.low) * per_v, side)] +=
             weights.empty() ? 1 : weights[i];
-    by_part[part] = std::move(bins);
+    by_batch[batch] = std::move(bins);
   });
   std::vector<double> total(side * side);
-  for (const std::vector<double>& bins : by_part)
+  for (const std::vector<double>& bins : by_batch)
     for (std::size_t bin = 0; bin < total.size(); ++bin) total[bin] += bins[bin];
   ranks::sum(total);
 

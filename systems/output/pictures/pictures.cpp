@@ -22,7 +22,7 @@ std::string axis_label_of(const Scene& scene, int axis) {
 // Objects are grey, and behind a curve. A mean over z has plasma in front of them, so there they are
 // outlines.
 std::function<void(const PlotPixels&)> object_overlay(const Scene& scene, bool is_curve) {
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   if (surfaces == nullptr || !surfaces->has_objects()) return {};
   return [&scene, is_curve](const PlotPixels& plot) {
     const Section section(scene, {0, 1}, {plot.width, scene.mesh.dimension == 1 ? 1 : plot.height},

@@ -86,7 +86,7 @@ void add_text_section(const Scene& scene, const std::array<int, 2>& axes, std::v
 
 TextDrawing draw_as_text(const Scene& scene) {
   TextDrawing drawing;
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   if (surfaces == nullptr) return drawing;
   for (const Surface& surface : surfaces->all)
     if (!surface.is_wall())
@@ -132,7 +132,7 @@ std::string draw_as_png(const Scene& scene) {
     height = std::max(height, panels.back().height);
   }
   const Surfaces none;
-  const Surfaces& surfaces = scene.part<Surfaces>() != nullptr ? *scene.part<Surfaces>() : none;
+  const Surfaces& surfaces = scene.find<Surfaces>() != nullptr ? *scene.find<Surfaces>() : none;
   std::vector<std::string> legend;
   for (const Surface& surface : surfaces.all) {
     legend.push_back(fmt::format("{}: {}",
@@ -161,7 +161,7 @@ std::string draw_as_png(const Scene& scene) {
 }  // namespace pictures
 
 void offer_scene_drawing(const Options& /*root*/, Scene& scene) {
-  scene.add_part<SceneDrawing>() = {pictures::draw_as_text, pictures::draw_as_png};
+  scene.add<SceneDrawing>() = {pictures::draw_as_text, pictures::draw_as_png};
 }
 
 }  // namespace sparsepic

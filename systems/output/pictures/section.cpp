@@ -7,7 +7,7 @@ namespace sparsepic::pictures {
 
 Section::Section(const Scene& scene, std::array<int, 2> section_axes, std::array<int, 2> pixels, int rim)
     : axes(section_axes), size(pixels), scene_(scene), surfaces_(size[0] * size[1], Solids::plasma) {
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   if (surfaces == nullptr) return;
   Solids solids(*surfaces, scene.mesh);
   const int directions = std::min(scene.mesh.dimension, 2);
@@ -18,7 +18,7 @@ Section::Section(const Scene& scene, std::array<int, 2> section_axes, std::array
 
 const Surface* Section::at(int x, int y) const {
   const int surface = surfaces_[std::clamp(y, 0, size[1] - 1) * size[0] + std::clamp(x, 0, size[0] - 1)];
-  return surface == Solids::plasma ? nullptr : &scene_.part<Surfaces>()->all[surface];
+  return surface == Solids::plasma ? nullptr : &scene_.find<Surfaces>()->all[surface];
 }
 
 bool Section::is_outline(int x, int y) const {

@@ -34,7 +34,7 @@ void add_profiles_diagnostic(Scene& scene, const Times& times) {
 
 std::int64_t profiles_every(const Scene& scene) {
   const int index = profiles_index(scene);
-  return index < 0 ? 0 : scene.part<Diagnostics>()->all[index].times.every;
+  return index < 0 ? 0 : scene.find<Diagnostics>()->all[index].times.every;
 }
 
 DensityFloor::DensityFloor(const Extent& points) : points_(points) {

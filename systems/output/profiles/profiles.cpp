@@ -44,8 +44,9 @@ ColumnTable field_profiles(const Means& means, int axis) {
                     {"phi", means.potential().profile(axis, level)}};
   for (std::size_t j = 0; j < table[1].values.size(); ++j)
     table[0].values.push_back(means.mesh.along(axis, level).coordinate(static_cast<double>(j)));
-  for (int part = 0; part < means.mesh.dimension; ++part)
-    table.push_back({"e" + means.mesh.geometry().axis_name(part), means.field(part).profile(axis, level)});
+  for (int direction = 0; direction < means.mesh.dimension; ++direction)
+    table.push_back(
+        {"e" + means.mesh.geometry().axis_name(direction), means.field(direction).profile(axis, level)});
   return table;
 }
 
@@ -53,7 +54,7 @@ ColumnTable field_profiles(const Means& means, int axis) {
 struct SpeciesProfile {
   using Floor = std::span<const double>;
   std::string ending;
-  Description description;
+  ColumnDescription description;
   std::function<std::vector<double>(const SpeciesMeans&, const SpeciesMeans::Sampler&, Floor)> values;
 };
 
@@ -63,11 +64,12 @@ std::vector<SpeciesProfile> species_profiles(const Mesh& mesh) {
   using Along = const SpeciesMeans::Sampler&;
   std::vector<SpeciesProfile> all{
       {"density", {"density", "Density"}, [](Of of, Along along, Floor) { return along(of.density()); }}};
-  for (int part = 0; part < 3; ++part) {
-    const std::string name = mesh.geometry().axis_name(part);
-    all.push_back({"velocity_" + name,
-                   {"velocity", "Mean v" + name},
-                   [part](Of of, Along along, Floor floor) { return of.velocity(part, along, floor); }});
+  for (int direction = 0; direction < 3; ++direction) {
+    const std::string name = mesh.geometry().axis_name(direction);
+    all.push_back(
+        {"velocity_" + name, {"velocity", "Mean v" + name}, [direction](Of of, Along along, Floor floor) {
+           return of.velocity(direction, along, floor);
+         }});
   }
   all.push_back({"temperature", {"temperature", "Temperature"}, [](Of of, Along along, Floor floor) {
                    return of.temperature(along, floor);
@@ -96,8 +98,9 @@ TableDescription describe_profiles(const Scene& scene, const Mesh& mesh, int axi
   const std::string name = mesh.geometry().axis_name(axis), along = " along " + name;
   TableDescription table{
       "profiles/" + name, name, {{name, {"length"}}, {"phi", {"potential", "Potential" + along}}}};
-  for (int part = 0; part < mesh.dimension; ++part)
-    table.columns.push_back({"e" + mesh.geometry().axis_name(part), {"field", "Electric field" + along}});
+  for (int direction = 0; direction < mesh.dimension; ++direction)
+    table.columns.push_back(
+        {"e" + mesh.geometry().axis_name(direction), {"field", "Electric field" + along}});
   for (const SpeciesSpec& species : scene.species)
     for (auto [ending, description, values] : species_profiles(mesh)) {
       description.group += along;
@@ -108,7 +111,7 @@ TableDescription describe_profiles(const Scene& scene, const Mesh& mesh, int axi
 }
 
 std::span<const Surface> surfaces_of(const Scene& scene) {
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   return surfaces == nullptr ? std::span<const Surface>() : surfaces->all;
 }
 

@@ -19,13 +19,13 @@ inline std::size_t first_bin_of(const Scene& scene, const Surface& surface) {
 
 inline constexpr EventBinning by_surface_and_energy{
     [](const Scene& scene) {
-      const auto* surfaces = scene.part<Surfaces>();
+      const auto* surfaces = scene.find<Surfaces>();
       return EnergyBins::count *
              (sides_with_bins(scene.mesh) + (surfaces == nullptr ? 0 : surfaces->all.back().object));
     },
     [](const Scene& scene, const Impact& impact) -> std::optional<std::size_t> {
       static const EnergyBins energies;
-      return first_bin_of(scene, scene.part<Surfaces>()->all[impact.surface]) +
+      return first_bin_of(scene, scene.find<Surfaces>()->all[impact.surface]) +
              energies.of(impact.energy / scene.elementary_charge());
     }};
 

@@ -8,7 +8,7 @@
 
 namespace sparsepic {
 
-// A part of a scene whose snapshots give momenta at the time of the positions.
+// A scene has this if its snapshots give momenta at the time of the positions.
 struct CentredMomenta {};
 
 // The velocities of these rows after half a Boris push, by axis. The task must read field_source(mesh).

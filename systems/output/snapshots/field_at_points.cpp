@@ -52,15 +52,16 @@ struct GridShare {
   [[gnu::always_inline]] void add(std::size_t point, std::size_t entry, const Vector& factor,
                                   Vector& sum) const {
     if constexpr (Axis == Dim) {
-      for (int part = 0; part < Dim; ++part)
-        sum[part] += factor[Slope ? part : 0] * tables[Slope ? 0 : part][entry];
+      for (int direction = 0; direction < Dim; ++direction)
+        sum[direction] += factor[Slope ? direction : 0] * tables[Slope ? 0 : direction][entry];
     } else {
       const PointStencil<Degree>& stencil = stencils[Axis][point];
 #pragma GCC unroll 4
       for (int i = 0; i <= Degree; ++i) {
         Vector weighted;
-        for (int part = 0; part < Dim; ++part)
-          weighted[part] = factor[part] * (Slope && part == Axis ? stencil.slope[i] : stencil.value[i]);
+        for (int direction = 0; direction < Dim; ++direction)
+          weighted[direction] =
+              factor[direction] * (Slope && direction == Axis ? stencil.slope[i] : stencil.value[i]);
         add<Axis + 1>(point, entry + stencil.node[i] * (Axis + 1 == Dim ? 1 : strides[Axis]), weighted, sum);
       }
     }

@@ -133,7 +133,7 @@ int object_at(const Surfaces& surfaces, Solids& solids, const DomainGeometry& gr
 }  // namespace
 
 void write_objects(const Hdf5& meshes, const Scene& scene, const Mesh& mesh, const SiUnits& si) {
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   if (surfaces == nullptr || !surfaces->has_objects()) return;
   const MeshWriter writer{mesh, si, scene.output.levels};
   const DomainGeometry grid = mesh.geometry(writer.levels);
@@ -149,7 +149,7 @@ void write_objects(const Hdf5& meshes, const Scene& scene, const Mesh& mesh, con
 void write_meshes(const Hdf5& meshes, const Context& context, const SiUnits& si, const Scene& scene,
                   Density& density) {
   const MeshWriter writer{context.mesh(), si, scene.output.levels};
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   density.update(context);
   writer.describe(writer.add_component(meshes, "rho", density.splines(), si.charge_density),
                   si.charge_density);

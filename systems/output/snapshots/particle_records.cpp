@@ -154,7 +154,7 @@ void write_species(const Hdf5& particles, const Scene& scene, const Context& con
                    const SpeciesInfo& species, const std::vector<Column>& added) {
   const SpeciesWriter writer(particles, context, species, scene.output.particles_stride);
   writer.add_positions(si.length);
-  if (scene.part<CentredMomenta>() != nullptr)
+  if (scene.find<CentredMomenta>() != nullptr)
     writer.add_centred_momenta(scene, si.momentum);
   else
     writer.add_record("momentum", components::velocity, 3, si.momentum, species.mass,

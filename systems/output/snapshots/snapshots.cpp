@@ -178,7 +178,7 @@ void install_snapshots(Setup& setup) {
     for (const Column& column : added) access.reads_previous(column);
     std::uint64_t most = 0;
     for (const SpeciesSpec& spec : scene.species) most = std::max(most, ranks::share(spec.count).count);
-    const bool centres = scene.part<CentredMomenta>() != nullptr;
+    const bool centres = scene.find<CentredMomenta>() != nullptr;
     if (centres) access.reads_previous(field_source(scene.mesh));
     if (centres) warn_of_unknown_fields(setup);
     setup.reserve((centres ? 32 : 16) * static_cast<double>(most) /

@@ -38,8 +38,8 @@ bool meets_surfaces(const Task& task) {
 }
 
 bool has_device(const Scene& scene) {
-  const auto* surfaces = scene.part<Surfaces>();
-  return surfaces != nullptr && surfaces->is_device();
+  const auto* surfaces = scene.find<Surfaces>();
+  return surfaces != nullptr && surfaces->is_beyond_plain_walls();
 }
 
 }  // namespace

@@ -30,8 +30,8 @@ struct CrossSection {
     const std::size_t next = std::upper_bound(energy.begin(), energy.end(), at) - energy.begin();
     if (next == 0) return area.front();
     if (next == energy.size()) return area.back();
-    const double part = (at - energy[next - 1]) / (energy[next] - energy[next - 1]);
-    return area[next - 1] + part * (area[next] - area[next - 1]);
+    const double fraction = (at - energy[next - 1]) / (energy[next] - energy[next - 1]);
+    return area[next - 1] + fraction * (area[next] - area[next - 1]);
   }
 };
 
@@ -53,7 +53,7 @@ struct Gas {
   double mass = 0;  // in kilograms
 };
 
-// A part of a scene that has any process.
+// A scene has this if it has any process.
 struct Collisions {
   std::vector<Gas> gases;
   std::vector<std::vector<Process>> by_species;  // one list for each of the scene's species

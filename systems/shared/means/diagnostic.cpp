@@ -16,14 +16,14 @@ std::size_t size_of(const Measurement& measurement, const Scene& scene, const Me
 }  // namespace
 
 void Diagnostics::add(Scene& scene, Diagnostic diagnostic) {
-  const auto* earlier = scene.part<Diagnostics>();
+  const auto* earlier = scene.find<Diagnostics>();
   Diagnostics diagnostics = earlier == nullptr ? Diagnostics() : *earlier;
   diagnostics.all.push_back(std::move(diagnostic));
-  scene.add_part<Diagnostics>() = std::move(diagnostics);
+  scene.add<Diagnostics>() = std::move(diagnostics);
 }
 
 int Diagnostics::index_of(const Scene& scene, const std::string& name) {
-  const auto* diagnostics = scene.part<Diagnostics>();
+  const auto* diagnostics = scene.find<Diagnostics>();
   for (int d = 0; diagnostics != nullptr && d < std::ssize(diagnostics->all); ++d)
     if (diagnostics->all[d].name == name) return d;
   return -1;
@@ -67,13 +67,13 @@ std::size_t first_node(const Mesh& mesh, int grid) {
 bool WindowMeans::are_due(const Scene& scene, int diagnostic, const Context& context) {
   const Clock clock = context.clock();
   return clock.stage != Stage::fields && context.output().keeps_files() &&
-         scene.is_due(scene.part<Diagnostics>()->all[diagnostic].times.every, clock.row);
+         scene.is_due(scene.find<Diagnostics>()->all[diagnostic].times.every, clock.row);
 }
 
 WindowMeans::WindowMeans(const Scene& whole_scene, int diagnostic, const Context& context)
     : scene(whole_scene),
       mesh(context.mesh()),
-      slots_(slots_of(scene.part<Diagnostics>()->all[diagnostic], scene, mesh)),
+      slots_(slots_of(scene.find<Diagnostics>()->all[diagnostic], scene, mesh)),
       numbers_(context.read(components::means, diagnostic)[0]) {}
 
 std::span<const double> WindowMeans::of(const Measurement& measurement) const {

@@ -46,7 +46,7 @@ struct Diagnostic {
   std::string own(const std::string& thing) const { return name.empty() ? thing : thing + " of " + name; }
 };
 
-// A part of the scene.
+// A scene holds them all.
 struct Diagnostics {
   std::vector<Diagnostic> all;
 

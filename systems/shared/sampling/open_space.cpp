@@ -10,7 +10,7 @@ namespace sparsepic {
 namespace {
 
 std::span<const Surface> surfaces_of(const Scene& scene) {
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   return surfaces != nullptr ? surfaces->all : std::span<const Surface>();
 }
 

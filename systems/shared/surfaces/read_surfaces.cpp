@@ -217,7 +217,7 @@ void read_surfaces(const Options& root, Scene& scene) {
   if (scene.mesh.has_walls()) scene.features |= with_walls;
   if (root.find("objects")) read_objects(root.table("objects"), scene, surfaces);
   if (surfaces.any(&Surface::is_body)) scene.features |= with_births;
-  if (surfaces.count() > 0) scene.add_part<Surfaces>() = surfaces;
+  if (surfaces.count() > 0) scene.add<Surfaces>() = surfaces;
 }
 
 }  // namespace

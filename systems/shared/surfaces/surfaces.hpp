@@ -72,8 +72,8 @@ struct Surfaces {
     return std::ranges::any_of(all, holds);
   }
   bool has_objects() const { return !std::ranges::all_of(all, &Surface::is_wall); }
-  // Anything beyond plain walls at given potentials. Its field is solved on the finest grid.
-  bool is_device() const {
+  // With objects, floating walls or circuits, the field is solved on the finest grid.
+  bool is_beyond_plain_walls() const {
     return any([](const Surface& surface) { return !surface.is_wall() || surface.answers_to_charge(); });
   }
   // -1 if there is none.

@@ -35,7 +35,7 @@ class DeviceField {
   DeviceField(const Setup& setup, DeviceSolve how, std::optional<Array<double>> on_dielectrics)
       : scene_(setup.scene),
         mesh_(setup.mesh),
-        surfaces_(*scene_.part<Surfaces>()),
+        surfaces_(*scene_.find<Surfaces>()),
         how_(std::move(how)),
         on_dielectrics_(on_dielectrics) {}
 
@@ -128,13 +128,13 @@ class DeviceField {
 }  // namespace
 
 bool is_device(const Scene& scene) {
-  const auto* surfaces = scene.part<Surfaces>();
-  return surfaces != nullptr && surfaces->is_device();
+  const auto* surfaces = scene.find<Surfaces>();
+  return surfaces != nullptr && surfaces->is_beyond_plain_walls();
 }
 
 void install_device_field(Setup& setup, const DeviceSolve& how) {
   using namespace components;
-  const Surfaces& surfaces = *setup.scene.part<Surfaces>();
+  const Surfaces& surfaces = *setup.scene.find<Surfaces>();
   if (setup.mesh.grid_count() > 1 || setup.mesh.method == Method::hsg)
     throw InputError(
         "objects, floating conductors and circuits need their field solved on one grid; use mesh.method = "

@@ -36,7 +36,7 @@ class Vacuum {
     const std::vector<Grid> grids = combination_grids(mesh);
     grids_.reserve(grids.size());
     for (const Grid& grid : grids) grids_.emplace_back(mesh, grid, fourth_order);
-    for (const Surface& surface : scene.part<Surfaces>()->all)
+    for (const Surface& surface : scene.find<Surfaces>()->all)
       if (!surface.potential.is_zero()) walls_.push_back(driven_by(surface, surface.potential));
   }
 
@@ -73,7 +73,7 @@ class Vacuum {
   // By Green's reciprocity, a charge q induces -q times the potential that it would feel if that wall alone
   // were at 1. This needs nothing of the solver, and the walls' charges add up to minus the plasma's.
   void read_conductors(const Context& context) {
-    const Surfaces& surfaces = *scene_.part<Surfaces>();
+    const Surfaces& surfaces = *scene_.find<Surfaces>();
     for (const Surface& surface : surfaces.all) {
       if (surface.kind != Surface::Kind::conductor ||
           std::ranges::count(units_, surface.side->number(), &DrivenWall::wall) > 0)
@@ -197,7 +197,7 @@ bool jumps_at_a_corner(const Scene& scene, const Surfaces& surfaces) {
 void install_vacuum(Setup& setup, bool follows_degree) {
   using namespace components;
   const Scene& scene = setup.scene;
-  const auto* surfaces = scene.part<Surfaces>();
+  const auto* surfaces = scene.find<Surfaces>();
   if (surfaces == nullptr) return;
   const auto driven =
       std::ranges::count_if(surfaces->all, [](const Surface& wall) { return !wall.potential.is_zero(); });

@@ -27,7 +27,7 @@ inline Overrides gas_scene(const Overrides& changes) {
 
 inline Collisions collisions_of(const Overrides& changes) {
   const auto simulation = make_simulation(gas_scene(changes));
-  const auto* collisions = simulation->scene().part<Collisions>();
+  const auto* collisions = simulation->scene().find<Collisions>();
   REQUIRE(collisions != nullptr);
   return *collisions;
 }

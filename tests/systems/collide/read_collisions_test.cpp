@@ -75,7 +75,7 @@ TEST_CASE("a file of cross sections is found beside the scene, and resolved to i
        folder.path() / "scene.toml", gas_scene({"collisions.e={file='x.txt', ions='ions', sharing=9}"})},
       builtin_registry(), supported_isas().back());
   CHECK(mentions(simulation.blueprint().resolved_scene(), file.string()));
-  CHECK(simulation.scene().part<Collisions>()->by_species[0].at(0).opal_width == 9);
+  CHECK(simulation.scene().find<Collisions>()->by_species[0].at(0).opal_width == 9);
 }
 
 TEST_CASE("faults in gases and collisions are named, once each") {
@@ -127,7 +127,7 @@ TEST_CASE("doubtful gases and collisions bring a warning") {
   };
   CHECK(!warns({plain_elastic}, "gases."));
   CHECK(warns({}, "no table under [collisions] uses it"));
-  CHECK(make_simulation(gas_scene({}))->scene().part<Collisions>() == nullptr);
+  CHECK(make_simulation(gas_scene({}))->scene().find<Collisions>() == nullptr);
   CHECK(warns({plain_elastic, "gases.Ar.kelvin=0.026"}, "if it is in eV"));
   CHECK(warns({plain_elastic, "collisions.e.ions=ions"}, "there is no ionization"));
   CHECK(warns({plain_elastic, "collisions.again={species='e', builtin='argon', ions='ions'}"},
