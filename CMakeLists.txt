@@ -21,6 +21,10 @@ add_library(sparsepic_settings INTERFACE)
 target_include_directories(sparsepic_settings INTERFACE ${PROJECT_SOURCE_DIR})
 target_compile_options(sparsepic_settings INTERFACE
   -Wall -Wextra -Wshadow -Wpedantic -fno-math-errno $<$<BOOL:${SPARSEPIC_WERROR}>:-Werror>)
+# GCC 12 sees overlapping copies that cannot happen in "text" + string (its bug 105329).
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13 AND NOT SPARSEPIC_FOR_LINTER)
+  target_compile_options(sparsepic_settings INTERFACE -Wno-restrict)
+endif()
 if(SPARSEPIC_SANITIZE)
   target_compile_options(sparsepic_settings INTERFACE
     -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -D_GLIBCXX_ASSERTIONS)

@@ -45,7 +45,7 @@ void install_projection(Setup& setup) {
   if (!setup.mesh.charge_levels) return;
   const Mesh carrier = charge_carrier(setup.mesh);
   std::string finest;
-  for (const Grid& grid : finest_grids(carrier)) finest.append(" ").append(carrier.label(grid.levels));
+  for (const Grid& grid : finest_grids(carrier)) finest += " " + carrier.label(grid.levels);
   setup.note("the field is solved on the finest grid, from the charge's projection onto the grids" + finest);
   setup.reserve(Projection::bytes(carrier));
   // It completes the charge, so that a plug-in that updates the charge sees it projected.

@@ -52,7 +52,7 @@ std::vector<std::string> split_varied_values(const std::string& argument, std::s
 }
 
 // Keeps what every file system and shell takes. Each run of other characters becomes one '_'.
-std::string plain_name_part(const std::string& text) {
+std::string plain_name_piece(const std::string& text) {
   constexpr std::string_view plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._+-";
   std::string piece;
   for (const char c : text) {
@@ -72,8 +72,8 @@ std::string combination_folder(std::vector<std::string> assignments) {
   std::string whole;
   for (const std::string& assignment : assignments) {
     const std::size_t equals = assignment.find('=');
-    const std::string piece =
-        plain_name_part(assignment.substr(0, equals)) + "=" + plain_name_part(assignment.substr(equals + 1));
+    const std::string piece = plain_name_piece(assignment.substr(0, equals)) + "=" +
+                              plain_name_piece(assignment.substr(equals + 1));
     exact = exact && piece == assignment;
     name += (name.empty() ? "" : ",") + piece;
     whole += assignment + '\0';
