@@ -113,10 +113,8 @@ def test_a_floating_body_has_the_potential_of_its_charge_in_si_units(sparsepic):
     )
 
 
-@pytest.mark.parametrize("dimension, level, degree", [(2, 7, 1), (2, 7, 2), (3, 5, 1)])
-def test_a_dielectric_rod_or_ball_in_a_uniform_field(sparsepic, dimension, level, degree):
-    """The walls hold the exact potential of the unbounded problem."""
-    permittivity, size = 4, 0.4
+def in_uniform_field(dimension, permittivity, size):
+    """A rod or a ball. The walls hold the exact potential of the unbounded problem."""
     inside = dimension / (dimension - 1 + permittivity)
     outside = f"-(x - ({CENTRE[0]}))*(1 - {1 - inside}*({size}/{radius(dimension)})^{dimension})"
     walls = [
@@ -124,13 +122,46 @@ def test_a_dielectric_rod_or_ball_in_a_uniform_field(sparsepic, dimension, level
         for axis in "xyz"[:dimension]
         for end, at in [("low", "(-1)"), ("high", "(1)")]
     ]
+    body = f"objects.rod={{inside='{radius(dimension)} < {size}', permittivity={permittivity}}}"
+    return [*centred_box(dimension), *walls, body]
+
+
+@pytest.mark.parametrize(
+    "dimension, level, permittivity, degree, field, rms, worst",
+    [
+        (2, 7, 3.8, 1, "nodes", 0.02, 0.1),
+        (2, 7, 10, 1, "nodes", 0.02, 0.1),
+        (2, 7, 80, 2, "nodes", 0.02, 0.1),
+        (2, 7, 10, 3, "slope", 0.03, 0.1),
+        (3, 6, 10, 1, "nodes", 0.04, 0.2),
+    ],
+)
+def test_the_field_just_outside_a_round_dielectric(sparsepic, dimension, level, permittivity, degree, field, rms, worst):
+    """In the first cell, where the applied field of 1 has that of a dipole added."""
+    rng, size = np.random.default_rng(1), 0.5
+    outwards = rng.normal(size=(2000, dimension))
+    outwards /= np.linalg.norm(outwards, axis=1, keepdims=True)
+    r = size + rng.uniform(1e-6, 2 / 2**level, (2000, 1))
+    along = np.eye(dimension)[0]
+    dipole = (permittivity - 1) / (permittivity + dimension - 1) * (size / r) ** dimension
+    found = sparsepic.field(
+        *in_uniform_field(dimension, permittivity, size),
+        *probes(sparsepic, CENTRE[:dimension] + r * outwards),
+        mesh(level, degree, field),
+    )
+    error = np.linalg.norm(found - along - dipole * (dimension * outwards[:, :1] * outwards - along), axis=1)
+    assert np.sqrt(np.mean(error**2)) < rms and error.max() < worst
+
+
+@pytest.mark.parametrize("dimension, level, degree", [(2, 7, 1), (2, 7, 2), (3, 5, 1)])
+def test_a_dielectric_rod_or_ball_in_a_uniform_field(sparsepic, dimension, level, degree):
+    permittivity, size = 4, 0.4
+    inside = dimension / (dimension - 1 + permittivity)
     meshes, _ = at_start(
         sparsepic,
-        *centred_box(dimension),
-        *walls,
+        *in_uniform_field(dimension, permittivity, size),
         mesh(level, degree),
         *between_conductors(sparsepic, dimension),
-        f"objects.rod={{inside='{radius(dimension)} < {size}', permittivity={permittivity}}}",
     )
     core = radii_of(meshes["phi"]) < size / 2
     assert meshes["E/x"][core] == pytest.approx(inside, rel=0.01 if dimension == 2 else 0.03)
@@ -172,6 +203,24 @@ def test_a_layer_along_the_field_adds_its_exact_capacitance(sparsepic, degree):
         "objects.glass={box=[[0, 1], [0, 0.41]], permittivity=4}",
     )
     assert row["x_high_charge"] == pytest.approx(0.41 * 4 + 0.59)
+
+
+@every_degree
+def test_so_do_thin_layers_and_those_that_end_on_nodes(sparsepic, degree):
+    layers = [(0, 0.04, 7), (0.125, 0.25, 3), (0.26, 0.40625, 9), (0.49, 0.535, 50), (0.7, 0.99, 0.5)]
+    _, row = at_start(
+        sparsepic,
+        "domain.length=[1, 1]",
+        *wall_fields("cc", "ss"),
+        mesh(4, degree),
+        *probes(sparsepic, [[0.5, 0.6]]),
+        "walls.x_high.potential=1",
+        *(
+            f"objects.layer{k}={{inside='y > {low} and y <= {high}', permittivity={value}}}"
+            for k, (low, high, value) in enumerate(layers)
+        ),
+    )
+    assert row["x_high_charge"] == pytest.approx(1 + sum((high - low) * (value - 1) for low, high, value in layers))
 
 
 @every_degree

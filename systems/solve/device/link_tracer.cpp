@@ -41,9 +41,10 @@ std::vector<LinkTracer::Stretch> LinkTracer::link(const NodeIndex& low, int axis
   return line(lattice_.in_cells(low), axis);
 }
 
-// The flux along a surface must stay on the side with the higher permittivity. On a link of the other side it
-// would tie nodes together that a slanting surface leaves at very different potentials. So of two parallel
-// links, the lesser takes the least permittivity between them over its half, and the greater takes the rest.
+// Two parallel links share the permittivity between them, and their shares add up to it. If they lie in like
+// media, each place goes to them as its potential follows theirs. The greater their contrast, the more of the
+// excess goes to the side that has it. On the other side, it would tie together nodes that a slanting surface
+// leaves at very different potentials.
 LinkTracer::Flank LinkTracer::flank(const Place& middle, const Heading& heading) {
   const auto permittivity = [&](int body) { return body >= 0 ? surfaces_.all[body].permittivity : 1; };
   const auto permittivity_at = [&](Place cells) {
@@ -59,20 +60,23 @@ LinkTracer::Flank LinkTracer::flank(const Place& middle, const Heading& heading)
   }
 
   const double own = permittivity_at(middle);
-  double least = own, whole = 0, nearer = 0;  // the last two are of the excess over `own`
+  double least = own, whole = 0, thickness = 0, moment = 0;
   Flank half;
   for (const auto& [from, to, body] : across) {
     if (body == past_wall) return half;
     if (body >= 0 && surfaces_.all[body].kind == Surface::Kind::conductor)
       return {std::min(half.excess, 0.0), half.width};
-    const double excess = permittivity(body) - own, width = std::max(std::min(to, 0.5) - from, 0.0);
-    half = {half.excess + width * excess, half.width + width};
-    least = std::min(least, permittivity(body));
-    whole += (to - from) * excess;
-    nearer += (to - from) * excess * (1 - (from + to) / 2);
+    const double value = permittivity(body), length = to - from,
+                 width = std::max(std::min(to, 0.5) - from, 0.0);
+    half = {half.excess + width * (value - own), half.width + width};
+    least = std::min(least, value);
+    whole += length * value;
+    moment += length * (value * thickness + length / 2);
+    thickness += length / value;
   }
-  const double other = permittivity_at(next), lacking = (own - std::min(least, other)) / 2;
-  return {own == other ? nearer : own < other ? -lacking : whole + lacking, 0.5};
+  const double other = permittivity_at(next), lesser = std::min(least, other) / 2;
+  const double by_potential = whole - moment / thickness, by_side = own < other ? lesser : whole - lesser;
+  return {std::lerp(by_side, by_potential, std::min(own / other, other / own)) - own / 2, 0.5};
 }
 
 // Of the axes across the link, the one that changes it most decides.
