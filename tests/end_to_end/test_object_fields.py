@@ -136,7 +136,9 @@ def in_uniform_field(dimension, permittivity, size):
         (3, 6, 10, 1, "nodes", 0.04, 0.2),
     ],
 )
-def test_the_field_just_outside_a_round_dielectric(sparsepic, dimension, level, permittivity, degree, field, rms, worst):
+def test_the_field_just_outside_a_round_dielectric(
+    sparsepic, dimension, level, permittivity, degree, field, rms, worst
+):
     """In the first cell, where the applied field of 1 has that of a dipole added."""
     rng, size = np.random.default_rng(1), 0.5
     outwards = rng.normal(size=(2000, dimension))
