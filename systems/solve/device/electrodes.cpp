@@ -49,7 +49,7 @@ Electrodes::Electrodes(const Network& network, NetworkSolver solver)
     : network_(network),
       solver_(std::move(solver)),
       given_(network.surfaces.count()),
-      part_given_(network.terminal_parts.size()),
+      part_given_(network.terminal_pieces.size()),
       undriven_(network.stubs.size()),
       readings_(given_.size()) {
   for (int s = 0; s < network.surfaces.count(); ++s) {
@@ -60,7 +60,7 @@ Electrodes::Electrodes(const Network& network, NetworkSolver solver)
     std::vector<double> unit(given_.size()), charge(network.size), potential(network.size);
     unit[s] = 1;
     set_terminals(
-        unit, [&](std::size_t part) { return unit[network.terminal_parts[part].surface]; }, potential);
+        unit, [&](std::size_t piece) { return unit[network.terminal_pieces[piece].surface]; }, potential);
     solve_free_nodes(charge, potential);
     vacuum_fields_.push_back({s, potential, conductor_charges(charge, potential)});
   }
@@ -80,7 +80,7 @@ void Electrodes::move_drives_to(double time) {
     if (!varies_in_place(surfaces[s].potential)) update(s, {}, given_[s]);
   std::vector<double> sums(surfaces.size()), weights(surfaces.size());
   for (std::size_t k = 0; k < part_given_.size(); ++k) {
-    const auto& [terminal, s, weight, place] = network_.terminal_parts[k];
+    const auto& [terminal, s, weight, place] = network_.terminal_pieces[k];
     if (varies_in_place(surfaces[s].potential))
       update(s, place, part_given_[k]);
     else
@@ -98,8 +98,8 @@ void Electrodes::set_terminals(std::span<const double> of_surface, const PartPot
                                std::span<double> potential) const {
   std::fill(std::ranges::copy(of_surface, potential.begin() + network_.terminal_of(0)).out, potential.end(),
             0.0);
-  for (std::size_t k = 0; k < network_.terminal_parts.size(); ++k)
-    potential[network_.terminal_parts[k].terminal] += network_.terminal_parts[k].weight * of_part(k);
+  for (std::size_t k = 0; k < network_.terminal_pieces.size(); ++k)
+    potential[network_.terminal_pieces[k].terminal] += network_.terminal_pieces[k].weight * of_part(k);
 }
 
 // A terminal's potential acts as a charge at the other end of each of its stubs, for this solve alone.
@@ -124,8 +124,8 @@ std::vector<double> Electrodes::conductor_charges(std::span<const double> charge
     own[terminal - first] += flux;
     if (start >= first) own[start - first] -= flux;
   }
-  for (const Network::TerminalPart& part : network_.terminal_parts)
-    own[part.surface] += part.weight * own[part.terminal - first];
+  for (const Network::TerminalPiece& piece : network_.terminal_pieces)
+    own[piece.surface] += piece.weight * own[piece.terminal - first];
   own.resize(given_.size());
   return own;
 }
@@ -173,7 +173,7 @@ void Electrodes::solve(double time, std::span<const ConductorLaw> laws, std::spa
   if (lacks_zero) neutralise(laws, charge);
   move_drives_to(time);
   set_terminals(
-      given_, [&](std::size_t part) { return part_given_[part]; }, potential);
+      given_, [&](std::size_t piece) { return part_given_[piece]; }, potential);
   solve_free_nodes(charge, potential);
   if (lacks_zero && vacuum_fields_.empty()) {
     const double mean =

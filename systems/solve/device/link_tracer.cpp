@@ -5,7 +5,7 @@
 
 namespace sparsepic {
 
-void LinkTracer::follow(const Place& from, const Place& to, const Segment& part,
+void LinkTracer::follow(const Place& from, const Place& to, const Segment& piece,
                         std::vector<Stretch>& found) {
   constexpr int most_changes = 64;
   int body = solids.body_at(from);
@@ -14,10 +14,10 @@ void LinkTracer::follow(const Place& from, const Place& to, const Segment& part,
     const std::optional<Solids::Change> change = solids.first_change(along_path(from, to, start), to);
     if (!change) break;
     start += (1 - start) * change->after;
-    found.push_back({found.empty() ? part.low : found.back().end, part.at(start), body});
+    found.push_back({found.empty() ? piece.low : found.back().end, piece.at(start), body});
     body = change->body;
   }
-  found.push_back({found.empty() ? part.low : found.back().end, part.high, body});
+  found.push_back({found.empty() ? piece.low : found.back().end, piece.high, body});
 }
 
 std::vector<LinkTracer::Stretch> LinkTracer::line(const Place& start, int axis) {
@@ -56,7 +56,7 @@ LinkTracer::Flank LinkTracer::flank(const Place& middle, const Heading& heading)
   std::vector<Stretch> across = line(heading.is_high ? middle : next, heading.axis);
   if (!heading.is_high) {
     std::ranges::reverse(across);
-    for (Stretch& part : across) part = {1 - part.end, 1 - part.start, part.body};
+    for (Stretch& piece : across) piece = {1 - piece.end, 1 - piece.start, piece.body};
   }
 
   const double own = permittivity_at(middle);
@@ -93,7 +93,7 @@ double LinkTracer::permittivity_around(const NodeIndex& low, int axis, double al
   return own + excess;
 }
 
-std::vector<LinkTracer::WallPart> LinkTracer::wall_facing(const NodeIndex& at, const BoxSide& side) {
+std::vector<LinkTracer::WallPiece> LinkTracer::wall_facing(const NodeIndex& at, const BoxSide& side) {
   const int dimension = lattice_.mesh.dimension;
   Place centre = lattice_.in_cells(at);
   centre[side.axis] = side.is_high ? lattice_.axes[side.axis].end() : 0;
@@ -103,7 +103,7 @@ std::vector<LinkTracer::WallPart> LinkTracer::wall_facing(const NodeIndex& at, c
   // The points of a Fibonacci lattice, which has as many distinct places along each axis as it has points.
   constexpr std::array<int, 2> turns{1, 89};
   constexpr int samples = 144;
-  std::vector<WallPart> parts;
+  std::vector<WallPiece> pieces;
   double inside = 0;
   for (int sample = 0; sample < samples; ++sample) {
     Place cells = centre;
@@ -117,18 +117,18 @@ std::vector<LinkTracer::WallPart> LinkTracer::wall_facing(const NodeIndex& at, c
     if (!is_inside) continue;
     const Place place = lattice_.coordinates(cells);
     const int surface = solids.surface_on(side, place);
-    auto part = std::ranges::find(parts, surface, &WallPart::surface);
-    if (part == parts.end()) part = parts.insert(part, {surface, 0, place});
-    ++part->share;
+    auto piece = std::ranges::find(pieces, surface, &WallPiece::surface);
+    if (piece == pieces.end()) piece = pieces.insert(piece, {surface, 0, place});
+    ++piece->share;
     ++inside;
   }
   // A potential is taken at the node if that lies on its surface, and otherwise at a sample that does.
   const int at_centre = solids.surface_on(side, lattice_.coordinates(centre));
-  for (WallPart& part : parts) {
-    part.share /= inside;
-    if (part.surface == at_centre) part.place = lattice_.coordinates(centre);
+  for (WallPiece& piece : pieces) {
+    piece.share /= inside;
+    if (piece.surface == at_centre) piece.place = lattice_.coordinates(centre);
   }
-  return parts;
+  return pieces;
 }
 
 }  // namespace sparsepic

@@ -16,7 +16,7 @@ class LinkTracer {
   };
   static constexpr int past_wall = -2;
 
-  struct WallPart {
+  struct WallPiece {
     int surface;
     double share;
     Place place;
@@ -32,7 +32,7 @@ class LinkTracer {
   // The relative permittivity so far along a link that lies in one body, with any other that runs beside it.
   double permittivity_around(const NodeIndex& low, int axis, double along, double own);
   // The surfaces on the piece of a wall that faces a node.
-  std::vector<WallPart> wall_facing(const NodeIndex& at, const BoxSide& side);
+  std::vector<WallPiece> wall_facing(const NodeIndex& at, const BoxSide& side);
 
  private:
   // What lies on one side of a link: its width in cells, and the permittivity that it adds, times the width.
@@ -43,7 +43,7 @@ class LinkTracer {
   Flank flank(const Place& middle, const Heading& heading);
   // One cell long, from a place in cells.
   std::vector<Stretch> line(const Place& start, int axis);
-  void follow(const Place& from, const Place& to, const Segment& part, std::vector<Stretch>& found);
+  void follow(const Place& from, const Place& to, const Segment& piece, std::vector<Stretch>& found);
 
   const Surfaces& surfaces_;
   const Lattice& lattice_;

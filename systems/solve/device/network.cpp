@@ -95,27 +95,27 @@ class NetworkBuilder {
   }
 
   // The conductors on the wall that faces a node. There are none if most of it is a plane of symmetry.
-  std::vector<LinkTracer::WallPart> wall_conductors(const NodeIndex& at, const BoxSide& side) {
-    std::vector<LinkTracer::WallPart> parts = tracer_.wall_facing(at, side);
+  std::vector<LinkTracer::WallPiece> wall_conductors(const NodeIndex& at, const BoxSide& side) {
+    std::vector<LinkTracer::WallPiece> pieces = tracer_.wall_facing(at, side);
     double conducting = 0;
-    for (const LinkTracer::WallPart& part : parts) conducting += conducts(part.surface) ? part.share : 0;
+    for (const LinkTracer::WallPiece& piece : pieces) conducting += conducts(piece.surface) ? piece.share : 0;
     const bool is_conductor = conducting > 0.499;
-    std::erase_if(parts, [&](const auto& part) { return conducts(part.surface) != is_conductor; });
-    for (LinkTracer::WallPart& part : parts) {
-      layout_.is_seen[part.surface] = true;
-      if (is_conductor) part.share /= conducting;
+    std::erase_if(pieces, [&](const auto& piece) { return conducts(piece.surface) != is_conductor; });
+    for (LinkTracer::WallPiece& piece : pieces) {
+      layout_.is_seen[piece.surface] = true;
+      if (is_conductor) piece.share /= conducting;
     }
-    if (!is_conductor) parts.clear();
-    return parts;
+    if (!is_conductor) pieces.clear();
+    return pieces;
   }
 
-  int terminal_for(const std::vector<LinkTracer::WallPart>& parts, int walls) {
-    if (parts.empty()) return no_end;
-    const Expression& potential = surfaces_.all[parts[0].surface].potential;
-    if (parts.size() == 1 && !potential.uses(0) && !potential.uses(1) && !potential.uses(2))
-      return network_.terminal_of(parts[0].surface);
-    for (const auto& [surface, share, place] : parts)
-      network_.terminal_parts.push_back({network_.size, surface, share / walls, place});
+  int terminal_for(const std::vector<LinkTracer::WallPiece>& pieces, int walls) {
+    if (pieces.empty()) return no_end;
+    const Expression& potential = surfaces_.all[pieces[0].surface].potential;
+    if (pieces.size() == 1 && !potential.uses(0) && !potential.uses(1) && !potential.uses(2))
+      return network_.terminal_of(pieces[0].surface);
+    for (const auto& [surface, share, place] : pieces)
+      network_.terminal_pieces.push_back({network_.size, surface, share / walls, place});
     return network_.size++;
   }
 
@@ -123,7 +123,7 @@ class NetworkBuilder {
   // takes their mean.
   void settle(int node) {
     const NodeIndex at = lattice_.index(node);
-    std::vector<LinkTracer::WallPart> on_walls;
+    std::vector<LinkTracer::WallPiece> on_walls;
     int walls = 0;
     for (int number = 0; number < lattice_.headings(); ++number) {
       const Heading heading = Heading::numbered(number);
@@ -133,12 +133,12 @@ class NetworkBuilder {
         if (body == Solids::plasma) network_.exposed[node] = 1;
         if (conducts(body) && network_.is_free(node)) network_.holder[node] = network_.terminal_of(body);
         if (body != LinkTracer::past_wall) continue;
-        const std::vector<LinkTracer::WallPart> parts = wall_conductors(at, heading);
-        on_walls.insert(on_walls.end(), parts.begin(), parts.end());
-        if (parts.empty()) continue;
+        const std::vector<LinkTracer::WallPiece> pieces = wall_conductors(at, heading);
+        on_walls.insert(on_walls.end(), pieces.begin(), pieces.end());
+        if (pieces.empty()) continue;
         ++walls;
         network_.traced[network_.traced_place[node]].links[number].far =
-            network_.terminal_of(parts[0].surface);
+            network_.terminal_of(pieces[0].surface);
       }
     }
     if (!network_.is_free(node))
@@ -151,8 +151,9 @@ class NetworkBuilder {
   void note_contact(int body_terminal, int surface, const Place& cells) {
     layout_.contacts.try_emplace({body_terminal - lattice_.size(), surface}, lattice_.coordinates(cells));
   }
-  void note_contacts(int body_terminal, const std::vector<LinkTracer::WallPart>& parts, const Place& cells) {
-    for (const LinkTracer::WallPart& part : parts) note_contact(body_terminal, part.surface, cells);
+  void note_contacts(int body_terminal, const std::vector<LinkTracer::WallPiece>& pieces,
+                     const Place& cells) {
+    for (const LinkTracer::WallPiece& piece : pieces) note_contact(body_terminal, piece.surface, cells);
   }
 
   // What a stretch that interrupts a link is joined to.
@@ -220,10 +221,10 @@ class NetworkBuilder {
 
   // But for round-off at its ends.
   static bool is_of_one_body(std::span<const Stretch> gap) {
-    const auto length = [](const Stretch& part) { return part.end - part.start; };
+    const auto length = [](const Stretch& piece) { return piece.end - piece.start; };
     const int body = std::ranges::max(gap, {}, length).body;
-    return std::ranges::all_of(gap,
-                               [&](const Stretch& part) { return part.body == body || length(part) < 1e-9; });
+    return std::ranges::all_of(
+        gap, [&](const Stretch& piece) { return piece.body == body || length(piece) < 1e-9; });
   }
 
   void note_touch(int a, int b, const Place& cells) {
@@ -295,8 +296,8 @@ Network::Network(const Surfaces& all_surfaces, const MeshShape& mesh, const Grid
   for (const Stub& stub : stubs)
     for (const int end : {stub.start, stub.terminal})
       if (is_terminal(end)) is_linked[end - lattice.size()] = true;
-  for (const TerminalPart& part : terminal_parts)
-    if (is_linked[part.terminal - lattice.size()]) is_linked[part.surface] = true;
+  for (const TerminalPiece& piece : terminal_pieces)
+    if (is_linked[piece.terminal - lattice.size()]) is_linked[piece.surface] = true;
   is_linked.resize(surfaces.count());
   require_sound_layout(*this);
 }
@@ -304,9 +305,9 @@ Network::Network(const Surfaces& all_surfaces, const MeshShape& mesh, const Grid
 std::vector<int> Network::surfaces_of(int terminal) const {
   if (terminal < terminal_of(surfaces.count())) return {terminal - lattice.size()};
   std::vector<int> found;
-  for (const TerminalPart& part :
-       std::ranges::equal_range(terminal_parts, terminal, {}, &TerminalPart::terminal))
-    found.push_back(part.surface);
+  for (const TerminalPiece& piece :
+       std::ranges::equal_range(terminal_pieces, terminal, {}, &TerminalPiece::terminal))
+    found.push_back(piece.surface);
   return found;
 }
 

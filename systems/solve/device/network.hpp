@@ -59,8 +59,8 @@ struct Network {
     double capacitance;
   };
   // Each surface is a terminal. Further ones stand for a piece of a wall where the potential varies along it,
-  // or where conductors meet, and have the weighted sum of their parts' potentials.
-  struct TerminalPart {
+  // or where conductors meet, and have the weighted sum of their pieces' potentials.
+  struct TerminalPiece {
     int terminal, surface;
     double weight;
     Place place;
@@ -89,7 +89,7 @@ struct Network {
   };
   std::vector<TracedNode> traced;
   std::vector<Stub> stubs;
-  std::vector<TerminalPart> terminal_parts;
+  std::vector<TerminalPiece> terminal_pieces;
   std::vector<HeldRun> held_runs;
   std::vector<bool> is_linked;  // by surface: some stub ends at it
   int size = 0;                 // of the table of nodes and terminals
