@@ -43,7 +43,7 @@ void add_plain_wall_columns(Setup& setup) {
     if (!setup.is_written(components::conductor_reading, s)) continue;
     const Supply& supply = supplies.emplace_back(setup, surfaces.all[s], s);
     access.reads_previous(components::conductor_reading, s);
-    // A resume from before such columns, or with other rows, does not know the step before its first.
+    // A resume with other rows may not know the step before its first.
     columns.add_conductor(surfaces.all[s], s, [supply, earlier](const Context& context) {
       const Clock clock = context.clock();
       const std::span<const double> before = context.read(earlier);

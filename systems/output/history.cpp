@@ -63,6 +63,7 @@ class History {
     if (!header.empty()) split_header(header, columns);
     std::ranges::transform(columns, columns.begin(), csv_text);
     const std::size_t known = columns.size();
+    if (known > 0) keep_to_older_columns(columns);
     for (const std::string& name : names_) {
       places_.push_back(std::find(columns.begin(), columns.end(), name) - columns.begin());
       if (places_.back() == columns.size()) columns.push_back(name);
@@ -74,6 +75,16 @@ class History {
     for (std::string line; next_line(line);) text += line + std::string(width_ - known, ',') + "\n";
     if (text != earlier.view()) output.write(history_names::file, text);
     return "";
+  }
+
+  // A run that an older release began has not counted since t = 0 what the newer columns hold, and its
+  // readers expect a number in every cell. So it goes on without them.
+  void keep_to_older_columns(const Names& in_file) {
+    const auto is_newer = [](const HistoryColumn& column) { return column.description.comes_last; };
+    for (const HistoryColumn& column : columns_)
+      if (is_newer(column) && std::ranges::count(in_file, csv_text(column.name)) > 0) return;
+    std::erase_if(columns_, is_newer);
+    names_ = column_names(scene_, columns_);
   }
 
   Names cells(const Context& context) const {

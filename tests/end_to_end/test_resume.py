@@ -132,7 +132,8 @@ def test_the_checkpoint_of_every_format_version_resumes(sparsepic):
         scene = shutil.copy(out / "scene.toml", sparsepic.folder)
         assert "Resuming at step 3" in sparsepic("run", scene, "--out", out, "--resume", "--set", "time.steps=9").stderr
         resumed, whole = read_history(out), sparsepic.history(scene, "time.steps=9")
-        for name in whole.dtype.names:
+        assert resumed.dtype.names == read_history(folder).dtype.names
+        for name in resumed.dtype.names:
             # The stored rows of version 2 have the slow ions' momentum half a push late, as that release wrote it.
             rows = slice(3 if folder.name == "version-2" and name.startswith("momentum") else 0, None)
             assert np.allclose(resumed[name][rows], whole[name][rows], rtol=1e-10, atol=1e-12), name
