@@ -97,8 +97,8 @@ void Clearance::erode(std::vector<std::uint8_t>& clear, int axis) const {
   }
 }
 
-std::uint32_t Clearance::groups_near(const ReadAxes& position, const ReadAxes& velocity, std::size_t rows,
-                                     double time) const {
+RowBits Clearance::rows_near(const ReadAxes& position, const ReadAxes& velocity, std::size_t rows,
+                             double time) const {
   SlabSieve sieve{near_slabs_, per_position_[0] / geometry_.axes[0].end() * slab_count, {}};
   for (int axis = 0; axis < geometry_.dimension; ++axis)
     sieve.fastest[axis] = 0.999 * geometry_.axes[axis].length / slab_count / time;

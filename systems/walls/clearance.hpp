@@ -20,18 +20,19 @@ class Clearance {
 
   static double bytes(const MeshShape& mesh);
 
-  // A bit for each group of row_padding rows.
-  std::uint32_t groups_near(const ReadAxes& position, const ReadAxes& velocity, std::size_t rows,
-                            double time) const;
+  RowBits rows_near(const ReadAxes& position, const ReadAxes& velocity, std::size_t rows, double time) const;
   // Of a particle within the walls, which has flown for at most this time.
   bool is_clear(const ReadAxes& position, const ReadAxes& velocity, std::size_t row, double time) const {
     std::size_t index = 0;
-    double reach = 0;
+    double overreach = -1;  // past the map's cell that it is in
     for (int axis = 0; axis < geometry_.dimension; ++axis) {
-      index = index * cells_[axis] + static_cast<std::int64_t>(position[axis][row] * per_position_[axis]);
-      reach = std::max(reach, std::abs(velocity[axis][row]) * per_length_[axis]);
+      const double place = position[axis][row] * per_position_[axis];
+      const auto cell = static_cast<std::int64_t>(place);
+      index = index * cells_[axis] + cell;
+      const double to_edge = 0.5 - std::abs(place - static_cast<double>(cell) - 0.5);
+      overreach = std::max(overreach, std::abs(velocity[axis][row]) * per_length_[axis] * time - to_edge);
     }
-    return reach * time + 1.001 <= distance_[index];
+    return overreach + 1.001 <= distance_[index];
   }
 
  private:

@@ -47,22 +47,24 @@ simd::Bits are_near(const SlabSieve& sieve, const std::array<const double*, 3>& 
 }
 
 template <int Dim>
-[[gnu::flatten]] std::uint32_t groups_near(const SlabSieve& sieve,
-                                           const std::array<const double*, 3>& position,
-                                           const std::array<const double*, 3>& velocity, std::size_t rows) {
-  simd::Bits groups{};
-  for (std::size_t row = 0; row < rows; row += simd::lanes)
-    groups |= (are_near<Dim>(sieve, position, velocity, row) & 1) << (row / row_padding);
-  std::uint64_t all = 0;
-  for (std::size_t lane = 0; lane < simd::lanes; ++lane) all |= groups[lane];
-  return static_cast<std::uint32_t>(all);
+[[gnu::flatten]] RowBits rows_near(const SlabSieve& sieve, const std::array<const double*, 3>& position,
+                                   const std::array<const double*, 3>& velocity, std::size_t rows) {
+  static_assert(chunk_size == 8 * sizeof(RowBits));
+  RowBits all{};
+  for (std::size_t first = 0; first < rows; first += 64) {
+    simd::Bits bits{};
+    for (std::size_t row = first; row < first + 64 && row < rows; row += simd::lanes)
+      bits |= (are_near<Dim>(sieve, position, velocity, row) & 1) << (row - first);
+    for (std::size_t lane = 0; lane < simd::lanes; ++lane) all[first / 64] |= bits[lane] << lane;
+  }
+  return all;
 }
 
 }  // namespace
 
 template <Isa>
 NearKernel near_kernel(int dimension) {
-  return std::array{groups_near<1>, groups_near<2>, groups_near<3>}[dimension - 1];
+  return std::array{rows_near<1>, rows_near<2>, rows_near<3>}[dimension - 1];
 }
 
 template NearKernel near_kernel<simd::isa>(int);

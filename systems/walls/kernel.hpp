@@ -24,10 +24,12 @@ struct SlabSieve {
   std::array<double, 3> fastest;  // a higher speed crosses a whole slab
 };
 
-// Such a bit for each group that has a particle which, on every axis, is in a slab that is near or is too
-// fast.
-using NearKernel = std::uint32_t (*)(const SlabSieve& sieve, const std::array<const double*, 3>& position,
-                                     const std::array<const double*, 3>& velocity, std::size_t rows);
+// A bit for each row of a chunk.
+using RowBits = std::array<std::uint64_t, 4>;
+
+// Sets the bit of each particle that, on every axis, is in a slab that is near or is too fast.
+using NearKernel = RowBits (*)(const SlabSieve& sieve, const std::array<const double*, 3>& position,
+                               const std::array<const double*, 3>& velocity, std::size_t rows);
 
 template <Isa>
 NearKernel near_kernel(int dimension);

@@ -67,7 +67,11 @@ class Walls : public ParticleWork {
       if (mesh_.has_walls(axis)) groups |= groups_outside_(position[axis], rows, highest);
     if (groups == 0 && !clearance_) return;
     const ReadAxes velocity = read_axes(chunk, components::velocity, 3);
-    if (clearance_) groups |= clearance_->groups_near(position, velocity, rows, drift);
+    RowBits suspects = clearance_ ? clearance_->rows_near(position, velocity, rows, drift) : RowBits{};
+    for (; groups != 0; groups &= groups - 1) {
+      const std::size_t first = std::countr_zero(groups) * row_padding;
+      suspects[first / 64] |= ((std::uint64_t{1} << row_padding) - 1) << first % 64;
+    }
 
     const auto is_free = [&](std::size_t row) {
       for (int axis = 0; axis < mesh_.dimension; ++axis)
@@ -75,11 +79,10 @@ class Walls : public ParticleWork {
           return false;
       return !clearance_ || clearance_->is_clear(position, velocity, row, drift);
     };
-    for (; groups != 0; groups &= groups - 1) {
-      const std::size_t first = std::countr_zero(groups) * row_padding;
-      for (std::size_t row = first; row < std::min(first + row_padding, chunk.count); ++row)
-        if (!is_free(row)) follow(chunk, row);
-    }
+    for (std::size_t word = 0; word < suspects.size(); ++word)
+      for (std::uint64_t bits = suspects[word]; bits != 0; bits &= bits - 1)
+        if (const std::size_t row = 64 * word + std::countr_zero(bits); row < chunk.count && !is_free(row))
+          follow(chunk, row);
   }
 
  private:
